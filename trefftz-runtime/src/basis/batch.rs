@@ -3,37 +3,38 @@
 //! The recurrence along an axis runs in registers. Every other statement is one pass over a
 //! function's planes, which reads its operands from the output. So stores are contiguous, no
 //! scratch space is needed, and a statement compiles to one call however large the basis is.
+//! Small bases, where those calls would show, go to [`fused`] instead.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::fused::{self, Fused};
 use super::kernel::{Kernel, Number, Outputs};
 use super::lanes::{self, Product, Scale};
 use super::recurrence::{Registers, Store};
 
 /// The body of `batch_values`.
 pub fn batch_values<K: Kernel>(x: &[&[f64]], t: &[f64], values: &mut [f64]) {
-    K::values(&mut Batch::new(
-        K::COUNT,
-        K::Number::COMPLEX,
-        x,
-        t,
-        values,
-        None,
-    ));
+    K::values(&mut Batch::new(K::COUNT, K::Number::COMPLEX, x, t, values, None));
 }
 
 /// The body of `batch_gradients`.
-pub fn batch_gradients<K: Kernel>(
-    x: &[&[f64]],
+pub fn batch_gradients<K: Kernel, const D: usize>(
+    x: &[&[f64]; D],
     t: &[f64],
     values: &mut [f64],
     gradients: &mut [f64],
 ) {
     let mut batch = Batch::new(K::COUNT, K::Number::COMPLEX, x, t, values, Some(gradients));
-    K::values_and_gradients(&mut batch);
+    // In one dimension the recurrence is the whole kernel, so there is nothing to fuse.
+    if const { D > 1 && K::COUNT <= fused::CAPACITY } && fused::suits(t.len()) {
+        let Batch { arch, values, gradients, .. } = batch;
+        arch.dispatch(Fused::<K> { kernel: PhantomData, x, t, values, gradients });
+    } else {
+        K::values_and_gradients(&mut batch);
+    }
 }
 
 struct Batch<'a> {
@@ -63,33 +64,12 @@ impl<'a> Batch<'a> {
         for x in x {
             assert_eq!(x.len(), m, "each slice of `x` must be as long as `t`");
         }
-        assert_eq!(
-            values.len(),
-            count * stride,
-            "`values` has the wrong length"
-        );
+        assert_eq!(values.len(), count * stride, "`values` has the wrong length");
         if let Some(gradients) = &gradients {
-            assert_eq!(
-                gradients.len(),
-                x.len() * values.len(),
-                "`gradients` has the wrong length"
-            );
+            assert_eq!(gradients.len(), x.len() * values.len(), "`gradients` has the wrong length");
         }
-        let arch = if m < lanes::WIDEST {
-            Arch::Scalar
-        } else {
-            Arch::new()
-        };
-        Self {
-            arch,
-            complex,
-            count,
-            stride,
-            x,
-            t,
-            values,
-            gradients: gradients.unwrap_or_default(),
-        }
+        let arch = if m < lanes::WIDEST { Arch::Scalar } else { Arch::new() };
+        Self { arch, complex, count, stride, x, t, values, gradients: gradients.unwrap_or_default() }
     }
 
     /// Where function `j` lies in `values`.
@@ -113,10 +93,7 @@ impl Outputs for Batch<'_> {
             t: self.t,
             functions,
             values: self.values,
-            derivatives: self
-                .gradients
-                .get_mut(axis * size..(axis + 1) * size)
-                .unwrap_or_default(),
+            derivatives: self.gradients.get_mut(axis * size..(axis + 1) * size).unwrap_or_default(),
         });
     }
 
@@ -125,12 +102,7 @@ impl Outputs for Batch<'_> {
         let (to, left, right) = (self.value(to), self.value(left), self.value(right));
         let (earlier, to) = self.values[..to.end].split_at_mut(to.start);
         let (left, right) = (&earlier[left], &earlier[right]);
-        self.arch.dispatch(Product {
-            complex: self.complex,
-            to,
-            left,
-            right,
-        });
+        self.arch.dispatch(Product { complex: self.complex, to, left, right });
     }
 
     #[inline(never)]
@@ -142,28 +114,15 @@ impl Outputs for Batch<'_> {
     #[inline(never)]
     fn scaled_derivative(&mut self, axis: usize, to: usize, factor: f64, from: usize) {
         let (to, from) = (self.derivative(axis, to), self.value(from));
-        self.arch.dispatch(Scale {
-            to: &mut self.gradients[to],
-            factor,
-            from: &self.values[from],
-        });
+        self.arch.dispatch(Scale { to: &mut self.gradients[to], factor, from: &self.values[from] });
     }
 
     #[inline(never)]
     fn product_derivative(&mut self, axis: usize, to: usize, left: usize, right: usize) {
-        let (to, left, right) = (
-            self.derivative(axis, to),
-            self.derivative(axis, left),
-            self.value(right),
-        );
+        let (to, left, right) = (self.derivative(axis, to), self.derivative(axis, left), self.value(right));
         let (earlier, to) = self.gradients[..to.end].split_at_mut(to.start);
         let (left, right) = (&earlier[left], &self.values[right]);
-        self.arch.dispatch(Product {
-            complex: self.complex,
-            to,
-            left,
-            right,
-        });
+        self.arch.dispatch(Product { complex: self.complex, to, left, right });
     }
 }
 
@@ -183,7 +142,7 @@ impl<K: Kernel> WithSimd for Factors<'_, K> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        for q in lanes::starts::<S>(self.t.len()) {
+        for q in lanes::starts::<S>(&self.values[..self.t.len()]) {
             K::recurrence(&mut Registers {
                 simd,
                 complex: K::Number::COMPLEX,
@@ -201,20 +160,9 @@ impl<S: Simd, K: Kernel> Store<S> for (&mut Factors<'_, K>, usize) {
     fn store(&mut self, n: usize, v: [S::f64s; 2], w: [S::f64s; 2]) {
         let (factors, q) = (&mut *self.0, self.1);
         let (j, m) = (factors.functions[n], factors.t.len());
-        let at = if K::Number::COMPLEX {
-            2 * j * m + q
-        } else {
-            j * m + q
-        };
-        lanes::store::<S>(factors.values, at, v[0]);
-        if K::Number::COMPLEX {
-            lanes::store::<S>(factors.values, at + m, v[1]);
-        }
+        lanes::store_number::<S, K::Number>(factors.values, m, j, q, v);
         if !factors.derivatives.is_empty() {
-            lanes::store::<S>(factors.derivatives, at, w[0]);
-            if K::Number::COMPLEX {
-                lanes::store::<S>(factors.derivatives, at + m, w[1]);
-            }
+            lanes::store_number::<S, K::Number>(factors.derivatives, m, j, q, w);
         }
     }
 }

@@ -18,6 +18,7 @@
 //! evaluate them at (x − x₀)/h and (t − t₀)/h².
 
 mod batch;
+mod fused;
 mod kernel;
 mod lanes;
 mod point;

@@ -9,29 +9,16 @@ use super::recurrence::{Registers, Store};
 #[inline]
 pub fn values<K: Kernel, const D: usize, const N: usize>(x: [f64; D], t: f64) -> [K::Number; N] {
     let mut values = [K::Number::default(); N];
-    K::values(&mut Point {
-        x,
-        t,
-        values: &mut values,
-        gradients: &mut [],
-    });
+    K::values(&mut Point { x, t, values: &mut values, gradients: &mut [] });
     values
 }
 
 /// The gradient of each function at (x, t).
 #[inline]
-pub fn gradients<K: Kernel, const D: usize, const N: usize>(
-    x: [f64; D],
-    t: f64,
-) -> [[K::Number; D]; N] {
+pub fn gradients<K: Kernel, const D: usize, const N: usize>(x: [f64; D], t: f64) -> [[K::Number; D]; N] {
     let mut values = [K::Number::default(); N];
     let mut gradients = [[K::Number::default(); D]; N];
-    K::values_and_gradients(&mut Point {
-        x,
-        t,
-        values: &mut values,
-        gradients: &mut gradients,
-    });
+    K::values_and_gradients(&mut Point { x, t, values: &mut values, gradients: &mut gradients });
     gradients
 }
 
@@ -51,11 +38,7 @@ impl<T: Number, const D: usize> Outputs for Point<'_, T, D> {
             complex: T::COMPLEX,
             x: self.x[axis],
             t: self.t,
-            target: Factors {
-                point: self,
-                axis,
-                functions,
-            },
+            target: Factors { point: self, axis, functions },
         });
     }
 

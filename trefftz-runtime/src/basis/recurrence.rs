@@ -30,10 +30,7 @@ impl<S: Simd, T: Store<S>> Axis for Registers<S, T> {
 
     #[inline(always)]
     fn add(&self, a: Self::Value, b: Self::Value) -> Self::Value {
-        [
-            self.simd.add_f64s(a[0], b[0]),
-            self.simd.add_f64s(a[1], b[1]),
-        ]
+        [self.simd.add_f64s(a[0], b[0]), self.simd.add_f64s(a[1], b[1])]
     }
 
     #[inline(always)]
@@ -46,15 +43,9 @@ impl<S: Simd, T: Store<S>> Axis for Registers<S, T> {
     fn raise(&self, v: Self::Value, w: Self::Value) -> Self::Value {
         let (s, x, t) = (self.simd, self.x, self.t);
         if self.complex {
-            [
-                s.sub_f64s(s.mul_f64s(x, v[0]), s.mul_f64s(t, w[1])),
-                s.add_f64s(s.mul_f64s(x, v[1]), s.mul_f64s(t, w[0])),
-            ]
+            [s.sub_f64s(s.mul_f64s(x, v[0]), s.mul_f64s(t, w[1])), s.add_f64s(s.mul_f64s(x, v[1]), s.mul_f64s(t, w[0]))]
         } else {
-            [
-                s.add_f64s(s.mul_f64s(x, v[0]), s.mul_f64s(s.add_f64s(t, t), w[0])),
-                v[1],
-            ]
+            [s.add_f64s(s.mul_f64s(x, v[0]), s.mul_f64s(s.add_f64s(t, t), w[0])), v[1]]
         }
     }
 

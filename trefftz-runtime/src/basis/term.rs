@@ -48,11 +48,7 @@ impl<const D: usize> Term<D> {
     /// The coefficient, rounded to floating point.
     pub const fn coefficient(&self) -> Complex64 {
         let size = self.numerator as f64 / self.denominator as f64;
-        if self.imaginary {
-            Complex64::new(0.0, size)
-        } else {
-            Complex64::new(size, 0.0)
-        }
+        if self.imaginary { Complex64::new(0.0, size) } else { Complex64::new(size, 0.0) }
     }
 }
 
@@ -61,25 +57,11 @@ type Row<const D: usize> = (u16, [u8; D], u8, i128, i128, bool);
 
 /// Builds the table from its rows.
 pub const fn terms<const D: usize, const N: usize>(rows: &[Row<D>; N]) -> [Term<D>; N] {
-    let mut terms = [Term {
-        numerator: 1,
-        denominator: 1,
-        function: 0,
-        space: [0; D],
-        time: 0,
-        imaginary: false,
-    }; N];
+    let mut terms = [Term { numerator: 1, denominator: 1, function: 0, space: [0; D], time: 0, imaginary: false }; N];
     let mut k = 0;
     while k < N {
         let (function, space, time, numerator, denominator, imaginary) = rows[k];
-        terms[k] = Term {
-            numerator,
-            denominator,
-            function,
-            space,
-            time,
-            imaginary,
-        };
+        terms[k] = Term { numerator, denominator, function, space, time, imaginary };
         k += 1;
     }
     terms

@@ -1,0 +1,96 @@
+//! Integrals of the difference between one slab and an exact solution.
+
+use faer::Mat;
+use num_complex::Complex64;
+
+use crate::error::Result;
+use crate::mesh::Side;
+use crate::point::Point;
+use crate::problem::Data;
+use crate::quadrature::{Rule, TimeRule};
+use crate::solver::State;
+use crate::solver::jumps::{square, total};
+use crate::space::{Extra, Integrand};
+
+const WHAT: &str = "the exact solution";
+
+/// The error w = ψ_h − ψ on one slab.
+pub(super) struct Misfit<'a> {
+    pub state: &'a State,
+    pub exact: &'a Data,
+}
+
+impl Misfit<'_> {
+    /// ‖w‖² at the slab's last time, or at its first.
+    pub fn at_end(&self, last: bool) -> Result<f64> {
+        let (state, layer) = (self.state, &self.state.form.layer);
+        let time = TimeRule::at(if last { 0.5 } else { -0.5 } * layer.step);
+        let t = if last { state.end() } else { state.start() };
+        let [sum] = total(layer.classes.batches(), |cells| {
+            let rule = layer.cell_rule(cells[0] as usize, Integrand::Errors);
+            let exact = state.form.field_at(self.exact, WHAT, cells, &rule.points, t)?;
+            Ok([square((&state.sample(cells, &rule.points, &time, Extra::Nothing)[0] - exact).as_ref(), &rule.weights)])
+        })?;
+        Ok(sum)
+    }
+
+    /// The boundary's part of the squared DG norm.
+    pub fn walls(&self) -> Result<f64> {
+        let form = &self.state.form;
+        let time = form.layer.time_rule(Integrand::Errors);
+        let [sum] = total(form.facets.batches(), |facets| {
+            let Some(wall) = form.wall(facets[0] as usize) else { return Ok([0.0]) };
+            let (rule, parts) = self.on_side(facets, false, &time, false)?;
+            Ok([0.5 * wall.term.norm[0] * square(parts[0].as_ref(), &time.all_weights(&rule.weights))])
+        })?;
+        Ok(sum)
+    }
+
+    /// What the squared DG⁺ norm adds on time-like facets.
+    pub fn averages(&self) -> Result<f64> {
+        let form = &self.state.form;
+        let time = form.layer.time_rule(Integrand::Errors);
+        let [sum] = total(form.facets.batches(), |facets| {
+            let (rule, near) = self.on_side(facets, false, &time, true)?;
+            let (weights, penalty) = (time.all_weights(&rule.weights), form.weights(facets[0] as usize));
+            if form.wall(facets[0] as usize).is_some() {
+                return Ok([0.5 / penalty.alpha * square(along(&near[1..], &rule.normals).as_ref(), &weights)]);
+            }
+            let far = self.on_side(facets, true, &time, true)?.1;
+            let average = |k: usize| 0.25 * square((&near[k] + &far[k]).as_ref(), &weights);
+            Ok([0.5 * (average(0) / penalty.beta + (1..near.len()).map(average).sum::<f64>() / penalty.alpha)])
+        })?;
+        Ok(sum)
+    }
+
+    /// w, and with `gradient` each component of ∇w, on one side of some facets of a class.
+    fn on_side(
+        &self,
+        facets: &[u32],
+        outer: bool,
+        time: &TimeRule,
+        gradient: bool,
+    ) -> Result<(Rule, Vec<Mat<Complex64>>)> {
+        let (form, middle) = (&self.state.form, self.state.middle());
+        let rule = form.layer.side_rule(Side::new(facets[0] as usize, outer), Integrand::Errors);
+        let (cells, points) = (form.cells_beside(facets, outer), &rule.points);
+        let mut parts =
+            self.state.sample(&cells, points, time, if gradient { Extra::Gradient } else { Extra::Nothing });
+        parts[0] -= form.gather(&cells, time, middle, |anchor, t| self.exact.values(WHAT, anchor, points, t))?;
+        if gradient {
+            let exact = form.gather(&cells, time, middle, |anchor, t| self.exact.gradients(WHAT, anchor, points, t))?;
+            let dim = parts.len() - 1;
+            for (l, part) in parts[1..].iter_mut().enumerate() {
+                *part -= Mat::from_fn(part.nrows(), part.ncols(), |q, k| exact[(q * dim + l, k)]);
+            }
+        }
+        Ok((rule, parts))
+    }
+}
+
+/// The component of a gradient along the normals, which repeat at each time.
+fn along(gradient: &[Mat<Complex64>], normals: &[Point]) -> Mat<Complex64> {
+    Mat::from_fn(gradient[0].nrows(), gradient[0].ncols(), |q, k| {
+        gradient.iter().zip(normals[q % normals.len()].0).map(|(part, n)| part[(q, k)] * n).sum()
+    })
+}

@@ -1,0 +1,68 @@
+//! What can go wrong, with the offending value and the remedy.
+
+/// The result of a fallible operation of this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A refused input or a failed computation. Cells, vertices and slabs count from zero.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A cell has no volume, or is turned inside out.
+    #[error("cell {cell} near {near:?} is degenerate: it is flat or tangled; move its vertices or mesh again")]
+    #[non_exhaustive]
+    DegenerateCell {
+        /// The cell.
+        cell: usize,
+        /// One of its vertices.
+        near: Vec<f64>,
+    },
+    /// An index points past the end of a list.
+    #[error("{what} {index} does not exist: there are {count}, numbered from 0")]
+    #[non_exhaustive]
+    BadIndex {
+        /// What is being counted.
+        what: &'static str,
+        /// The index given.
+        index: usize,
+        /// The length of the list.
+        count: usize,
+    },
+    /// The cells do not form a mesh.
+    #[error("bad mesh: {0}")]
+    BadMesh(String),
+    /// The times do not form increasing slabs.
+    #[error("bad time grid: {0}")]
+    BadTimeGrid(String),
+    /// A setting is outside its range.
+    #[error("{0}")]
+    BadSetting(String),
+    /// A function of the problem returned an infinity or a NaN.
+    #[error("{what} is not finite at x = {x:?}, t = {t}; look for a division by zero or an overflow there")]
+    #[non_exhaustive]
+    NotFinite {
+        /// Which function.
+        what: &'static str,
+        /// Where it was evaluated.
+        x: Vec<f64>,
+        /// When it was evaluated.
+        t: f64,
+    },
+    /// The request is past a limit of size. Nothing was allocated for it.
+    #[error("too large: {0}")]
+    TooLarge(String),
+    /// The solution was asked for at a place or time that it does not cover.
+    #[error("x = {x:?}, t = {t} is outside the solution; ask within the mesh and the time grid")]
+    #[non_exhaustive]
+    Outside {
+        /// The place.
+        x: Vec<f64>,
+        /// The time.
+        t: f64,
+    },
+    /// The computation needs the gradient of a [`Field`](crate::Field) that has none.
+    #[error("{0} needs the gradient of the field; give it with `Field::with_gradient`")]
+    MissingGradient(&'static str),
+    /// A slab's linear system could not be solved.
+    #[error("the solve failed: {0}")]
+    SolveFailed(String),
+}

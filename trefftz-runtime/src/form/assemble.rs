@@ -1,0 +1,131 @@
+//! The dense blocks of a slab's matrix. Equal blocks are computed and stored once.
+
+use faer::Mat;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Form;
+use super::terms::Traces;
+use crate::linear::{BlockMatrix, Entry};
+use crate::lists::Classes;
+use crate::mesh::Side;
+use crate::quadrature::TimeRule;
+use crate::space::{Element, Extra, Integrand};
+
+type Block = Mat<Complex64>;
+
+/// What one class of facets adds to the matrix.
+struct FacetBlocks {
+    /// To the diagonal blocks of the inner and, if there is one, the outer cell.
+    own: Vec<Block>,
+    /// Rows of the inner cell and columns of the outer; then the reverse, unless that is its transpose.
+    across: Vec<Block>,
+}
+
+impl Form {
+    /// The slab's matrix, and the block-diagonal matrix that turns the unknowns of an equal
+    /// slab before it into its load.
+    pub fn assemble(&self) -> (BlockMatrix, BlockMatrix) {
+        let (layer, mesh) = (&self.layer, &*self.layer.mesh);
+        let cells = || 0..mesh.cells.len() as u32;
+        let (bases, carries): (Vec<_>, Vec<_>) =
+            layer.elements.par_iter().map(|element| self.cell_blocks(element)).unzip();
+
+        let part = |side: &Side| (self.facets.of[side.facet()], side.is_outer());
+        let parts = |cell: usize| mesh.cell_sides[cell].iter().map(part);
+        let diagonals = Classes::new(cells().map(|cell| (cell, parts(cell as usize).collect::<Vec<_>>())));
+        let mut blocks =
+            spread(bases, (0..diagonals.len()).map(|k| layer.class(diagonals.first(k)) as usize).collect());
+        let mut users = vec![Vec::new(); self.facets.len()];
+        for diagonal in 0..diagonals.len() {
+            parts(diagonals.first(diagonal)).for_each(|(class, outer)| users[class as usize].push((diagonal, outer)));
+        }
+
+        let mut entries: Vec<_> = cells().map(|cell| Entry::new(cell, cell, diagonals.of[cell as usize])).collect();
+        // A few classes at a time bound the scratch memory; adding in order keeps the sums reproducible.
+        let classes: Vec<usize> = (0..self.facets.len()).collect();
+        for chunk in classes.chunks(16 * rayon::current_num_threads()) {
+            let found: Vec<_> = chunk.par_iter().map(|&class| self.facet_blocks(self.facets.first(class))).collect();
+            for (&class, found) in chunk.iter().zip(found) {
+                for &(diagonal, outer) in &users[class] {
+                    blocks[diagonal] += &found.own[usize::from(outer)];
+                }
+                let first = blocks.len() as u32;
+                for facet in self.facets.members[class].iter().map(|&facet| &mesh.facets[facet as usize]) {
+                    let Some(outer) = facet.outer else { continue };
+                    let forward = Entry::new(facet.inner, outer, first);
+                    let back =
+                        if layer.mirrored { forward.transposed() } else { Entry::new(outer, facet.inner, first + 1) };
+                    entries.extend([forward, back]);
+                }
+                blocks.extend(found.across);
+            }
+        }
+        blocks[..diagonals.len()].par_iter_mut().enumerate().for_each(|(k, block)| {
+            finish_diagonal(block, layer.element(diagonals.first(k)), layer.mirrored);
+        });
+
+        let carried = cells().map(|cell| Entry::new(cell, cell, layer.class(cell as usize))).collect();
+        (
+            BlockMatrix::new(layer.offsets.clone(), blocks, entries),
+            BlockMatrix::new(layer.offsets.clone(), carries, carried),
+        )
+    }
+
+    /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
+    fn cell_blocks(&self, element: &Element) -> (Block, Block) {
+        let rule = self.layer.cell_rule(element.cell, Integrand::Data);
+        let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Extra::Nothing).remove(0);
+        let (bottom, top) = (at(-0.5 * self.layer.step), at(0.5 * self.layer.step));
+        let test = bottom.weighted(&rule.weights);
+        let [own, carry] = [bottom, top].map(|trial| {
+            let mut block = Mat::zeros(element.count(), element.count());
+            test.add_product(&trial, Complex64::I, false, &mut block);
+            block
+        });
+        (own, carry)
+    }
+
+    fn facet_blocks(&self, facet: usize) -> FacetBlocks {
+        let traces = |outer| Traces::new(&self.layer, Side::new(facet, outer), self.integrand(facet));
+        let inner = traces(false);
+        if let Some(wall) = self.wall(facet) {
+            return FacetBlocks { own: vec![inner.block(wall.term.coupling(), &inner)], across: Vec::new() };
+        }
+        let outer = traces(true);
+        let [near, far] = [false, true].map(|far| self.weights(facet).interior(far));
+        let mut across = vec![inner.block(far, &outer)];
+        if !self.layer.mirrored {
+            across.push(outer.block(far, &inner));
+        }
+        FacetBlocks { own: vec![inner.block(near, &inner), outer.block(near, &outer)], across }
+    }
+}
+
+/// `blocks[k]` for each k of `picks`, cloning only those that are picked again.
+fn spread(mut blocks: Vec<Block>, picks: Vec<usize>) -> Vec<Block> {
+    let mut left = vec![0usize; blocks.len()];
+    picks.iter().for_each(|&k| left[k] += 1);
+    let pick = |k: usize| {
+        left[k] -= 1;
+        if left[k] == 0 { std::mem::replace(&mut blocks[k], Mat::new()) } else { blocks[k].clone() }
+    };
+    picks.into_iter().map(pick).collect()
+}
+
+/// Pins the unknowns of functions that are left out, and makes a mirrored block exactly symmetric.
+///
+/// Of two opposite entries, the one in the row of the noisier function is kept. The other then
+/// changes only in the column of that function, whose coefficient in a smooth solution is small.
+fn finish_diagonal(block: &mut Block, element: &Element, mirrored: bool) {
+    let noise = &element.change.noise;
+    for i in 0..element.count() {
+        if element.change.is_left_out(i) {
+            block[(i, i)] = Complex64::I;
+        }
+        for j in (0..i).filter(|_| mirrored) {
+            let kept = if noise[i] >= noise[j] { block[(i, j)] } else { block[(j, i)] };
+            (block[(i, j)], block[(j, i)]) = (kept, kept);
+        }
+    }
+}

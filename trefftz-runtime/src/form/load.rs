@@ -1,0 +1,94 @@
+//! The right-hand side of a slab.
+
+use faer::Mat;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Form;
+use super::terms::Traces;
+use crate::error::Result;
+use crate::mesh::Side;
+use crate::point::Point;
+use crate::quadrature::TimeRule;
+use crate::space::{Extra, Integrand};
+
+/// Cells, and a column to add to the load of each.
+type Share = (Vec<u32>, Mat<Complex64>);
+
+impl Form {
+    /// i ∫ ψ s̄ at the slab's first time, where `state(cells, points)` gives ψ.
+    pub fn load_from(
+        &self,
+        state: impl Fn(&[u32], &[Point]) -> Result<Mat<Complex64>> + Sync,
+    ) -> Result<Vec<Complex64>> {
+        let layer = &self.layer;
+        let time = TimeRule::at(-0.5 * layer.step);
+        let share = |cells: &[u32]| {
+            let element = layer.element(cells[0] as usize);
+            let rule = layer.cell_rule(element.cell, Integrand::Data);
+            let mut values = state(cells, &rule.points)?;
+            weigh(&mut values, &rule.weights, Complex64::I);
+            Ok((cells.to_vec(), element.tabulate(&rule.points, &time, Extra::Nothing)[0].test(&values, &time)))
+        };
+        let shares: Vec<Result<Share>> = layer.classes.batches().into_par_iter().map(share).collect();
+        let mut load = vec![Complex64::ZERO; layer.unknowns()];
+        self.add_shares(shares, &mut load)?;
+        Ok(load)
+    }
+
+    fn add_shares(&self, shares: Vec<Result<Share>>, load: &mut [Complex64]) -> Result<()> {
+        for share in shares {
+            let (cells, columns) = share?;
+            for (k, &cell) in cells.iter().enumerate() {
+                let rows = &mut load[self.layer.range(cell as usize)];
+                rows.iter_mut().zip(columns.col_as_slice(k)).for_each(|(row, x)| *row += x);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The test functions on the boundary facets that carry data, kept for every slab of a form.
+pub(crate) struct Loader {
+    /// For each class of facets.
+    traces: Vec<Option<Traces>>,
+}
+
+impl Loader {
+    pub fn new(form: &Form) -> Self {
+        let traces = |class| {
+            let facet = form.facets.first(class);
+            let integrand = form.integrand(facet);
+            (integrand == Integrand::Data).then(|| Traces::new(&form.layer, Side::new(facet, false), integrand))
+        };
+        Self { traces: (0..form.facets.len()).into_par_iter().map(traces).collect() }
+    }
+
+    /// Adds ∫ g (test · s̄) over the boundary, during the slab around the time `middle`.
+    pub fn add_walls(&self, form: &Form, middle: f64, load: &mut [Complex64]) -> Result<()> {
+        let time = form.layer.time_rule(Integrand::Data);
+        let loaded = |facets| {
+            let facets: &[u32] = facets;
+            let facet = facets[0] as usize;
+            Some((facets, self.traces[form.facets.of[facet] as usize].as_ref()?, form.wall(facet)?))
+        };
+        let batches: Vec<_> = form.facets.batches().into_iter().filter_map(loaded).collect();
+        let shares = batches.into_par_iter().map(|(facets, traces, wall)| {
+            let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Data);
+            let cells = form.cells_beside(facets, false);
+            let mut data = form.gather(&cells, &time, middle, |anchor, t| {
+                wall.data.values("the boundary data", anchor, &rule.points, t)
+            })?;
+            weigh(&mut data, &time.all_weights(&rule.weights), Complex64::ONE);
+            let [value, flux] = [0, 1].map(|k| traces.tables[k].test(&data, &time) * faer::Scale(wall.term.test[k]));
+            Ok((cells, value + flux))
+        });
+        form.add_shares(shares.collect(), load)
+    }
+}
+
+fn weigh(values: &mut Mat<Complex64>, weights: &[f64], factor: Complex64) {
+    for k in 0..values.ncols() {
+        values.col_as_slice_mut(k).iter_mut().zip(weights).for_each(|(value, w)| *value *= factor * w);
+    }
+}

@@ -1,0 +1,106 @@
+//! The discrete form on one slab: its matrix and its load.
+
+mod assemble;
+mod load;
+mod penalty;
+mod terms;
+
+use std::sync::Arc;
+
+use faer::Mat;
+use num_complex::Complex64;
+
+pub(crate) use load::Loader;
+pub use penalty::Penalty;
+pub(crate) use terms::{WallTerm, Weights};
+
+use crate::error::Result;
+use crate::lists::Classes;
+use crate::mesh::Side;
+use crate::point::Point;
+use crate::problem::{Data, Model};
+use crate::quadrature::TimeRule;
+use crate::space::{Integrand, Layer};
+
+/// A problem and a space on one slab, or on every slab of the same length.
+pub(crate) struct Form {
+    pub model: Arc<Model>,
+    pub layer: Layer,
+    /// Facets that have the same blocks.
+    pub facets: Classes,
+    /// α·h and β/h.
+    penalty: [f64; 2],
+}
+
+/// What holds on a boundary facet.
+pub(crate) struct Wall<'a> {
+    pub term: WallTerm,
+    pub data: &'a Data,
+}
+
+impl Form {
+    pub fn new(model: &Arc<Model>, layer: Layer, penalty: [f64; 2]) -> Self {
+        let mesh = &layer.mesh;
+        let seen_from = |side| (layer.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
+        let key = |facet: usize| {
+            let far = mesh.facets[facet].outer.map(|_| seen_from(Side::new(facet, true)));
+            (facet as u32, (seen_from(Side::new(facet, false)), far))
+        };
+        let facets = Classes::new((0..mesh.facets.len()).map(key));
+        Self { model: model.clone(), layer, facets, penalty }
+    }
+
+    pub fn weights(&self, facet: usize) -> Weights {
+        let diameter = |outer| self.layer.element(self.layer.mesh.cell_of(Side::new(facet, outer))).frame.diameter;
+        let h = 0.5 * (diameter(false) + diameter(true));
+        Weights { alpha: self.penalty[0] / h, beta: self.penalty[1] * h }
+    }
+
+    /// The boundary condition on a facet, or `None` inside the domain.
+    pub fn wall(&self, facet: usize) -> Option<Wall<'_>> {
+        let on_boundary = self.layer.mesh.facets[facet].outer.is_none();
+        on_boundary.then(|| Wall { term: self.weights(facet).dirichlet(), data: &self.model.dirichlet })
+    }
+
+    /// The matrix and the load must use one rule on a facet.
+    pub fn integrand(&self, facet: usize) -> Integrand {
+        match self.wall(facet) {
+            Some(wall) if !wall.data.is_zero() => Integrand::Data,
+            _ => Integrand::Products,
+        }
+    }
+
+    /// The cells on one side of some facets.
+    pub fn cells_beside(&self, facets: &[u32], outer: bool) -> Vec<u32> {
+        facets.iter().map(|&facet| self.layer.mesh.cell_of(Side::new(facet as usize, outer)) as u32).collect()
+    }
+
+    /// A matrix with a column for each cell, filled by `f(anchor, t)` at every time of the rule.
+    pub fn gather(
+        &self,
+        cells: &[u32],
+        time: &TimeRule,
+        middle: f64,
+        f: impl Fn(Point, f64) -> Result<Vec<Complex64>>,
+    ) -> Result<Mat<Complex64>> {
+        let mut all = Vec::new();
+        for &cell in cells {
+            for instant in &time.instants {
+                all.extend(f(self.layer.mesh.anchor(cell as usize), middle + instant.offset)?);
+            }
+        }
+        Ok(faer::MatRef::from_column_major_slice(&all, all.len() / cells.len(), cells.len()).to_owned())
+    }
+
+    /// A field at one time, at the same points of each cell.
+    pub fn field_at(
+        &self,
+        field: &Data,
+        what: &'static str,
+        cells: &[u32],
+        points: &[Point],
+        t: f64,
+    ) -> Result<Mat<Complex64>> {
+        self.gather(cells, &TimeRule::at(0.0), t, |anchor, t| field.values(what, anchor, points, t))
+    }
+}

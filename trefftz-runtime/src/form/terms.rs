@@ -1,0 +1,98 @@
+//! The facet terms of the form.
+//!
+//! These are the paper's ultra-weak terms minus Green's identity on each element, which is zero
+//! for Trefftz functions. Every term is then a *residual* of ψ, which vanishes for the exact
+//! solution, times a combination of the test function's traces. So rounding in the test
+//! functions cannot spoil consistency; `docs/method.md` has the details.
+
+use faer::Mat;
+use num_complex::Complex64;
+
+use crate::mesh::Side;
+use crate::space::{Extra, Integrand, Layer, Table};
+
+const I: Complex64 = Complex64::I;
+
+/// The factors of a function's value and of its outward normal derivative.
+pub(crate) type Pair = [Complex64; 2];
+
+/// `[test trace][trial trace]`, where trace 0 is the value and 1 the outward normal derivative.
+pub(crate) type Coupling = [Pair; 2];
+
+fn real(a: f64, b: f64) -> Pair {
+    [a.into(), b.into()]
+}
+
+/// ∫ (residual · ψ) (test · s̄), as a coupling.
+fn outer(test: Pair, residual: Pair) -> Coupling {
+    test.map(|t| residual.map(|r| t * r))
+}
+
+/// The penalties on one facet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weights {
+    pub alpha: f64,
+    pub beta: f64,
+}
+
+impl Weights {
+    /// ½ ∫ ⟦ψ⟧ (iα s̄ + ½ ∂ₙs̄) + ⟦∂ₙψ⟧ (iβ ∂ₙs̄ − ½ s̄) on an interior facet, for ψ on the test
+    /// function's own side or on the far one.
+    pub fn interior(self, far: bool) -> Coupling {
+        let jump = outer([0.5 * I * self.alpha, 0.25.into()], real(if far { -1.0 } else { 1.0 }, 0.0));
+        let flux_jump = outer([(-0.25).into(), 0.5 * I * self.beta], real(0.0, 1.0));
+        [0, 1].map(|a| [0, 1].map(|b| jump[a][b] + flux_jump[a][b]))
+    }
+
+    /// ½ ∫ (ψ − g) (iα s̄ + ∂ₙs̄).
+    pub fn dirichlet(self) -> WallTerm {
+        WallTerm { residual: real(1.0, 0.0), test: [0.5 * I * self.alpha, 0.5.into()], norm: [self.alpha, 0.0] }
+    }
+}
+
+/// ∫ (residual · ψ − g) (test · s̄) on a boundary facet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WallTerm {
+    pub residual: Pair,
+    pub test: Pair,
+    /// The facet adds ½ ∫ `norm[0]` |w|² + `norm[1]` |∂ₙw|² to the squared DG norm.
+    pub norm: [f64; 2],
+}
+
+impl WallTerm {
+    pub fn coupling(&self) -> Coupling {
+        outer(self.test, self.residual)
+    }
+}
+
+/// An element's basis on one of its time-like facets.
+pub(crate) struct Traces {
+    /// The values and the outward normal derivatives.
+    pub tables: Vec<Table>,
+    weights: Vec<f64>,
+    mirrored: bool,
+}
+
+impl Traces {
+    pub fn new(layer: &Layer, side: Side, integrand: Integrand) -> Self {
+        let (rule, time) = (layer.side_rule(side, integrand), layer.time_rule(integrand));
+        let element = layer.element(layer.mesh.cell_of(side));
+        Self {
+            tables: element.tabulate(&rule.points, &time, Extra::Along(&rule.normals)),
+            weights: time.tabulated_weights(&rule.weights),
+            mirrored: time.mirrored,
+        }
+    }
+
+    /// The block of `coupling` with these test functions, as rows, and the given trial functions.
+    pub fn block(&self, coupling: Coupling, trial: &Self) -> Mat<Complex64> {
+        let mut block = Mat::zeros(self.tables[0].functions, trial.tables[0].functions);
+        for (test, factors) in self.tables.iter().zip(coupling) {
+            let test = test.weighted(&self.weights);
+            for (trial, factor) in trial.tables.iter().zip(factors).filter(|(_, factor)| *factor != Complex64::ZERO) {
+                test.add_product(trial, factor, self.mirrored, &mut block);
+            }
+        }
+        block
+    }
+}

@@ -1,0 +1,60 @@
+//! Trefftz polynomial bases, and a space–time discontinuous Galerkin solver built on them, for
+//! the time-dependent Schrödinger equation i ∂ψ/∂t + ½ Δψ = 0.
+//!
+//! [`trefftz_basis!`] generates the basis at compile time. With `default-features = false` the
+//! crate is just that macro and its traits.
+#![cfg_attr(feature = "solver", doc = include_str!("overview.md"))]
+
+extern crate self as trefftz_runtime;
+
+pub mod basis;
+
+#[doc(hidden)]
+pub use basis::__private;
+pub use basis::{Basis, HeatBasis};
+pub use num_complex::Complex64;
+pub use trefftz_macros::trefftz_basis;
+
+#[cfg(feature = "solver")]
+mod analysis;
+#[cfg(feature = "solver")]
+mod error;
+#[cfg(feature = "solver")]
+mod form;
+#[cfg(feature = "solver")]
+mod linear;
+#[cfg(feature = "solver")]
+mod lists;
+#[cfg(feature = "solver")]
+mod mesh;
+#[cfg(feature = "solver")]
+mod point;
+#[cfg(feature = "solver")]
+mod problem;
+#[cfg(feature = "solver")]
+mod quadrature;
+#[cfg(feature = "solver")]
+mod solver;
+#[cfg(feature = "solver")]
+mod space;
+
+#[cfg(feature = "solver")]
+pub use {
+    analysis::{ErrorMeter, Errors},
+    error::{Error, Result},
+    form::Penalty,
+    mesh::{Grid, Mesh},
+    problem::{Field, Problem, TimeGrid},
+    quadrature::Quadrature,
+    solver::{March, Slab, Solution, Solver},
+    space::Scaling,
+};
+
+/// What most programs need.
+pub mod prelude {
+    pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
+    #[cfg(feature = "solver")]
+    pub use crate::{
+        ErrorMeter, Errors, Field, Grid, Mesh, Penalty, Problem, Scaling, Slab, Solution, Solver, TimeGrid,
+    };
+}

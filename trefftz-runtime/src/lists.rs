@@ -1,0 +1,83 @@
+//! Compact containers of indices.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+/// A list of lists in two allocations.
+#[derive(Clone, Debug)]
+pub(crate) struct Lists<T = u32> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Lists<T> {
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.starts.push(self.items.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.len()).map(|i| &self[i])
+    }
+}
+
+impl<T> std::ops::Index<usize> for Lists<T> {
+    type Output = [T];
+    fn index(&self, i: usize) -> &[T] {
+        &self.items[self.starts[i]..self.starts[i + 1]]
+    }
+}
+
+/// Items grouped by equal keys. Classes and their members are in order of first appearance.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Classes {
+    /// The class of each item, by the item's position in the input.
+    pub of: Vec<u32>,
+    pub members: Lists,
+}
+
+impl Classes {
+    /// Groups `(item, key)` pairs.
+    pub fn new<K: Hash + Eq>(keyed: impl IntoIterator<Item = (u32, K)>) -> Self {
+        let mut seen = HashMap::new();
+        let (mut of, mut sorted) = (Vec::new(), Vec::new());
+        for (item, key) in keyed {
+            let next = seen.len() as u32;
+            let class = *seen.entry(key).or_insert(next);
+            of.push(class);
+            sorted.push((class, item));
+        }
+        sorted.sort_by_key(|&(class, _)| class);
+        let mut members = Lists::default();
+        for run in sorted.chunk_by(|a, b| a.0 == b.0) {
+            members.push(run.iter().map(|&(_, item)| item));
+        }
+        Self { of, members }
+    }
+
+    pub fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    /// The member that stands for its class.
+    pub fn first(&self, class: usize) -> usize {
+        self.members[class][0] as usize
+    }
+
+    /// Runs of one class, each a unit of parallel work.
+    pub fn batches(&self) -> Vec<&[u32]> {
+        /// Enough columns for an efficient matrix product, few enough to stay in cache.
+        const BATCH: usize = 48;
+        self.members.iter().flat_map(|members| members.chunks(BATCH)).collect()
+    }
+}

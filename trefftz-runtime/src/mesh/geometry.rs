@@ -1,0 +1,163 @@
+//! The mesh behind [`Mesh`](super::Mesh), with its dimension known at run time.
+
+use std::sync::OnceLock;
+
+use super::locate::Locator;
+use super::patch::{Patch, PatchKind};
+use crate::error::{Error, Result};
+use crate::lists::Lists;
+use crate::point::{MAX_DIM, Point};
+
+/// The most cells in a mesh.
+pub(crate) const MAX_CELLS: usize = 20_000_000;
+
+/// How a cell's nodes describe it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum CellKind {
+    /// Aligned with the axes; its nodes are its lowest and its highest corner.
+    Box,
+    /// An interval, a triangle or a tetrahedron.
+    Simplex,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cell {
+    pub kind: CellKind,
+    pub diameter: f64,
+    pub measure: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Facet {
+    pub kind: PatchKind,
+    /// Whether the patch's own normal points into `inner`.
+    pub flipped: bool,
+    pub inner: u32,
+    /// Absent on the boundary.
+    pub outer: Option<u32>,
+}
+
+/// A facet as one of its two cells sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Side(u32);
+
+impl Side {
+    pub fn new(facet: usize, outer: bool) -> Self {
+        Self(2 * facet as u32 + u32::from(outer))
+    }
+
+    pub fn facet(self) -> usize {
+        (self.0 / 2) as usize
+    }
+
+    pub fn is_outer(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Geometry {
+    pub dim: usize,
+    /// `dim` numbers for each node.
+    pub coordinates: Vec<f64>,
+    pub cells: Vec<Cell>,
+    pub cell_nodes: Lists,
+    pub cell_sides: Lists<Side>,
+    pub facets: Vec<Facet>,
+    pub facet_nodes: Lists,
+    /// Named sets of facets.
+    pub boundaries: Vec<(String, Vec<u32>)>,
+    pub locator: OnceLock<Locator>,
+}
+
+impl Geometry {
+    /// Nodes without cells.
+    pub fn new(dim: usize, coordinates: Vec<f64>) -> Result<Self> {
+        check_dimension(dim)?;
+        if let Some(at) = coordinates.iter().position(|x| !x.is_finite()) {
+            let vertex = at / dim;
+            return Err(Error::BadMesh(format!("vertex {vertex} has a coordinate that is not finite; correct it")));
+        }
+        Ok(Self { dim, coordinates, ..Self::default() })
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.coordinates.len() / self.dim
+    }
+
+    pub fn node(&self, node: u32) -> Point {
+        Point::new(&self.coordinates[node as usize * self.dim..][..self.dim])
+    }
+
+    /// The origin of a cell's local coordinates. Working from it keeps small cells accurate
+    /// far from the origin, and gives translated cells the same numbers.
+    pub fn anchor(&self, cell: usize) -> Point {
+        self.node(self.cell_nodes[cell][0])
+    }
+
+    /// The cell that sees a facet from `side`.
+    pub fn cell_of(&self, side: Side) -> usize {
+        let facet = &self.facets[side.facet()];
+        facet.outer.filter(|_| side.is_outer()).unwrap_or(facet.inner) as usize
+    }
+
+    /// Where `side` stands among the sides of its cell.
+    pub fn position_of(&self, side: Side) -> usize {
+        let sides = &self.cell_sides[self.cell_of(side)];
+        sides.iter().position(|&s| s == side).expect("a cell lists each of its sides")
+    }
+
+    /// A facet in the local coordinates of the cell on `side`, with that cell's outward normal.
+    pub fn patch(&self, side: Side) -> Patch {
+        let facet = &self.facets[side.facet()];
+        let anchor = self.anchor(self.cell_of(side));
+        let nodes = self.facet_nodes[side.facet()].iter().map(|&node| self.node(node) - anchor);
+        Patch { kind: facet.kind, dim: self.dim, nodes: nodes.collect(), flipped: facet.flipped != side.is_outer() }
+    }
+
+    /// The facets of a cell, in its local coordinates.
+    pub fn patches(&self, cell: usize) -> impl Iterator<Item = Patch> {
+        self.cell_sides[cell].iter().map(|&side| self.patch(side))
+    }
+
+    /// The lowest and highest corner of a box around a cell.
+    pub fn cell_bounds(&self, cell: usize) -> [Point; 2] {
+        let first = self.anchor(cell);
+        let nodes = self.cell_nodes[cell].iter().map(|&node| self.node(node));
+        nodes.fold([first; 2], |[low, high], x| [low.min(x), high.max(x)])
+    }
+
+    /// The lowest and highest corner of a box around the mesh.
+    pub fn bounds(&self) -> [Point; 2] {
+        let boxes = (1..self.cells.len()).map(|cell| self.cell_bounds(cell));
+        boxes.fold(self.cell_bounds(0), |a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    pub fn degenerate(&self, cell: usize) -> Error {
+        Error::DegenerateCell { cell, near: self.anchor(cell).0[..self.dim].to_vec() }
+    }
+}
+
+pub(crate) fn check_dimension(dim: usize) -> Result<()> {
+    if (1..=MAX_DIM).contains(&dim) {
+        return Ok(());
+    }
+    Err(Error::BadMesh(format!("it has {dim} dimensions; use 1 to {MAX_DIM}")))
+}
+
+/// Refuses an empty or oversized mesh. The count is a float so that products cannot overflow.
+pub(crate) fn check_cell_count(cells: f64) -> Result<()> {
+    if cells < 1.0 {
+        return Err(Error::BadMesh("it has no cells; give at least one".into()));
+    }
+    if cells > MAX_CELLS as f64 {
+        return Err(Error::TooLarge(format!(
+            "{cells:.3e} cells, and a mesh holds at most {MAX_CELLS}; use fewer cells and a higher p"
+        )));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_index(what: &'static str, index: usize, count: usize) -> Result<()> {
+    if index < count { Ok(()) } else { Err(Error::BadIndex { what, index, count }) }
+}

@@ -1,0 +1,128 @@
+//! Complex functions of space and time: the data of a problem.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use crate::error::{Error, Result};
+use crate::point::Point;
+
+/// Fills its last argument from flat coordinates and a time.
+type Batch = Arc<dyn Fn(&[f64], f64, &mut [Complex64]) + Send + Sync>;
+
+/// A complex function of x and t, and optionally its gradient. Clones share the function.
+///
+/// A function or closure `|x: [f64; D], t: f64| -> Complex64` converts into a field, so most
+/// arguments of this type can be given as plain closures.
+///
+/// ```
+/// use trefftz_runtime::{Complex64, Field};
+///
+/// let wave = |[x]: [f64; 1], t: f64| Complex64::cis(2.0 * x - 2.0 * t);
+/// let exact = Field::new(wave).with_gradient(move |x, t| [Complex64::new(0.0, 2.0) * wave(x, t)]);
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Field<const D: usize>(pub(crate) Data);
+
+impl<const D: usize> Field<D> {
+    /// A field that is evaluated point by point. It may return real or complex numbers.
+    pub fn new<V: Into<Complex64>>(f: impl Fn([f64; D], f64) -> V + Send + Sync + 'static) -> Self {
+        Self::batched(move |points, t, out| out.iter_mut().zip(points).for_each(|(out, &x)| *out = f(x, t).into()))
+    }
+
+    /// A field that does not depend on time.
+    pub fn steady<V: Into<Complex64>>(f: impl Fn([f64; D]) -> V + Send + Sync + 'static) -> Self {
+        Self::new(move |x, _| f(x))
+    }
+
+    /// A field that is evaluated at many points at once: `f(points, t, values)`.
+    pub fn batched(f: impl Fn(&[[f64; D]], f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
+        let values: Batch = Arc::new(move |x, t, out| f(x.as_chunks().0, t, out));
+        Self(Data { dim: D, values: Some(values), gradients: None })
+    }
+
+    /// The field that is zero everywhere. The solver does no work for it.
+    pub fn zero() -> Self {
+        Self(Data { dim: D, values: None, gradients: None })
+    }
+
+    /// Adds the gradient with respect to x.
+    pub fn with_gradient(self, f: impl Fn([f64; D], f64) -> [Complex64; D] + Send + Sync + 'static) -> Self {
+        self.with_batched_gradient(move |points, t, out| {
+            out.iter_mut().zip(points).for_each(|(out, &x)| *out = f(x, t))
+        })
+    }
+
+    /// Adds the gradient, evaluated at many points at once: `f(points, t, gradients)`.
+    pub fn with_batched_gradient(
+        mut self,
+        f: impl Fn(&[[f64; D]], f64, &mut [[Complex64; D]]) + Send + Sync + 'static,
+    ) -> Self {
+        self.0.gradients = Some(Arc::new(move |x, t, out| f(x.as_chunks().0, t, out.as_chunks_mut().0)));
+        self
+    }
+}
+
+impl<const D: usize, V: Into<Complex64>, F: Fn([f64; D], f64) -> V + Send + Sync + 'static> From<F> for Field<D> {
+    fn from(f: F) -> Self {
+        Self::new(f)
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Field<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Field<{D}>")
+    }
+}
+
+/// A [`Field`] with its dimension known at run time.
+#[derive(Clone)]
+pub(crate) struct Data {
+    dim: usize,
+    /// Absent for the zero field.
+    values: Option<Batch>,
+    gradients: Option<Batch>,
+}
+
+impl Data {
+    pub fn is_zero(&self) -> bool {
+        self.values.is_none()
+    }
+
+    pub fn has_gradient(&self) -> bool {
+        self.is_zero() || self.gradients.is_some()
+    }
+
+    /// The values at `origin + points`. `what` names the field if one is not finite.
+    pub fn values(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+        self.evaluate(self.values.as_ref(), 1, what, origin, points, t)
+    }
+
+    /// The gradients at `origin + points`, one after the other.
+    pub fn gradients(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+        if !self.has_gradient() {
+            return Err(Error::MissingGradient(what));
+        }
+        self.evaluate(self.gradients.as_ref(), self.dim, what, origin, points, t)
+    }
+
+    fn evaluate(
+        &self,
+        f: Option<&Batch>,
+        width: usize,
+        what: &'static str,
+        origin: Point,
+        points: &[Point],
+        t: f64,
+    ) -> Result<Vec<Complex64>> {
+        let mut out = vec![Complex64::ZERO; width * points.len()];
+        let Some(f) = f else { return Ok(out) };
+        let flat: Vec<f64> = points.iter().flat_map(|x| (0..self.dim).map(|l| origin[l] + x[l])).collect();
+        f(&flat, t, &mut out);
+        match out.iter().position(|value| !value.is_finite()) {
+            Some(at) => Err(Error::NotFinite { what, x: flat[at / width * self.dim..][..self.dim].to_vec(), t }),
+            None => Ok(out),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The time slabs.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+
+/// The most slabs in a time grid.
+const MAX_STEPS: usize = 1_000_000_000;
+
+/// The times that divide the run into slabs.
+#[derive(Clone, Debug)]
+pub struct TimeGrid(Kind);
+
+#[derive(Clone, Debug)]
+enum Kind {
+    Even {
+        start: f64,
+        end: f64,
+        steps: usize,
+    },
+    /// `lengths` are the differences of `points`, made equal where only rounding parts them.
+    Given {
+        points: Arc<[f64]>,
+        lengths: Arc<[f64]>,
+    },
+}
+
+impl TimeGrid {
+    /// `steps` equal slabs from `start` to `end`.
+    ///
+    /// # Errors
+    /// No steps or more than 10⁹, times that are not finite, or an end that is not after the start.
+    pub fn even(start: f64, end: f64, steps: usize) -> Result<Self> {
+        if !(1..=MAX_STEPS).contains(&steps) {
+            return Err(Error::BadTimeGrid(format!("{steps} steps; use 1 to {MAX_STEPS}")));
+        }
+        if !(start < end && (end - start).is_finite()) {
+            return Err(Error::BadTimeGrid(format!(
+                "it runs from {start} to {end}; give a finite end after the start"
+            )));
+        }
+        if (end - start) / steps as f64 <= rounding(start, end) {
+            return Err(Error::BadTimeGrid(format!(
+                "{steps} steps from {start} to {end} are lost in rounding; use fewer, or count time from the start"
+            )));
+        }
+        Ok(Self(Kind::Even { start, end, steps }))
+    }
+
+    /// Slabs between the given times.
+    ///
+    /// # Errors
+    /// Fewer than two times, or times that are not finite and increasing.
+    pub fn from_points(points: impl Into<Vec<f64>>) -> Result<Self> {
+        let points = points.into();
+        if points.len() < 2 {
+            return Err(Error::BadTimeGrid("it needs at least two points, the start and the end".into()));
+        }
+        if let Some(pair) = points.windows(2).find(|t| !(t[1] - t[0] > rounding(t[0], t[1]) && t[1].is_finite())) {
+            let (a, b) = (pair[0], pair[1]);
+            return Err(Error::BadTimeGrid(format!("{a} is followed by {b}; give finite points that increase")));
+        }
+        let mut lengths: Vec<f64> = points.windows(2).map(|t| t[1] - t[0]).collect();
+        let mut order: Vec<usize> = (0..lengths.len()).collect();
+        order.sort_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
+        let slack = rounding(points[0], points[points.len() - 1]);
+        for pair in order.windows(2) {
+            let shorter = lengths[pair[0]];
+            if lengths[pair[1]] - shorter <= slack.min(1e-9 * shorter) {
+                lengths[pair[1]] = shorter;
+            }
+        }
+        Ok(Self(Kind::Given { points: points.into(), lengths: lengths.into() }))
+    }
+
+    /// The number of slabs.
+    pub fn steps(&self) -> usize {
+        match &self.0 {
+            Kind::Even { steps, .. } => *steps,
+            Kind::Given { lengths, .. } => lengths.len(),
+        }
+    }
+
+    /// The first time.
+    pub fn start(&self) -> f64 {
+        self.point(0)
+    }
+
+    /// The last time.
+    pub fn end(&self) -> f64 {
+        self.point(self.steps())
+    }
+
+    /// The time after `k` slabs, or the last time if there are fewer.
+    pub fn point(&self, k: usize) -> f64 {
+        match self.0 {
+            Kind::Even { end, steps, .. } if k >= steps => end,
+            Kind::Even { start, end, steps } => start + (end - start) * k as f64 / steps as f64,
+            Kind::Given { ref points, .. } => points[k.min(points.len() - 1)],
+        }
+    }
+
+    /// The length of slab `k`. Slabs that differ only by rounding get the same number.
+    pub(crate) fn length(&self, k: usize) -> f64 {
+        match self.0 {
+            Kind::Even { start, end, steps } => (end - start) / steps as f64,
+            Kind::Given { ref lengths, .. } => lengths[k],
+        }
+    }
+
+    /// How far rounding alone can move a time of this grid.
+    pub(crate) fn slack(&self) -> f64 {
+        rounding(self.start(), self.end())
+    }
+}
+
+fn rounding(a: f64, b: f64) -> f64 {
+    8.0 * f64::EPSILON * a.abs().max(b.abs())
+}

@@ -1,0 +1,86 @@
+//! The parts of the DG error that the solver knows without an exact solution.
+
+use faer::{Mat, MatRef};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::state::State;
+use crate::error::Result;
+use crate::mesh::Side;
+use crate::quadrature::TimeRule;
+use crate::space::{Extra, Integrand};
+
+/// One slab's terms of the squared DG norm of the error.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Jumps {
+    /// At the slab's first time, against the slab before or the initial state.
+    pub bottom: f64,
+    /// Across the facets between cells.
+    pub interior: f64,
+    /// Against the boundary data.
+    pub walls: f64,
+    /// Not a jump: ‖ψ‖² at the slab's last time.
+    pub mass: f64,
+}
+
+impl Jumps {
+    pub fn measure(state: &State, before: Option<&State>) -> Result<Self> {
+        let form = &*state.form;
+        let [bottom, mass] = total(form.layer.classes.batches(), |cells| ends(state, before, cells))?;
+        let [interior, walls] = total(form.facets.batches(), |facets| sides(state, facets))?;
+        Ok(Self { bottom, interior, walls, mass })
+    }
+
+    pub fn sum(&self) -> f64 {
+        self.bottom + self.interior + self.walls
+    }
+}
+
+/// Sums `f` over the batches in parallel. The order of the additions is fixed, so that runs repeat exactly.
+pub(crate) fn total<const N: usize>(
+    batches: Vec<&[u32]>,
+    f: impl Fn(&[u32]) -> Result<[f64; N]> + Sync,
+) -> Result<[f64; N]> {
+    let parts: Vec<_> = batches.into_par_iter().map(&f).collect();
+    parts.into_iter().try_fold([0.0; N], |sum, part| part.map(|part| std::array::from_fn(|k| sum[k] + part[k])))
+}
+
+/// ∫ |values|², summed over the columns.
+pub(crate) fn square(values: MatRef<'_, Complex64>, weights: &[f64]) -> f64 {
+    values.col_iter().map(|column| column.iter().zip(weights).map(|(v, w)| w * v.norm_sqr()).sum::<f64>()).sum()
+}
+
+fn ends(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 2]> {
+    let (form, layer) = (&state.form, &state.form.layer);
+    let rule =
+        layer.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Errors });
+    let incoming = match before {
+        Some(before) => before.top(cells, &rule.points),
+        None => form.field_at(&form.model.initial, "the initial state", cells, &rule.points, state.start())?,
+    };
+    let both = state.sample(cells, &rule.points, &TimeRule::ends(layer.step, layer.mirrored), Extra::Nothing).remove(0);
+    let (bottom, top) = both.split_at_row(rule.len());
+    Ok([0.5 * square((bottom - incoming).as_ref(), &rule.weights), square(top, &rule.weights)])
+}
+
+fn sides(state: &State, facets: &[u32]) -> Result<[f64; 2]> {
+    let (form, facet) = (&state.form, facets[0] as usize);
+    let integrand = form.integrand(facet);
+    let time = form.layer.time_rule(integrand);
+    let traces = |outer| {
+        let rule = form.layer.side_rule(Side::new(facet, outer), integrand);
+        (state.sample(&form.cells_beside(facets, outer), &rule.points, &time, Extra::Along(&rule.normals)), rule)
+    };
+    let (near, rule) = traces(false);
+    let weights = time.all_weights(&rule.weights);
+    let half_square = |values: Mat<Complex64>| 0.5 * square(values.as_ref(), &weights);
+    if let Some(wall) = form.wall(facet) {
+        let cells = form.cells_beside(facets, false);
+        let data = form.gather(&cells, &time, state.middle(), |anchor, t| {
+            wall.data.values("the boundary data", anchor, &rule.points, t)
+        })?;
+        return Ok([0.0, wall.term.norm[0] * half_square(&near[0] - data)]);
+    }
+    let (far, penalty) = (traces(true).0, form.weights(facet));
+    Ok([penalty.alpha * half_square(&near[0] - &far[0]) + penalty.beta * half_square(&near[1] + &far[1]), 0.0])
+}

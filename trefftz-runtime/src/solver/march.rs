@@ -1,0 +1,118 @@
+//! Solves one slab after the other.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::Plan;
+use super::jumps::Jumps;
+use super::slab::{Slab, Step};
+use super::state::State;
+use crate::error::{Error, Result};
+use crate::form::{Form, Loader};
+use crate::linear::{BlockMatrix, System};
+
+/// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
+#[must_use = "nothing is solved until the slabs are asked for"]
+pub struct March<const D: usize>(pub(super) Marcher);
+
+impl<const D: usize> Iterator for March<D> {
+    type Item = Result<Slab<D>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next().map(|step| step.map(Slab))
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for March<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "March at slab {}", self.0.next_index())
+    }
+}
+
+/// All that equal slabs share.
+struct Stage {
+    form: Arc<Form>,
+    system: System,
+    carry: BlockMatrix,
+    loader: Loader,
+}
+
+impl Stage {
+    fn new(form: Form) -> Result<Self> {
+        let (matrix, carry) = form.assemble();
+        Ok(Self { system: System::new(matrix)?, carry, loader: Loader::new(&form), form: Arc::new(form) })
+    }
+
+    fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
+        let (form, time) = (&self.form, &self.form.model.time);
+        let mut load = match before {
+            Some(before) if before.form.layer.step == form.layer.step => self.carry.apply(&before.unknowns),
+            Some(before) => form.load_from(|cells, points| Ok(before.top(cells, points)))?,
+            None => form.load_from(|cells, points| {
+                form.field_at(&form.model.initial, "the initial state", cells, points, time.start())
+            })?,
+        };
+        self.loader.add_walls(form, 0.5 * (time.point(index) + time.point(index + 1)), &mut load)?;
+        Ok(load)
+    }
+}
+
+/// A [`March`] with its dimension known at run time.
+pub(super) struct Marcher {
+    plan: Plan,
+    /// The stages in use, the latest last.
+    stages: Vec<Stage>,
+    latest: Option<Step>,
+    failed: bool,
+}
+
+impl Marcher {
+    pub fn new(plan: Plan) -> Self {
+        Self { plan, stages: Vec::new(), latest: None, failed: false }
+    }
+
+    fn next_index(&self) -> usize {
+        self.latest.as_ref().map_or(0, |step| step.state.index + 1)
+    }
+
+    fn next(&mut self) -> Option<Result<Step>> {
+        if self.failed || self.next_index() == self.plan.model.time.steps() {
+            return None;
+        }
+        let step = self.advance();
+        self.failed = step.is_err();
+        Some(step)
+    }
+
+    /// Takes out the stage for a slab, setting it up unless it is kept.
+    fn take_stage(&mut self, index: usize) -> Result<Stage> {
+        /// Steps of alternating lengths reuse their stages if each has at most this many matrix entries.
+        const SMALL: usize = 1 << 21;
+        const KEPT: usize = 4;
+        let step = self.plan.model.time.length(index);
+        if let Some(found) = self.stages.iter().position(|stage| stage.form.layer.step == step) {
+            return Ok(self.stages.remove(found));
+        }
+        self.stages.retain(|stage| stage.form.layer.unknowns() * self.plan.family.functions.count() <= SMALL);
+        if self.stages.len() == KEPT {
+            self.stages.remove(0);
+        }
+        Stage::new(self.plan.form(index)?)
+    }
+
+    fn advance(&mut self) -> Result<Step> {
+        let index = self.next_index();
+        let mut stage = self.take_stage(index)?;
+        let before = self.latest.as_ref().map(|step| &*step.state);
+        let load = stage.load(index, before)?;
+        let state = State { form: stage.form.clone(), index, unknowns: stage.system.solve(&load)? };
+        let jumps = Jumps::measure(&state, before)?;
+        let jumps_so_far = self.latest.as_ref().map_or(0.0, |step| step.jumps_so_far) + jumps.sum();
+        if !(jumps_so_far + jumps.mass).is_finite() {
+            return Err(Error::SolveFailed(format!("the norm overflows at t = {}; scale the data down", state.end())));
+        }
+        self.stages.push(stage);
+        Ok(self.latest.insert(Step { state: Arc::new(state), jumps, jumps_so_far }).clone())
+    }
+}

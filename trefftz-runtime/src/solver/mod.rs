@@ -1,0 +1,105 @@
+//! Marching over the slabs, and the solution that results.
+
+pub(crate) mod jumps;
+mod march;
+mod slab;
+mod solution;
+mod state;
+
+use std::sync::Arc;
+
+pub use march::March;
+pub use slab::Slab;
+pub(crate) use slab::Step;
+pub use solution::Solution;
+pub(crate) use state::State;
+
+use crate::basis::Basis;
+use crate::error::Result;
+use crate::form::{Form, Penalty};
+use crate::lists::Classes;
+use crate::problem::{Model, Problem};
+use crate::space::{Family, Layer, Scaling};
+use march::Marcher;
+
+/// A problem with the method that solves it.
+#[derive(Clone)]
+#[must_use]
+pub struct Solver<const D: usize> {
+    model: Arc<Model>,
+    family: Family,
+    scaling: Scaling,
+    penalty: Penalty,
+}
+
+impl<const D: usize> Solver<D> {
+    /// Solves `problem` with the Trefftz polynomials of a [`trefftz_basis!`](crate::trefftz_basis).
+    pub fn new(problem: &Problem<D>, basis: impl Basis<D> + 'static) -> Self {
+        Self {
+            model: Arc::new(problem.0.clone()),
+            family: Family::trefftz(Box::new(basis)),
+            scaling: Scaling::default(),
+            penalty: Penalty::default(),
+        }
+    }
+
+    /// Chooses how each element's functions are scaled.
+    pub fn scaling(self, scaling: Scaling) -> Self {
+        Self { scaling, ..self }
+    }
+
+    /// Chooses the penalties on jumps.
+    pub fn penalty(self, penalty: Penalty) -> Self {
+        Self { penalty, ..self }
+    }
+
+    /// Streams the slabs. Memory does not grow with their number, unless the caller keeps them.
+    ///
+    /// # Errors
+    /// A setting out of range. Each slab may fail as in [`Self::solve`].
+    pub fn march(&self) -> Result<March<D>> {
+        Ok(March(Marcher::new(self.plan()?)))
+    }
+
+    /// Solves all slabs and keeps them.
+    ///
+    /// # Errors
+    /// A setting out of range, data that are not finite, or a linear system that cannot be solved.
+    pub fn solve(&self) -> Result<Solution<D>> {
+        Ok(Solution { slabs: self.march()?.collect::<Result<_>>()? })
+    }
+
+    pub(crate) fn plan(&self) -> Result<Plan> {
+        Ok(Plan {
+            model: self.model.clone(),
+            family: self.family.clone(),
+            scaling: self.scaling,
+            penalty: self.penalty.factors()?,
+            shapes: self.model.mesh.shapes(),
+        })
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Solver<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Solver<{D}> with p = {}, {:?}, {:?}", self.family.order, self.scaling, self.penalty)
+    }
+}
+
+/// A [`Solver`] whose settings are checked, with its dimension known at run time.
+pub(crate) struct Plan {
+    pub model: Arc<Model>,
+    pub family: Family,
+    scaling: Scaling,
+    penalty: [f64; 2],
+    shapes: Classes,
+}
+
+impl Plan {
+    /// The form on slab `index`.
+    pub fn form(&self, index: usize) -> Result<Form> {
+        let step = self.model.time.length(index);
+        let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, self.scaling, step)?;
+        Ok(Form::new(&self.model, layer, self.penalty))
+    }
+}

@@ -1,0 +1,79 @@
+//! The solution on one time slab.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::jumps::Jumps;
+use super::state::State;
+use crate::error::Result;
+use crate::space::Extra;
+
+/// The solution between two neighbouring times of the grid. Clones share their storage.
+#[derive(Clone)]
+pub struct Slab<const D: usize>(pub(crate) Step);
+
+/// A [`Slab`] with its dimension known at run time.
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub state: Arc<State>,
+    pub jumps: Jumps,
+    /// The sum of the jumps of this slab and all before it.
+    pub jumps_so_far: f64,
+}
+
+impl<const D: usize> Slab<D> {
+    /// The slab's place in the time grid, from 0.
+    pub fn index(&self) -> usize {
+        self.0.state.index
+    }
+
+    /// The slab's first time.
+    pub fn start(&self) -> f64 {
+        self.0.state.start()
+    }
+
+    /// The slab's last time.
+    pub fn end(&self) -> f64 {
+        self.0.state.end()
+    }
+
+    /// The number of unknowns.
+    pub fn dofs(&self) -> usize {
+        self.0.state.unknowns.len()
+    }
+
+    /// The L² norm of ψ at the slab's last time.
+    pub fn norm(&self) -> f64 {
+        self.0.jumps.mass.sqrt()
+    }
+
+    /// The DG error from the start of the run to the end of this slab, without its final-time
+    /// term. It is made of jumps and of misfits with the data, so it needs no exact solution.
+    pub fn error_indicator(&self) -> f64 {
+        self.0.jumps_so_far.sqrt()
+    }
+
+    /// ψ(x, t).
+    ///
+    /// # Errors
+    /// `x` is outside the mesh, or `t` outside the slab.
+    pub fn value(&self, x: [f64; D], t: f64) -> Result<Complex64> {
+        Ok(self.0.state.probe(&x, t, Extra::Nothing)?[0])
+    }
+
+    /// ∇ψ(x, t).
+    ///
+    /// # Errors
+    /// `x` is outside the mesh, or `t` outside the slab.
+    pub fn gradient(&self, x: [f64; D], t: f64) -> Result<[Complex64; D]> {
+        let parts = self.0.state.probe(&x, t, Extra::Gradient)?;
+        Ok(std::array::from_fn(|l| parts[l + 1]))
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Slab<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Slab {} from t = {} to {}", self.index(), self.start(), self.end())
+    }
+}

@@ -1,0 +1,61 @@
+//! A solution that keeps all of its slabs.
+
+use num_complex::Complex64;
+
+use super::slab::Slab;
+use crate::error::Result;
+
+/// The solution at all times. Its memory grows with the steps; [`March`](super::March) streams instead.
+#[derive(Clone, Debug)]
+pub struct Solution<const D: usize> {
+    /// Never empty.
+    pub(super) slabs: Vec<Slab<D>>,
+}
+
+impl<const D: usize> Solution<D> {
+    /// The slabs, in order.
+    pub fn slabs(&self) -> &[Slab<D>] {
+        &self.slabs
+    }
+
+    /// The slab that covers `t`, or the nearest. Where two meet it is the earlier.
+    pub fn slab_at(&self, t: f64) -> &Slab<D> {
+        let slack = self.last().0.state.form.model.time.slack();
+        self.slabs.get(self.slabs.partition_point(|slab| slab.end() + slack < t)).unwrap_or(self.last())
+    }
+
+    fn last(&self) -> &Slab<D> {
+        &self.slabs[self.slabs.len() - 1]
+    }
+
+    /// ψ(x, t).
+    ///
+    /// # Errors
+    /// `x` is outside the mesh, or `t` outside the time grid.
+    pub fn value(&self, x: [f64; D], t: f64) -> Result<Complex64> {
+        self.slab_at(t).value(x, t)
+    }
+
+    /// ∇ψ(x, t).
+    ///
+    /// # Errors
+    /// `x` is outside the mesh, or `t` outside the time grid.
+    pub fn gradient(&self, x: [f64; D], t: f64) -> Result<[Complex64; D]> {
+        self.slab_at(t).gradient(x, t)
+    }
+
+    /// The number of unknowns, summed over the slabs.
+    pub fn dofs(&self) -> usize {
+        self.slabs.iter().map(Slab::dofs).sum()
+    }
+
+    /// The L² norm of ψ at the last time.
+    pub fn norm(&self) -> f64 {
+        self.last().norm()
+    }
+
+    /// The DG error without its final-time term; see [`Slab::error_indicator`].
+    pub fn error_indicator(&self) -> f64 {
+        self.last().error_indicator()
+    }
+}

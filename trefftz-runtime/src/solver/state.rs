@@ -1,0 +1,60 @@
+//! The discrete solution on one slab, with its dimension known at run time.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use num_complex::Complex64;
+
+use crate::error::{Error, Result};
+use crate::form::Form;
+use crate::point::Point;
+use crate::quadrature::TimeRule;
+use crate::space::Extra;
+
+pub(crate) struct State {
+    pub form: Arc<Form>,
+    /// The slab's place in the time grid.
+    pub index: usize,
+    pub unknowns: Vec<Complex64>,
+}
+
+impl State {
+    pub fn start(&self) -> f64 {
+        self.form.model.time.point(self.index)
+    }
+
+    pub fn end(&self) -> f64 {
+        self.form.model.time.point(self.index + 1)
+    }
+
+    pub fn middle(&self) -> f64 {
+        0.5 * (self.start() + self.end())
+    }
+
+    /// The rule for the single time `t`, if the slab covers it.
+    pub fn instant(&self, t: f64) -> Option<TimeRule> {
+        let slack = self.form.model.time.slack();
+        let fraction = ((t - self.start()) / (self.end() - self.start())).clamp(0.0, 1.0);
+        (self.start() - slack <= t && t <= self.end() + slack)
+            .then(|| TimeRule::at((fraction - 0.5) * self.form.layer.step))
+    }
+
+    /// See [`Layer::sample`](crate::space::Layer::sample).
+    pub fn sample(&self, cells: &[u32], points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Mat<Complex64>> {
+        self.form.layer.sample(&self.unknowns, cells, points, time, extra)
+    }
+
+    /// The values at the slab's last time.
+    pub fn top(&self, cells: &[u32], points: &[Point]) -> Mat<Complex64> {
+        self.sample(cells, points, &TimeRule::at(0.5 * self.form.layer.step), Extra::Nothing).remove(0)
+    }
+
+    /// The value at one point, followed by the parts of `extra`.
+    pub fn probe(&self, x: &[f64], t: f64, extra: Extra<'_>) -> Result<Vec<Complex64>> {
+        let (mesh, point) = (&self.form.layer.mesh, Point::new(x));
+        let (time, cell) =
+            self.instant(t).zip(mesh.locate(point)).ok_or_else(|| Error::Outside { x: x.to_vec(), t })?;
+        let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
+        Ok(parts.iter().map(|part| part[(0, 0)]).collect())
+    }
+}

@@ -1,0 +1,88 @@
+//! A set of functions placed on one space–time element.
+
+use std::sync::Arc;
+
+use faer::Mat;
+
+use super::frame::Frame;
+use super::functions::Functions;
+use super::scaling::Change;
+use super::table::Table;
+use crate::point::Point;
+use crate::quadrature::{Rule, TimeRule};
+
+/// What to tabulate after the values.
+#[derive(Clone, Copy)]
+pub(crate) enum Extra<'a> {
+    Nothing,
+    /// The derivative along one direction at each point.
+    Along(&'a [Point]),
+    /// The derivative along each axis.
+    Gradient,
+}
+
+/// The basis on a cell, and on every translate of that cell, during one slab.
+pub(crate) struct Element {
+    /// The cell whose facets and rules stand for all the translates.
+    pub cell: usize,
+    pub frame: Frame,
+    pub functions: Arc<dyn Functions>,
+    /// From `functions` to the basis that the unknowns refer to.
+    pub change: Change,
+}
+
+impl Element {
+    pub fn count(&self) -> usize {
+        self.functions.count()
+    }
+
+    /// The functions before the change of basis, at points given from the cell's anchor:
+    /// first their values, then the tables of `extra`.
+    pub fn tabulate_raw(&self, points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Table> {
+        let sites = self.frame.sites(points, &time.offsets);
+        let (m, n, dim) = (sites.tau.len(), self.count(), self.frame.axes.len());
+        let mut values = Table::zeros(m, n);
+        if let Extra::Nothing = extra {
+            self.functions.values(&sites, &mut values.data);
+            return vec![values];
+        }
+        let mut gradients = vec![0.0; dim * values.data.len()];
+        self.functions.gradients(&sites, &mut values.data, &mut gradients);
+        let along = |direction: &dyn Fn(usize) -> Point| {
+            let component = |axis: &Point| (0..points.len()).map(|q| axis.dot(direction(q))).collect::<Vec<_>>();
+            let factors: Vec<_> =
+                self.frame.axes.iter().map(|axis| component(axis).repeat(time.offsets.len())).collect();
+            let terms: Vec<_> = factors.iter().map(Vec::as_slice).zip(gradients.chunks_exact(2 * m * n)).collect();
+            Table::combine(&terms, m, n)
+        };
+        match extra {
+            Extra::Along(directions) => vec![values, along(&|q| directions[q])],
+            _ => [values].into_iter().chain((0..dim).map(|l| along(&|_| Point::unit(l)))).collect(),
+        }
+    }
+
+    /// As [`Self::tabulate_raw`], for the basis. The same arguments give the same bits.
+    pub fn tabulate(&self, points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Table> {
+        let raw = self.tabulate_raw(points, time, extra);
+        raw.iter().map(|table| table.transformed(self.change.matrix.as_ref())).collect()
+    }
+}
+
+/// The change that makes `functions` orthonormal in the mean over time of the L² product.
+pub(super) fn orthonormalise(functions: &dyn Functions, frame: &Frame, rule: &Rule, time: &TimeRule) -> Change {
+    let (n, times) = (functions.count(), time.offsets.len());
+    let duration: f64 = time.weights.iter().sum();
+    // Pieces that fit in cache, yet are much taller than the triangle that is carried along.
+    let places = (8 * n).max(2048).div_ceil(2 * times);
+    let places = rule.len().div_ceil(rule.len().div_ceil(places));
+    let pieces = rule.points.chunks(places).zip(rule.weights.chunks(places)).map(|(points, weights)| {
+        let mut table = Table::zeros(points.len() * times, n);
+        functions.values(&frame.sites(points, &time.offsets), &mut table.data);
+        let roots = time.tabulated_weights(weights).iter().map(|w| (w.abs() / duration).sqrt()).collect::<Vec<_>>();
+        let (roots, view) = (roots.repeat(2), table.view());
+        let mut piece = Mat::with_capacity(view.nrows() + n, n);
+        piece.resize_with(view.nrows(), n, |i, j| roots[i] * view[(i, j)]);
+        piece
+    });
+    Change::orthonormal(n, pieces)
+}
