@@ -53,11 +53,7 @@ pub(crate) fn functions(spec: &Spec, basis: &[Polynomial]) -> Vec<Function> {
         terms.sort_by(|a, b| (a.time, Reverse(&a.space)).cmp(&(b.time, Reverse(&b.space))));
         Function { degrees, terms }
     };
-    spec.degrees()
-        .into_iter()
-        .zip(basis)
-        .map(function)
-        .collect()
+    spec.degrees().into_iter().zip(basis).map(function).collect()
 }
 
 impl Term {

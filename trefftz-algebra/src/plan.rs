@@ -23,20 +23,11 @@ impl Rung {
         let (zero, one) = (Rational::ZERO, Rational::ONE);
         let (value, [a, b]) = match (seed, n) {
             (Seed::Monomial, _) | (_, 0) => ([one, zero], [integer(n + 1), zero]),
-            (Seed::Legendre, _) => (
-                [fraction(2 * n + 1, n + 1), -fraction(n, n + 1)],
-                [integer(2 * n + 1), one],
-            ),
+            (Seed::Legendre, _) => ([fraction(2 * n + 1, n + 1), -fraction(n, n + 1)], [integer(2 * n + 1), one]),
             (Seed::Chebyshev, 1) => ([integer(2), -one], [integer(4), zero]),
-            (Seed::Chebyshev, _) => (
-                [integer(2), -one],
-                [integer(2 * n + 2), fraction(n + 1, n - 1)],
-            ),
+            (Seed::Chebyshev, _) => ([integer(2), -one], [integer(2 * n + 2), fraction(n + 1, n - 1)]),
         };
-        Self {
-            value,
-            derivative: [a, if n < 2 { zero } else { b }],
-        }
+        Self { value, derivative: [a, if n < 2 { zero } else { b }] }
     }
 }
 
@@ -45,27 +36,13 @@ impl Rung {
 #[allow(missing_docs, reason = "each variant's formula defines its fields")]
 pub enum Step {
     /// `b[to] = b[left] b[right]`.
-    Product {
-        to: usize,
-        left: usize,
-        right: usize,
-    },
+    Product { to: usize, left: usize, right: usize },
     /// `∂b[to] = 0`.
     ZeroDerivative { axis: usize, to: usize },
     /// `∂b[to] = factor b[from]`.
-    ScaledDerivative {
-        axis: usize,
-        to: usize,
-        factor: usize,
-        from: usize,
-    },
+    ScaledDerivative { axis: usize, to: usize, factor: usize, from: usize },
     /// `∂b[to] = ∂b[left] b[right]`.
-    ProductDerivative {
-        axis: usize,
-        to: usize,
-        left: usize,
-        right: usize,
-    },
+    ProductDerivative { axis: usize, to: usize, left: usize, right: usize },
 }
 
 /// How to evaluate a basis and its gradient.
@@ -90,13 +67,8 @@ impl Plan {
             degrees[axis] = n;
             index[degrees.as_slice()]
         };
-        let axes: Vec<Vec<usize>> = (0..spec.d)
-            .map(|axis| {
-                (0..=2 * spec.p)
-                    .map(|n| with_degree(&all[0], axis, n))
-                    .collect()
-            })
-            .collect();
+        let axes: Vec<Vec<usize>> =
+            (0..spec.d).map(|axis| (0..=2 * spec.p).map(|n| with_degree(&all[0], axis, n)).collect()).collect();
 
         // A derivative comes right after the value it reads, while that is still in cache.
         let mut steps = vec![Vec::new(); all.len()];
@@ -108,40 +80,19 @@ impl Plan {
                     continue;
                 }
                 if last == Some(axis) {
-                    steps[to].insert(
-                        0,
-                        Step::Product {
-                            to,
-                            left: rest,
-                            right: factor,
-                        },
-                    );
+                    steps[to].insert(0, Step::Product { to, left: rest, right: factor });
                 }
                 if n == 0 {
                     steps[to].push(Step::ZeroDerivative { axis, to });
                 } else if n == 1 || spec.seed == Seed::Monomial {
                     let from = with_degree(degrees, axis, n - 1);
-                    steps[from].push(Step::ScaledDerivative {
-                        axis,
-                        to,
-                        factor: n,
-                        from,
-                    });
+                    steps[from].push(Step::ScaledDerivative { axis, to, factor: n, from });
                 } else {
-                    steps[rest].push(Step::ProductDerivative {
-                        axis,
-                        to,
-                        left: factor,
-                        right: rest,
-                    });
+                    steps[rest].push(Step::ProductDerivative { axis, to, left: factor, right: rest });
                 }
             }
         }
         let rungs = (0..2 * spec.p).map(|n| Rung::new(spec.seed, n)).collect();
-        Self {
-            rungs,
-            axes,
-            steps: steps.concat(),
-        }
+        Self { rungs, axes, steps: steps.concat() }
     }
 }

@@ -6,15 +6,11 @@ use crate::{Rational, Seed, Spec};
 
 /// Every function of the basis, as a polynomial in x and σ.
 pub(crate) fn basis(spec: &Spec) -> Vec<Polynomial> {
-    let seeds: Vec<Vec<Polynomial>> = (0..spec.d)
-        .map(|axis| (0..=2 * spec.p).map(|n| seed(spec.seed, axis, n)).collect())
-        .collect();
+    let seeds: Vec<Vec<Polynomial>> =
+        (0..spec.d).map(|axis| (0..=2 * spec.p).map(|n| seed(spec.seed, axis, n)).collect()).collect();
     let function = |degrees: &Vec<usize>| {
         let factors = seeds.iter().zip(degrees).map(|(seeds, &n)| &seeds[n]);
-        evolve(
-            spec,
-            factors.fold(Polynomial::one(), |product, f| product.times(f)),
-        )
+        evolve(spec, factors.fold(Polynomial::one(), |product, f| product.times(f)))
     };
     spec.degrees().iter().map(function).collect()
 }
@@ -28,9 +24,7 @@ fn evolve(spec: &Spec, initial: Polynomial) -> Polynomial {
     while !layer.is_zero() {
         sum = sum.plus(&layer.times(&Polynomial::power(SIGMA, k)));
         k += 1;
-        layer = layer
-            .laplacian(spec.d)
-            .scaled(mul(spec.equation.kappa(), fraction(1, k)));
+        layer = layer.laplacian(spec.d).scaled(mul(spec.equation.kappa(), fraction(1, k)));
     }
     sum
 }

@@ -114,12 +114,7 @@ impl Spec {
         if !(1..=max).contains(&p) {
             return Err(LimitError::Order { d, max });
         }
-        Ok(Self {
-            d,
-            p,
-            seed,
-            equation,
-        })
+        Ok(Self { d, p, seed, equation })
     }
 
     /// The number of space dimensions, d.
@@ -144,9 +139,7 @@ impl Spec {
 
     /// Each function's seed degree along each axis, in graded order: 1, x, y, x², xy, y², …
     pub(crate) fn degrees(&self) -> Vec<Vec<usize>> {
-        (0..=2 * self.p)
-            .flat_map(|total| compositions(total, self.d))
-            .collect()
+        (0..=2 * self.p).flat_map(|total| compositions(total, self.d)).collect()
     }
 }
 

@@ -40,8 +40,7 @@ fn check(spec: &Spec, basis: &[Polynomial], plan: &Plan) -> Result<(), Mismatch>
         if b.derivative(SIGMA) != b.laplacian(spec.d).scaled(spec.equation.kappa()) {
             return Err(Mismatch::Equation(j));
         }
-        let derivative_agrees =
-            |axis: usize| outputs.gradients[axis][j] == Some(b.derivative(axis));
+        let derivative_agrees = |axis: usize| outputs.gradients[axis][j] == Some(b.derivative(axis));
         if outputs.values[j].as_ref() != Some(b) || !(0..spec.d).all(derivative_agrees) {
             return Err(Mismatch::Plan(j));
         }
@@ -65,30 +64,15 @@ impl Outputs {
                 (values[j], gradients[axis][j]) = (Some(v), Some(w));
             }
         }
-        let product =
-            |a: &Option<Polynomial>, b: &Option<Polynomial>| Some(a.as_ref()?.times(b.as_ref()?));
+        let product = |a: &Option<Polynomial>, b: &Option<Polynomial>| Some(a.as_ref()?.times(b.as_ref()?));
         for &step in &plan.steps {
             match step {
-                Step::Product { to, left, right } => {
-                    values[to] = product(&values[left], &values[right])
-                }
-                Step::ZeroDerivative { axis, to } => {
-                    gradients[axis][to] = Some(Polynomial::default())
-                }
-                Step::ScaledDerivative {
-                    axis,
-                    to,
-                    factor,
-                    from,
-                } => {
+                Step::Product { to, left, right } => values[to] = product(&values[left], &values[right]),
+                Step::ZeroDerivative { axis, to } => gradients[axis][to] = Some(Polynomial::default()),
+                Step::ScaledDerivative { axis, to, factor, from } => {
                     gradients[axis][to] = values[from].as_ref().map(|b| b.scaled(integer(factor)));
                 }
-                Step::ProductDerivative {
-                    axis,
-                    to,
-                    left,
-                    right,
-                } => {
+                Step::ProductDerivative { axis, to, left, right } => {
                     gradients[axis][to] = product(&gradients[axis][left], &values[right]);
                 }
             }
@@ -106,11 +90,8 @@ fn factors(spec: &Spec, plan: &Plan, axis: usize) -> Vec<(Polynomial, Polynomial
         let ((v, w), (v_before, w_before)) = (&pairs[n], &pairs[n.saturating_sub(1)]);
         let raised = x.times(v).plus(&drift.times(w));
         pairs.push((
-            raised
-                .scaled(rung.value[0])
-                .plus(&v_before.scaled(rung.value[1])),
-            v.scaled(rung.derivative[0])
-                .plus(&w_before.scaled(rung.derivative[1])),
+            raised.scaled(rung.value[0]).plus(&v_before.scaled(rung.value[1])),
+            v.scaled(rung.derivative[0]).plus(&w_before.scaled(rung.derivative[1])),
         ));
     }
     pairs
@@ -128,8 +109,7 @@ mod tests {
             let binomial = (1..=d).fold(1, |c, k| c * (2 * p + k) / k);
             for seed in Seed::ALL {
                 for equation in Equation::ALL {
-                    let (functions, _) =
-                        verified(&Spec::new(d, p, seed, equation).unwrap()).unwrap();
+                    let (functions, _) = verified(&Spec::new(d, p, seed, equation).unwrap()).unwrap();
                     assert_eq!(functions.len(), binomial);
                 }
             }

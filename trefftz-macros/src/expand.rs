@@ -14,34 +14,19 @@ use crate::parse::Input;
 /// Expands one invocation.
 pub fn expand(tokens: TokenStream) -> Result<TokenStream> {
     let input: Input = syn::parse2(tokens)?;
-    let (functions, plan) = verified(&input.spec).map_err(|mismatch| {
-        Error::new(
-            Span::call_site(),
-            format!("this is a bug in trefftz: {mismatch}"),
-        )
-    })?;
+    let (functions, plan) = verified(&input.spec)
+        .map_err(|mismatch| Error::new(Span::call_site(), format!("this is a bug in trefftz: {mismatch}")))?;
     let kernel = kernel::source(&input.spec, &functions, &plan).parse()?;
     Ok(wrap(&input, functions.len(), &kernel))
 }
 
 /// Declares the type of a basis of `count` functions, around the items of its `kernel`.
 pub fn wrap(input: &Input, count: usize, kernel: &TokenStream) -> TokenStream {
-    let Input {
-        spec,
-        attributes,
-        runtime,
-        ..
-    } = input;
-    let unnamed = (
-        Visibility::Inherited,
-        Ident::new("TrefftzBasis", Span::call_site()),
-    );
+    let Input { spec, attributes, runtime, .. } = input;
+    let unnamed = (Visibility::Inherited, Ident::new("TrefftzBasis", Span::call_site()));
     let (visibility, name) = input.name.as_ref().unwrap_or(&unnamed);
     let [d, p, n] = [spec.dimension(), spec.order(), count].map(Literal::usize_unsuffixed);
-    let (real, size) = (
-        quote!(::core::primitive::f64),
-        quote!(::core::primitive::usize),
-    );
+    let (real, size) = (quote!(::core::primitive::f64), quote!(::core::primitive::usize));
     let (basis, number, equation) = match spec.equation() {
         Equation::Schrodinger => (quote!(Basis), quote!(#runtime::Complex64), "Schrödinger"),
         Equation::Heat => (quote!(HeatBasis), real.clone(), "heat"),
@@ -50,13 +35,9 @@ pub fn wrap(input: &Input, count: usize, kernel: &TokenStream) -> TokenStream {
         " The {n} Trefftz polynomials of the {equation} equation for d = {d} and p = {p}, with {} seeds.",
         spec.seed().name()
     );
-    let documented = attributes
-        .iter()
-        .any(|attribute| attribute.path().is_ident("doc"));
+    let documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
     let summary = (!documented).then(|| quote!(#[doc = #summary]));
-    let conditions = attributes
-        .iter()
-        .filter(|attribute| attribute.path().is_ident("cfg"));
+    let conditions = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg"));
 
     let items = quote! {
         #summary
@@ -120,14 +101,10 @@ pub fn wrap(input: &Input, count: usize, kernel: &TokenStream) -> TokenStream {
                     __values: &mut [#real],
                     __gradients: &mut [#real],
                 ) {
-                    __trefftz::runtime::batch_gradients::<__trefftz::Kernel>(&__x, __t, __values, __gradients);
+                    __trefftz::runtime::batch_gradients::<__trefftz::Kernel, #d>(&__x, __t, __values, __gradients);
                 }
             }
         };
     };
-    if input.name.is_some() {
-        items
-    } else {
-        quote!({ #items #name })
-    }
+    if input.name.is_some() { items } else { quote!({ #items #name }) }
 }

@@ -13,10 +13,7 @@ pub fn source(spec: &Spec, functions: &[Function], plan: &Plan) -> String {
     };
     let (d, count) = (spec.dimension(), functions.len());
     let recurrence = indent(2, recurrence(plan));
-    let values = indent(
-        2,
-        statements(plan, |step| matches!(step, Step::Product { .. })),
-    );
+    let values = indent(2, statements(plan, |step| matches!(step, Step::Product { .. })));
     let gradients = indent(2, statements(plan, |_| true));
     let table = indent(1, table(functions));
     format!(
@@ -36,7 +33,7 @@ impl runtime::Kernel for Kernel {{
     fn values<O: runtime::Outputs>(out: &mut O) {{
 {values}    }}
 
-    #[inline]
+    #[inline(always)]
     fn values_and_gradients<O: runtime::Outputs>(out: &mut O) {{
 {gradients}    }}
 }}
@@ -50,10 +47,7 @@ pub(super) const TERMS: &[runtime::Term<{d}>] = &runtime::terms(&[
 
 fn indent(depth: usize, lines: Vec<String>) -> String {
     let margin = "    ".repeat(depth);
-    lines
-        .into_iter()
-        .map(|line| format!("{margin}{line}\n"))
-        .collect()
+    lines.into_iter().map(|line| format!("{margin}{line}\n")).collect()
 }
 
 fn recurrence(plan: &Plan) -> Vec<String> {
@@ -63,10 +57,7 @@ fn recurrence(plan: &Plan) -> Vec<String> {
     ];
     for (n, rung) in plan.rungs.iter().enumerate() {
         let (before, next) = (n.saturating_sub(1), n + 1);
-        let v = combination(
-            rung.value,
-            [format!("axis.raise(v{n}, w{n})"), format!("v{before}")],
-        );
+        let v = combination(rung.value, [format!("axis.raise(v{n}, w{n})"), format!("v{before}")]);
         let w = combination(rung.derivative, [format!("v{n}"), format!("w{before}")]);
         lines.push(format!("let v{next} = {v};"));
         lines.push(format!("let w{next} = {w};"));
@@ -84,19 +75,14 @@ fn combination(weights: [Rational; 2], operands: [String; 2]) -> String {
         (n, d) => Some(format!("axis.scale({n}.0 / {d}.0, {operand})")),
     };
     let terms = weights.into_iter().zip(operands).filter_map(weighted);
-    terms
-        .reduce(|a, b| format!("axis.add({a}, {b})"))
-        .unwrap_or_else(|| "axis.constant(0.0)".to_owned())
+    terms.reduce(|a, b| format!("axis.add({a}, {b})")).unwrap_or_else(|| "axis.constant(0.0)".to_owned())
 }
 
 /// The recurrence along each axis, then the steps that are `wanted`.
 fn statements(plan: &Plan, wanted: fn(&&Step) -> bool) -> Vec<String> {
     let axes = plan.axes.iter().enumerate();
-    let factors =
-        axes.map(|(axis, functions)| format!("out.factors::<Self>({axis}, &{functions:?});"));
-    factors
-        .chain(plan.steps.iter().filter(wanted).map(statement))
-        .collect()
+    let factors = axes.map(|(axis, functions)| format!("out.factors::<Self>({axis}, &{functions:?});"));
+    factors.chain(plan.steps.iter().filter(wanted).map(statement)).collect()
 }
 
 fn statement(step: &Step) -> String {
@@ -107,20 +93,10 @@ fn statement(step: &Step) -> String {
         Step::ZeroDerivative { axis, to } => {
             format!("out.zero_derivative({axis}, {to}); // D{axis} b{to} = 0")
         }
-        Step::ScaledDerivative {
-            axis,
-            to,
-            factor,
-            from,
-        } => format!(
-            "out.scaled_derivative({axis}, {to}, {factor}.0, {from}); // D{axis} b{to} = {factor} b{from}"
-        ),
-        Step::ProductDerivative {
-            axis,
-            to,
-            left,
-            right,
-        } => format!(
+        Step::ScaledDerivative { axis, to, factor, from } => {
+            format!("out.scaled_derivative({axis}, {to}, {factor}.0, {from}); // D{axis} b{to} = {factor} b{from}")
+        }
+        Step::ProductDerivative { axis, to, left, right } => format!(
             "out.product_derivative({axis}, {to}, {left}, {right}); // D{axis} b{to} = (D{axis} b{left}) b{right}"
         ),
     }
@@ -133,9 +109,7 @@ fn table(functions: &[Function]) -> Vec<String> {
         for term in &function.terms {
             let (numerator, denominator) = term.coefficient.into_raw();
             let (space, time, imaginary) = (&term.space, term.time, term.imaginary);
-            lines.push(format!(
-                "({j}, {space:?}, {time}, {numerator}, {denominator}, {imaginary}),"
-            ));
+            lines.push(format!("({j}, {space:?}, {time}, {numerator}, {denominator}, {imaginary}),"));
         }
     }
     lines

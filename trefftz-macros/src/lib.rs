@@ -30,7 +30,5 @@ mod samples;
 /// the evaluation plan equals the coefficients.
 #[proc_macro]
 pub fn trefftz_basis(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    expand::expand(input.into())
-        .unwrap_or_else(syn::Error::into_compile_error)
-        .into()
+    expand::expand(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }

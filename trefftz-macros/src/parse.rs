@@ -43,25 +43,15 @@ impl Parse for Input {
         let find = |key| arguments.iter().find(|argument| argument.key == key);
         let missing = |what| Error::new(Span::call_site(), format!("missing {what}"));
 
-        let d = find("d")
-            .ok_or_else(|| missing("the number of space dimensions: add `d = 2`, for example"))?;
+        let d = find("d").ok_or_else(|| missing("the number of space dimensions: add `d = 2`, for example"))?;
         let p = find("p").ok_or_else(|| missing("the order: add `p = 3`, for example"))?;
-        let seed = find("seed")
-            .map(|a| a.choice(&Seed::ALL, Seed::name))
-            .transpose()?;
-        let equation = find("equation")
-            .map(|a| a.choice(&Equation::ALL, Equation::name))
-            .transpose()?;
-        let spec = Spec::new(
-            d.integer()?,
-            p.integer()?,
-            seed.unwrap_or_default(),
-            equation.unwrap_or_default(),
-        )
-        .map_err(|limit| {
-            let culprit = if limit == LimitError::Dimension { d } else { p };
-            culprit.error(format!("out of range: {limit}"))
-        })?;
+        let seed = find("seed").map(|a| a.choice(&Seed::ALL, Seed::name)).transpose()?;
+        let equation = find("equation").map(|a| a.choice(&Equation::ALL, Equation::name)).transpose()?;
+        let spec = Spec::new(d.integer()?, p.integer()?, seed.unwrap_or_default(), equation.unwrap_or_default())
+            .map_err(|limit| {
+                let culprit = if limit == LimitError::Dimension { d } else { p };
+                culprit.error(format!("out of range: {limit}"))
+            })?;
 
         let name = find("name").map(Argument::name).transpose()?;
         if let (None, Some(attribute)) = (&name, attributes.first()) {
@@ -72,12 +62,7 @@ impl Parse for Input {
             Some(argument) => argument.value_as("a path", Path::parse_mod_style)?,
             None => syn::parse_quote!(::trefftz_runtime),
         };
-        Ok(Self {
-            spec,
-            attributes,
-            name,
-            runtime,
-        })
+        Ok(Self { spec, attributes, name, runtime })
     }
 }
 
@@ -85,29 +70,17 @@ impl Argument {
     /// Reads one argument and the comma after it.
     fn next(input: ParseStream, earlier: &[Self]) -> Result<Self> {
         let word = Ident::parse_any(input).map_err(|error| {
-            Error::new(
-                error.span(),
-                "expected a named argument: write `d = 2, p = 3`, for example",
-            )
+            Error::new(error.span(), "expected a named argument: write `d = 2, p = 3`, for example")
         })?;
         let Some(&(key, example)) = ARGUMENTS.iter().find(|(key, _)| word == key) else {
             let advice = advice(&word.to_string(), &ARGUMENTS.map(|(key, _)| key));
-            return Err(Error::new(
-                word.span(),
-                format!("unknown argument `{word}`: {advice}"),
-            ));
+            return Err(Error::new(word.span(), format!("unknown argument `{word}`: {advice}")));
         };
         if earlier.iter().any(|argument| argument.key == key) {
-            return Err(Error::new(
-                word.span(),
-                format!("`{key}` is given twice: remove one"),
-            ));
+            return Err(Error::new(word.span(), format!("`{key}` is given twice: remove one")));
         }
         if input.parse::<Token![=]>().is_err() || input.is_empty() || input.peek(Token![,]) {
-            return Err(Error::new(
-                word.span(),
-                format!("`{key}` needs a value: write `{example}`, for example"),
-            ));
+            return Err(Error::new(word.span(), format!("`{key}` needs a value: write `{example}`, for example")));
         }
         let mut value = TokenStream::new();
         while !input.is_empty() && input.parse::<Option<Token![,]>>()?.is_none() {
@@ -116,11 +89,7 @@ impl Argument {
             }
             value.extend([input.parse::<proc_macro2::TokenTree>()?]);
         }
-        Ok(Self {
-            key,
-            example,
-            value,
-        })
+        Ok(Self { key, example, value })
     }
 
     fn error(&self, message: String) -> Error {
@@ -128,16 +97,10 @@ impl Argument {
     }
 
     fn value_as<T>(&self, kind: &str, parser: impl Parser<Output = T>) -> Result<T> {
-        let Self {
-            key,
-            example,
-            value,
-        } = self;
-        parser.parse2(value.clone()).map_err(|_| {
-            self.error(format!(
-                "`{key}` must be {kind}: write `{example}`, for example"
-            ))
-        })
+        let Self { key, example, value } = self;
+        parser
+            .parse2(value.clone())
+            .map_err(|_| self.error(format!("`{key}` must be {kind}: write `{example}`, for example")))
     }
 
     /// An integer that does not fit `usize` becomes one that is out of range.
@@ -145,13 +108,8 @@ impl Argument {
         let kind = "an integer literal";
         let literal = self.value_as(kind, |input: ParseStream| {
             let literal: LitInt = input.parse()?;
-            let integer_suffix =
-                literal.suffix().is_empty() || literal.suffix().starts_with(['u', 'i']);
-            if integer_suffix {
-                Ok(literal)
-            } else {
-                Err(input.error(kind))
-            }
+            let integer_suffix = literal.suffix().is_empty() || literal.suffix().starts_with(['u', 'i']);
+            if integer_suffix { Ok(literal) } else { Err(input.error(kind)) }
         })?;
         Ok(literal.base10_parse().unwrap_or(usize::MAX))
     }
@@ -160,34 +118,21 @@ impl Argument {
         let word = syn::parse2::<Ident>(self.value.clone())
             .map_or_else(|_| self.value.clone(), Ident::into_token_stream)
             .to_string();
-        choices
-            .iter()
-            .copied()
-            .find(|&choice| name(choice) == word)
-            .ok_or_else(|| {
-                let names: Vec<_> = choices.iter().copied().map(name).collect();
-                self.error(format!(
-                    "unknown {} `{word}`: {}",
-                    self.key,
-                    advice(&word, &names)
-                ))
-            })
+        choices.iter().copied().find(|&choice| name(choice) == word).ok_or_else(|| {
+            let names: Vec<_> = choices.iter().copied().map(name).collect();
+            self.error(format!("unknown {} `{word}`: {}", self.key, advice(&word, &names)))
+        })
     }
 
     fn name(&self) -> Result<(Visibility, Ident)> {
-        self.value_as("a type name", |input: ParseStream| {
-            Ok((input.parse()?, input.parse()?))
-        })
+        self.value_as("a type name", |input: ParseStream| Ok((input.parse()?, input.parse()?)))
     }
 }
 
 /// Names the word that `wrong` is a misspelling of, or else all of `words`.
 fn advice(wrong: &str, words: &[&str]) -> String {
     let wrong = wrong.trim_matches('"').to_lowercase();
-    match words
-        .iter()
-        .find(|word| edit_distance(&wrong, word) <= word.len() / 2)
-    {
+    match words.iter().find(|word| edit_distance(&wrong, word) <= word.len() / 2) {
         Some(word) => format!("write `{word}`"),
         None => format!("write one of `{}`", words.join("`, `")),
     }
@@ -199,9 +144,7 @@ fn edit_distance(a: &str, b: &str) -> usize {
     for (i, x) in a.chars().enumerate() {
         let mut diagonal = std::mem::replace(&mut row[0], i + 1);
         for (j, y) in b.chars().enumerate() {
-            let best = (diagonal + usize::from(x != y))
-                .min(row[j] + 1)
-                .min(row[j + 1] + 1);
+            let best = (diagonal + usize::from(x != y)).min(row[j] + 1).min(row[j + 1] + 1);
             diagonal = std::mem::replace(&mut row[j + 1], best);
         }
     }

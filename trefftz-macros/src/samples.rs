@@ -14,14 +14,8 @@ const SAMPLES: [(&str, &str); 5] = [
     ("d1_p2.rs", "name = pub Line, d = 1, p = 2"),
     ("d2_p3.rs", "name = pub Plane, d = 2, p = 3"),
     ("d3_p1.rs", "name = pub Space, d = 3, p = 1"),
-    (
-        "d2_p2_legendre.rs",
-        "name = pub Legendre, d = 2, p = 2, seed = legendre",
-    ),
-    (
-        "d1_p3_chebyshev_heat.rs",
-        "name = pub Heat, d = 1, p = 3, seed = chebyshev, equation = heat",
-    ),
+    ("d2_p2_legendre.rs", "name = pub Legendre, d = 2, p = 2, seed = legendre"),
+    ("d1_p3_chebyshev_heat.rs", "name = pub Heat, d = 1, p = 3, seed = chebyshev, equation = heat"),
 ];
 
 /// The expansion, formatted, with the kernel's comments kept.
@@ -35,9 +29,7 @@ fn readable(arguments: &str) -> String {
         .map(|line| format!("\n        {line}").trim_end_matches(' ').to_owned())
         .collect();
     let expansion = outline.replace("        kernel!();", &kernel);
-    format!(
-        "// The expansion of `trefftz_basis!({arguments})`.\n// Regenerate with `{REGENERATE}`.\n\n{expansion}"
-    )
+    format!("// The expansion of `trefftz_basis!({arguments})`.\n// Regenerate with `{REGENERATE}`.\n\n{expansion}")
 }
 
 #[test]
@@ -49,9 +41,7 @@ fn generated_examples_are_current() {
             fs::create_dir_all(&folder).unwrap();
             fs::write(&path, &expected).unwrap();
         }
-        let found = fs::read_to_string(&path)
-            .unwrap_or_default()
-            .replace("\r\n", "\n");
+        let found = fs::read_to_string(&path).unwrap_or_default().replace("\r\n", "\n");
         assert!(found == expected, "{file} is stale: run `{REGENERATE}`");
     }
 }
