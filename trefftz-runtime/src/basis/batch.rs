@@ -30,11 +30,12 @@ pub fn batch_gradients<K: Kernel, const D: usize>(
     let mut batch = Batch::new(K::COUNT, K::Number::COMPLEX, x, t, values, Some(gradients));
     // In one dimension the recurrence is the whole kernel, so there is nothing to fuse.
     if const { D > 1 && K::COUNT <= fused::CAPACITY } && fused::suits(t.len()) {
-        let Batch { arch, values, gradients, .. } = batch;
-        arch.dispatch(Fused::<K> { kernel: PhantomData, x, t, values, gradients });
-    } else {
-        K::values_and_gradients(&mut batch);
+        let (values, gradients) = (&mut *batch.values, &mut *batch.gradients);
+        if batch.arch.dispatch(Fused::<K> { kernel: PhantomData, x, t, values, gradients }) {
+            return;
+        }
     }
+    K::values_and_gradients(&mut batch);
 }
 
 struct Batch<'a> {

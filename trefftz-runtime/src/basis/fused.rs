@@ -27,18 +27,46 @@ pub struct Fused<'a, K> {
 }
 
 impl<K: Kernel> WithSimd for Fused<'_, K> {
-    type Output = ();
+    /// Whether it ran. Without SIMD it does not, which saves compiling a third copy.
+    type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let zero = [[simd.splat_f64s(0.0); 2]; CAPACITY];
-        for q in lanes::starts::<S>(&self.values[..self.t.len()]) {
-            K::values_and_gradients(&mut Pass { simd, q, batch: &mut self, values: zero, slopes: zero });
+    fn with_simd<S: Simd>(mut self, simd: S) -> bool {
+        if const { S::F64_LANES == 1 } {
+            return false;
         }
+        for q in lanes::starts::<S>(&self.values[..self.t.len()]) {
+            self.register(simd, q);
+        }
+        true
     }
 }
 
-/// The register of points that starts at `q`.
+impl<K: Kernel> Fused<'_, K> {
+    /// A call keeps the kernel out of the loop, whose optimisation would dominate the compile time.
+    #[inline(never)]
+    fn register<S: Simd>(&mut self, simd: S, q: usize) {
+        simd.vectorize(Register(self, q));
+    }
+}
+
+/// The work for the register that starts at a given point.
+struct Register<'a, 'b, K>(&'a mut Fused<'b, K>, usize);
+
+impl<K: Kernel> WithSimd for Register<'_, '_, K> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(Fused { x, t, values, gradients, .. }, q) = self;
+        // A local copy, which the compiler knows that the stores do not change.
+        let batch = &mut Fused::<K> { kernel: PhantomData, x, t, values, gradients };
+        let zero = [[simd.splat_f64s(0.0); 2]; CAPACITY];
+        K::values_and_gradients(&mut Pass { simd, q, batch, values: zero, slopes: zero });
+    }
+}
+
+/// The outputs at the register of points that starts at `q`.
 struct Pass<'a, 'b, S: Simd, K> {
     simd: S,
     q: usize,
