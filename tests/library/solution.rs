@@ -9,7 +9,7 @@ use crate::support::*;
 #[test]
 fn values_and_gradients_anywhere() {
     let psi = |[x, y]: [f64; 2], t: f64| Complex64::cis(2.0 * x - y - 2.5 * t);
-    let problem = posed(distorted_triangles(3, 4), 0.2, 4, &psi.into());
+    let problem = posed(distorted_triangles(5, 4), 0.2, 10, &psi.into());
     let solution = Solver::new(&problem, plane(4)).solve().unwrap();
     let mut rng = fastrand::Rng::with_seed(9);
     let corners = [([0.0, 0.0], 0.0), ([1.0, 1.0], 0.2), ([0.5, 1.0], 0.1)];

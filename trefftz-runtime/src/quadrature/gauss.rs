@@ -10,7 +10,8 @@ pub(crate) fn points_for(degree: usize) -> usize {
 
 /// Increasing `(s, weight)` pairs for ∫₀¹ f(s) sᵖᵒʷᵉʳ ds, exact where f has `degree`.
 pub(crate) fn gauss(degree: usize, power: usize) -> Cow<'static, [(f64, f64)]> {
-    static KEPT: [[OnceLock<Vec<(f64, f64)>>; 96]; 3] = [const { [const { OnceLock::new() }; 96] }; 3];
+    type Slot = OnceLock<Vec<(f64, f64)>>;
+    static KEPT: [[Slot; 96]; 3] = [const { [const { OnceLock::new() }; 96] }; 3];
     let n = points_for(degree);
     match KEPT.get(power).and_then(|row| row.get(n)) {
         Some(slot) => Cow::Borrowed(slot.get_or_init(|| compute(n, power as f64))),
