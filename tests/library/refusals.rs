@@ -65,8 +65,9 @@ fn failed_solves_and_bad_requests() {
     ));
 
     let solution = solver(1.0, 1.0).solve().unwrap();
-    for (x, t) in [(1.1, 0.5), (0.5, 1.1), (0.5, -0.1), (0.5, f64::NAN)] {
-        assert!(matches!(solution.value([x], t), Err(Error::Outside { .. })));
+    assert!(matches!(solution.value([1.1], 0.5), Err(Error::OutsideMesh { .. })));
+    for t in [1.1, -0.1, f64::NAN] {
+        assert!(matches!(solution.value([0.5], t), Err(Error::OutsideTime { .. })));
     }
     assert!(matches!(ErrorMeter::new(wave()).add(&solution.slabs()[1]), Err(Error::BadSetting(_))));
     let mut meter = ErrorMeter::new(Field::steady(|_| 1.0)).with_dg_plus();

@@ -1,5 +1,7 @@
 //! What can go wrong, with the offending value and the remedy.
 
+use std::path::PathBuf;
+
 /// The result of a fallible operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -50,18 +52,50 @@ pub enum Error {
     /// The request is past a limit of size. Nothing was allocated for it.
     #[error("too large: {0}")]
     TooLarge(String),
-    /// The solution was asked for at a place or time that it does not cover.
-    #[error("x = {x:?}, t = {t} is outside the solution; ask within the mesh and the time grid")]
+    /// The solution was asked for at a place that it does not cover.
+    #[error("x = {x:?} is outside the mesh; choose a point within it")]
     #[non_exhaustive]
-    Outside {
+    OutsideMesh {
         /// The place.
         x: Vec<f64>,
+    },
+    /// A solution or a slab was asked for at a time that it does not cover.
+    #[error("t = {t} is outside the solved times; choose one between their start and end")]
+    #[non_exhaustive]
+    OutsideTime {
         /// The time.
         t: f64,
     },
     /// The computation needs the gradient of a [`Field`](crate::Field) that has none.
     #[error("{0} needs the gradient of the field; give it with `Field::with_gradient`")]
     MissingGradient(&'static str),
+    /// A file could not be read.
+    #[error("cannot read {}: {source}; check the name and the permissions", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system reported.
+        source: std::io::Error,
+    },
+    /// A file could not be written. An earlier file of that name is untouched.
+    #[error("cannot write {}: {source}; check the free space and the folder's permissions", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system reported.
+        source: std::io::Error,
+    },
+    /// A file does not hold what it should.
+    #[error("{}: {fault}", path.display())]
+    #[non_exhaustive]
+    BadFile {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, and the remedy.
+        fault: String,
+    },
     /// A slab's linear system could not be solved.
     #[error("the solve failed: {0}")]
     SolveFailed(String),

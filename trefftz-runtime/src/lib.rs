@@ -22,6 +22,8 @@ mod error;
 #[cfg(feature = "solver")]
 mod form;
 #[cfg(feature = "solver")]
+pub mod io;
+#[cfg(feature = "solver")]
 mod linear;
 #[cfg(feature = "solver")]
 mod lists;
@@ -40,13 +42,13 @@ mod space;
 
 #[cfg(feature = "solver")]
 pub use {
-    analysis::{ErrorMeter, Errors},
+    analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes},
     error::{Error, Result},
     form::Penalty,
     mesh::{Grid, Mesh},
     problem::{Field, Problem, TimeGrid},
     quadrature::Quadrature,
-    solver::{March, Slab, Solution, Solver},
+    solver::{Estimate, March, Slab, Solution, Solver, memory_limit},
     space::Scaling,
 };
 

@@ -100,7 +100,7 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.latest.as_ref().map_or(0, |step| step.state.index + 1)
     }
 

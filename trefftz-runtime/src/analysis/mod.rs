@@ -3,6 +3,12 @@
 mod errors;
 #[cfg(test)]
 mod identities;
+mod initial_fit;
 mod misfit;
+mod observables;
+mod sampling;
 
 pub use errors::{ErrorMeter, Errors};
+pub use initial_fit::InitialFit;
+pub use observables::Observables;
+pub use sampling::Probes;

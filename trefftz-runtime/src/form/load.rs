@@ -36,6 +36,16 @@ impl Form {
         Ok(load)
     }
 
+    /// The load of the first slab.
+    pub fn initial_load(&self) -> Result<Vec<Complex64>> {
+        self.load_from(|cells, points| self.initial_at(cells, points))
+    }
+
+    /// The initial state, at the same points of each cell.
+    pub fn initial_at(&self, cells: &[u32], points: &[Point]) -> Result<Mat<Complex64>> {
+        self.field_at(&self.model.initial, "the initial state", cells, points, self.model.time.start())
+    }
+
     fn add_shares(&self, shares: Vec<Result<Share>>, load: &mut [Complex64]) -> Result<()> {
         for share in shares {
             let (cells, columns) = share?;

@@ -1,11 +1,14 @@
 //! The slab's linear system and its solvers.
 
 mod matrix;
+mod ordering;
 mod sparse_lu;
 
 use num_complex::Complex64;
 
 pub(crate) use matrix::{BlockMatrix, Entry};
+
+pub(crate) use ordering::fill;
 
 use crate::error::{Error, Result};
 use sparse_lu::SparseLu;

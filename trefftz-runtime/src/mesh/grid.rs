@@ -80,7 +80,7 @@ impl Axis {
     }
 }
 
-fn axis_name(axis: usize) -> String {
+pub(crate) fn axis_name(axis: usize) -> String {
     ["x", "y", "z"].get(axis).map_or_else(|| format!("x{}", axis + 1), |&name| name.into())
 }
 
@@ -171,11 +171,7 @@ impl Lattice {
 
     /// One simplex for each order in which a path along the edges of a box can take the axes.
     fn simplices(&self) -> Result<Geometry> {
-        let orders: &[&[usize]] = match self.dim() {
-            1 => &[&[0]],
-            2 => &[&[0, 1], &[1, 0]],
-            _ => &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]],
-        };
+        let orders = axis_orders(self.dim());
         let mut mesh = Connector::new(self.dim(), self.coordinates(), self.corners().count() * orders.len())?;
         for low in self.corners() {
             for order in orders {
@@ -201,5 +197,14 @@ impl Lattice {
                 mesh.boundaries.push((axis_name(axis) + end, facets));
             }
         }
+    }
+}
+
+/// The permutations of up to three axes.
+pub(super) fn axis_orders(dim: usize) -> &'static [&'static [usize]] {
+    match dim {
+        1 => &[&[0]],
+        2 => &[&[0, 1], &[1, 0]],
+        _ => &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]],
     }
 }

@@ -7,11 +7,13 @@ mod grid;
 mod interior;
 mod locate;
 mod patch;
+mod subdivide;
 
 use std::sync::Arc;
 
 pub(crate) use geometry::{Geometry, Side};
 pub use grid::Grid;
+pub(crate) use grid::axis_name;
 
 use crate::error::{Error, Result};
 use crate::point::Point;

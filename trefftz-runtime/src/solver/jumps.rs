@@ -56,7 +56,7 @@ fn ends(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 2]
         layer.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Errors });
     let incoming = match before {
         Some(before) => before.top(cells, &rule.points),
-        None => form.field_at(&form.model.initial, "the initial state", cells, &rule.points, state.start())?,
+        None => form.initial_at(cells, &rule.points)?,
     };
     let both = state.sample(cells, &rule.points, &TimeRule::ends(layer.step, layer.mirrored), Extra::Nothing).remove(0);
     let (bottom, top) = both.split_at_row(rule.len());

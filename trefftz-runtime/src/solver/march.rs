@@ -14,7 +14,14 @@ use crate::linear::{BlockMatrix, System};
 
 /// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
 #[must_use = "nothing is solved until the slabs are asked for"]
-pub struct March<const D: usize>(pub(super) Marcher);
+pub struct March<const D: usize>(pub(crate) Marcher);
+
+impl<const D: usize> March<D> {
+    /// The slab solved last, also where that was before a checkpoint.
+    pub fn latest(&self) -> Option<Slab<D>> {
+        self.0.latest.clone().map(Slab)
+    }
+}
 
 impl<const D: usize> Iterator for March<D> {
     type Item = Result<Slab<D>>;
@@ -49,9 +56,7 @@ impl Stage {
         let mut load = match before {
             Some(before) if before.form.layer.step == form.layer.step => self.carry.apply(&before.unknowns),
             Some(before) => form.load_from(|cells, points| Ok(before.top(cells, points)))?,
-            None => form.load_from(|cells, points| {
-                form.field_at(&form.model.initial, "the initial state", cells, points, time.start())
-            })?,
+            None => form.initial_load()?,
         };
         self.loader.add_walls(form, 0.5 * (time.point(index) + time.point(index + 1)), &mut load)?;
         Ok(load)
@@ -59,11 +64,11 @@ impl Stage {
 }
 
 /// A [`March`] with its dimension known at run time.
-pub(super) struct Marcher {
-    plan: Plan,
+pub(crate) struct Marcher {
+pub plan: Plan,
     /// The stages in use, the latest last.
     stages: Vec<Stage>,
-    latest: Option<Step>,
+    pub latest: Option<Step>,
     failed: bool,
 }
 

@@ -1,5 +1,6 @@
 //! Marching over the slabs, and the solution that results.
 
+mod estimate;
 pub(crate) mod jumps;
 mod march;
 mod slab;
@@ -8,7 +9,9 @@ mod state;
 
 use std::sync::Arc;
 
+pub use estimate::{Estimate, memory_limit};
 pub use march::March;
+pub(crate) use march::Marcher;
 pub use slab::Slab;
 pub(crate) use slab::Step;
 pub use solution::Solution;
@@ -20,7 +23,6 @@ use crate::form::{Form, Penalty};
 use crate::lists::Classes;
 use crate::problem::{Model, Problem};
 use crate::space::{Family, Layer, Scaling};
-use march::Marcher;
 
 /// A problem with the method that solves it.
 #[derive(Clone)]
@@ -56,9 +58,11 @@ impl<const D: usize> Solver<D> {
     /// Streams the slabs. Memory does not grow with their number, unless the caller keeps them.
     ///
     /// # Errors
-    /// A setting out of range. Each slab may fail as in [`Self::solve`].
+    /// A setting out of range, or a problem too large for memory. Each slab may fail as in [`Self::solve`].
     pub fn march(&self) -> Result<March<D>> {
-        Ok(March(Marcher::new(self.plan()?)))
+        let plan = self.plan()?;
+plan.estimate()?.check()?;
+Ok(March(Marcher::new(plan)))
     }
 
     /// Solves all slabs and keeps them.
@@ -74,7 +78,8 @@ impl<const D: usize> Solver<D> {
             model: self.model.clone(),
             family: self.family.clone(),
             scaling: self.scaling,
-            penalty: self.penalty.factors()?,
+            penalty: self.penalty,
+factors: self.penalty.factors()?,
             shapes: self.model.mesh.shapes(),
         })
     }
@@ -90,8 +95,10 @@ impl<const D: usize> std::fmt::Debug for Solver<D> {
 pub(crate) struct Plan {
     pub model: Arc<Model>,
     pub family: Family,
-    scaling: Scaling,
-    penalty: [f64; 2],
+    pub scaling: Scaling,
+pub penalty: Penalty,
+/// α·h and β/h.
+factors: [f64; 2],
     shapes: Classes,
 }
 
@@ -100,6 +107,12 @@ impl Plan {
     pub fn form(&self, index: usize) -> Result<Form> {
         let step = self.model.time.length(index);
         let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, self.scaling, step)?;
-        Ok(Form::new(&self.model, layer, self.penalty))
+        Ok(Form::new(&self.model, layer, self.factors))
+    }
+
+    /// The form on a slab of no length, whose basis is orthonormal in space.
+    pub fn snapshot(&self) -> Result<Form> {
+        let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, Scaling::Orthonormal, 0.0)?;
+        Ok(Form::new(&self.model, layer, self.factors))
     }
 }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::jumps::{square, total};
 use crate::error::{Error, Result};
 use crate::form::Form;
 use crate::point::Point;
 use crate::quadrature::TimeRule;
-use crate::space::Extra;
+use crate::space::{Extra, Integrand};
 
 pub(crate) struct State {
     pub form: Arc<Form>,
@@ -32,11 +33,21 @@ impl State {
     }
 
     /// The rule for the single time `t`, if the slab covers it.
-    pub fn instant(&self, t: f64) -> Option<TimeRule> {
+    pub fn instant(&self, t: f64) -> Result<TimeRule> {
         let slack = self.form.model.time.slack();
         let fraction = ((t - self.start()) / (self.end() - self.start())).clamp(0.0, 1.0);
-        (self.start() - slack <= t && t <= self.end() + slack)
-            .then(|| TimeRule::at((fraction - 0.5) * self.form.layer.step))
+        let covered = self.start() - slack <= t && t <= self.end() + slack;
+        covered.then(|| TimeRule::at((fraction - 0.5) * self.form.layer.step)).ok_or(Error::OutsideTime { t })
+    }
+
+    /// ‖ψ‖² at a single time.
+    pub fn mass(&self, time: &TimeRule) -> Result<f64> {
+        let layer = &self.form.layer;
+        let [mass] = total(layer.classes.batches(), |cells| {
+            let rule = layer.cell_rule(cells[0] as usize, Integrand::Products);
+            Ok([square(self.sample(cells, &rule.points, time, Extra::Nothing)[0].as_ref(), &rule.weights)])
+        })?;
+        Ok(mass)
     }
 
     /// See [`Layer::sample`](crate::space::Layer::sample).
@@ -52,8 +63,8 @@ impl State {
     /// The value at one point, followed by the parts of `extra`.
     pub fn probe(&self, x: &[f64], t: f64, extra: Extra<'_>) -> Result<Vec<Complex64>> {
         let (mesh, point) = (&self.form.layer.mesh, Point::new(x));
-        let (time, cell) =
-            self.instant(t).zip(mesh.locate(point)).ok_or_else(|| Error::Outside { x: x.to_vec(), t })?;
+        let time = self.instant(t)?;
+let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
         let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
         Ok(parts.iter().map(|part| part[(0, 0)]).collect())
     }

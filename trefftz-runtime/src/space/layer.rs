@@ -126,7 +126,10 @@ impl Layer {
     }
 
     pub fn time_rule(&self, integrand: Integrand) -> TimeRule {
-        TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.mirrored)
+        if self.step == 0.0 {
+return TimeRule::at(0.0);
+}
+TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.mirrored)
     }
 
     /// Evaluates a discrete function on `cells`, at the same points from each one's anchor.

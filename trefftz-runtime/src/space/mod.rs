@@ -21,7 +21,9 @@ use functions::{Functions, Kernels};
 /// The kind of functions that every element gets.
 #[derive(Clone)]
 pub(crate) struct Family {
-    pub functions: Arc<dyn Functions>,
+    /// Tells spaces apart in checkpoints.
+pub name: &'static str,
+pub functions: Arc<dyn Functions>,
     /// The convergence order p.
     pub order: usize,
     /// The degree in space and in time.
@@ -33,7 +35,7 @@ pub(crate) struct Family {
 impl Family {
     pub fn trefftz<const D: usize>(basis: Box<dyn Basis<D>>) -> Self {
         let order = basis.order();
-        Self { functions: Arc::new(Kernels(basis)), order, degrees: [2 * order, order], mirrored: true }
+        Self { name: "trefftz", functions: Arc::new(Kernels(basis)), order, degrees: [2 * order, order], mirrored: true }
     }
 }
 

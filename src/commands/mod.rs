@@ -1,0 +1,7 @@
+//! One module for each subcommand: its arguments and what it prints.
+
+pub mod basis;
+pub mod check;
+pub mod converge;
+pub mod new;
+pub mod run;

@@ -1,0 +1,146 @@
+//! One run: from a checked problem to a folder of results.
+
+pub mod advice;
+mod camera;
+mod folder;
+mod note;
+mod pictures;
+mod recorder;
+mod series;
+mod summary;
+mod terminal;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use trefftz_runtime::{ErrorMeter, March, Slab};
+
+pub use terminal::progress_bar;
+
+use crate::failure::{Failure, Outcome, tell};
+use crate::setup::{Built, Setup};
+use folder::{CHECKPOINT, Folder, Start};
+use note::{Note, problem_id};
+use recorder::Recorder;
+use summary::{FORMAT_VERSION, Summary};
+
+/// The time between checkpoints, unless the problem file sets it.
+const CHECKPOINT_SECONDS: f64 = 30.0;
+
+pub struct Request {
+    pub folder: PathBuf,
+    pub resume: bool,
+    pub overwrite: bool,
+    pub started: Instant,
+}
+
+pub fn solve<const D: usize>(setup: &Setup, request: &Request) -> Outcome<Summary> {
+    let explain = |error| setup.explain(error);
+    let built = setup.build::<D>()?;
+    let folder = Folder::open(request)?;
+    let mut meter = built.exact.clone().map(ErrorMeter::new);
+    let mut note = Note { problem: setup.identity(), ..Note::default() };
+    let march = match folder.inspect(request, &note.problem)? {
+        Start::Finished(summary) => return Ok(summary),
+        Start::Afresh => built.solver.march().map_err(explain)?,
+        Start::Resume(checkpoint, stored) => {
+            let march = built.solver.resume(&checkpoint).map_err(explain)?;
+            meter = meter.map(|meter| meter.resume(&checkpoint, &march)).transpose()?;
+            note = stored;
+            note.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+            march
+        }
+    };
+    let recorder = march.latest().map(|slab| Recorder::open(setup, &built.mesh, &folder, &note, Some(&slab))).transpose()?;
+    Run { setup, request, built: &built, folder: &folder, march, meter, note, recorder }.complete()
+}
+
+struct Run<'a, const D: usize> {
+    setup: &'a Setup,
+    request: &'a Request,
+    built: &'a Built<D>,
+    folder: &'a Folder,
+    march: March<D>,
+    meter: Option<ErrorMeter<D>>,
+    note: Note,
+    /// Absent until a slab is solved: a problem that fails at once leaves the folder as it was.
+    recorder: Option<Recorder<'a, D>>,
+}
+
+impl<const D: usize> Run<'_, D> {
+    fn complete(mut self) -> Outcome<Summary> {
+        let (output, steps) = (&self.setup.output, self.setup.time.grid.steps());
+        let bar = progress_bar(self.march.latest().map_or(0, |slab| slab.index() + 1), steps);
+        let claim = self.recorder.is_none().then(|| self.march.checkpoint().with_note(self.note.to_bytes()));
+        let mut saved = Instant::now();
+        while let Some(slab) = self.march.next() {
+            let slab = slab.map_err(|error| self.setup.explain(error))?;
+            for warning in self.measure(&slab)? {
+                bar.suspend(|| tell(&format!("warning: {warning}")));
+                self.note.warnings.push(warning);
+            }
+            if self.recorder.is_none() {
+                self.folder.clear(claim.as_ref().filter(|_| output.writes_files()))?;
+                self.recorder = Some(Recorder::open(self.setup, &self.built.mesh, self.folder, &self.note, None)?);
+            }
+            terminal::catch_interrupts();
+            self.recorder.iter_mut().try_for_each(|recorder| recorder.record(&slab, &mut self.note))?;
+            bar.inc(1);
+            let (done, stop) = (slab.index() + 1, terminal::interrupted());
+            if stop
+                || output.checkpoint_steps.is_some_and(|every| done.is_multiple_of(every))
+                || saved.elapsed().as_secs_f64() >= output.checkpoint_seconds.unwrap_or(CHECKPOINT_SECONDS)
+            {
+                self.save()?;
+                saved = Instant::now();
+            }
+            if stop {
+                return Err(Failure::other(format!("interrupted after step {done} of {steps}; add --resume to continue")));
+            }
+        }
+        self.recorder.iter().try_for_each(|recorder| recorder.finish(&mut self.note))?;
+        let summary = self.summary()?;
+        self.folder.finish(&summary)?;
+        Ok(summary)
+    }
+
+    /// Adds a slab to the totals, and returns new warnings.
+    fn measure(&mut self, slab: &Slab<D>) -> Outcome<Vec<String>> {
+        self.meter.iter_mut().try_for_each(|meter| meter.add(slab)).map_err(|error| self.setup.explain(error))?;
+        self.note.dofs += slab.dofs() as u64;
+        self.note.largest_norm = self.note.largest_norm.max(slab.norm());
+        advice::on_slab(self.setup, self.built, slab, self.note.largest_norm, &self.note.warnings)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.note.seconds + self.request.started.elapsed().as_secs_f64()
+    }
+
+    fn save(&mut self) -> Outcome {
+        self.recorder.iter().try_for_each(|recorder| recorder.settle(&mut self.note))?;
+        let note = Note { seconds: self.seconds(), ..self.note.clone() };
+        let checkpoint = self.meter.iter().fold(self.march.checkpoint(), |checkpoint, meter| checkpoint.with_errors(meter));
+        Ok(checkpoint.with_note(note.to_bytes()).save(self.folder.file(CHECKPOINT))?)
+    }
+
+    fn summary(&self) -> Outcome<Summary> {
+        let errors = self.meter.as_ref().map(ErrorMeter::errors).transpose().map_err(|error| self.setup.explain(error))?;
+        let last = self.march.latest().expect("a time grid has at least one slab");
+        Ok(Summary {
+            format_version: FORMAT_VERSION,
+            problem_id: problem_id(&self.note.problem),
+            dimension: D,
+            cells: self.built.mesh.cell_count(),
+            measure: self.built.mesh.measure(),
+            steps: self.setup.time.grid.steps(),
+            p: self.setup.method.p,
+            dofs: self.note.dofs,
+            norm: last.norm(),
+            error_indicator: last.error_indicator(),
+            dg_error: errors.map(|errors| errors.dg),
+            l2_error: errors.map(|errors| errors.l2),
+            seconds: self.seconds(),
+            warnings: self.note.warnings.clone(),
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! The numbers that a finished run reports.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+/// The version of the summary and of the layout of the results' folder.
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Summary {
+    pub format_version: u32,
+    /// Tells the results of different problems apart.
+    pub problem_id: String,
+    pub dimension: usize,
+    pub cells: usize,
+    pub measure: f64,
+    pub steps: usize,
+    pub p: usize,
+    pub dofs: u64,
+    pub norm: f64,
+    pub error_indicator: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dg_error: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub l2_error: Option<f64>,
+    pub seconds: f64,
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    pub fn json(&self) -> String {
+        format!("{:#}", serde_json::json!(self))
+    }
+
+    pub fn text(&self, folder: &Path) -> String {
+        let rows = [
+            ("cells", Some(self.cells.to_string())),
+            ("unknowns", Some(format!("{} in {} steps, with p = {}", self.dofs, self.steps, self.p))),
+            ("final norm", Some(format!("{:.8e}", self.norm))),
+            ("error indicator", Some(format!("{:.3e}", self.error_indicator))),
+            ("DG error", self.dg_error.map(|error| format!("{error:.3e}"))),
+            ("L2 error", self.l2_error.map(|error| format!("{error:.3e}"))),
+            ("seconds", Some(format!("{:.2}", self.seconds))),
+            ("results in", Some(folder.display().to_string())),
+        ];
+        rows.into_iter().filter_map(|(name, value)| Some(format!("{name:17}{}", value?))).collect::<Vec<_>>().join("\n")
+    }
+}

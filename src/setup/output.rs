@@ -1,0 +1,111 @@
+//! The `[output]` section.
+
+use trefftz_runtime::TimeGrid;
+
+use super::formulas::Formulas;
+use super::mesh::subdivide;
+use crate::failure::Outcome;
+use crate::input::Node;
+use crate::picture::Show;
+
+pub const KEYS: &[&str] = &[
+    "vtu", "npz", "csv", "png", "gif", "frames", "times", "csv_every", "probes", "grid", "subdivisions", "show",
+    "amplitude", "slice", "fps", "checkpoint_seconds", "checkpoint_steps",
+];
+
+const MAX_FRAMES: usize = 100_000;
+
+#[derive(Clone, Default)]
+pub struct OutputSetup {
+    pub vtu: bool,
+    pub npz: bool,
+    pub csv: bool,
+    pub png: bool,
+    pub gif: bool,
+    /// The times of the frames, increasing.
+    pub times: Vec<f64>,
+    pub csv_every: Option<usize>,
+    pub probes: Vec<(Node, Vec<f64>)>,
+    /// Points along each axis of the NPZ files.
+    pub grid: Vec<usize>,
+    pub subdivisions: Option<usize>,
+    pub show: Option<Show>,
+    pub amplitude: Option<f64>,
+    pub slice: Option<(Node, Vec<f64>)>,
+    pub fps: Option<f64>,
+    pub checkpoint_seconds: Option<f64>,
+    pub checkpoint_steps: Option<usize>,
+}
+
+impl OutputSetup {
+    pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize, time: &TimeGrid) -> Outcome<Self> {
+        let flag = |name| section.read(name, Node::flag);
+        let count = |name, most| section.read(name, |node| formulas.count(node, 1..=most));
+        let positive = |name| section.read(name, |node| formulas.positive(node));
+        let point = |node: &Node| Ok((node.clone(), formulas.point(node, dim)?));
+        let shows = [("density", Show::Density), ("phase", Show::Phase), ("real", Show::Real), ("imaginary", Show::Imaginary)];
+        let output = Self {
+            vtu: flag("vtu")?.unwrap_or(false),
+            npz: flag("npz")?.unwrap_or(false),
+            csv: flag("csv")?.unwrap_or(["probes", "csv_every"].iter().any(|name| section.get(name).is_some())),
+            png: flag("png")?.unwrap_or(false),
+            gif: flag("gif")?.unwrap_or(false),
+            times: times(section, formulas, time)?,
+            csv_every: count("csv_every", 1_000_000_000)?,
+            probes: section.read("probes", |node| node.items().iter().map(point).collect())?.unwrap_or_default(),
+            grid: section.read("grid", |node| grid(node, formulas, dim))?.unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),
+            subdivisions: count("subdivisions", [1000, 200, 50][dim - 1])?,
+            show: section.read("show", |node| node.choice(&shows))?,
+            amplitude: positive("amplitude")?,
+            slice: section.read("slice", point)?,
+            fps: positive("fps")?,
+            checkpoint_seconds: positive("checkpoint_seconds")?,
+            checkpoint_steps: count("checkpoint_steps", 1_000_000_000)?,
+        };
+        let names_a_format = ["vtu", "npz", "csv", "png", "gif"].iter().any(|name| section.get(name).is_some());
+        match section.get("frames").or(section.get("times")) {
+            Some(node) if !names_a_format && !output.csv => {
+                Err(node.fail_key("nothing is to be written at these times", "set `vtu`, `npz`, `csv`, `png` or `gif` to true"))
+            }
+            _ => Ok(output),
+        }
+    }
+
+    pub fn writes_files(&self) -> bool {
+        self.vtu || self.npz || self.csv || self.png || self.gif
+    }
+}
+
+fn times(section: &Node, formulas: &Formulas<'_>, time: &TimeGrid) -> Outcome<Vec<f64>> {
+    section.exclude("times", &["frames"])?;
+    let (start, end) = (time.start(), time.end());
+    let Some(list) = section.get("times") else {
+        let frames = section.read("frames", |node| formulas.count(node, 1..=MAX_FRAMES))?.unwrap_or(21);
+        return Ok(subdivide(&[start, end], frames - 1));
+    };
+    if !(1..=MAX_FRAMES).contains(&list.items().len()) {
+        return Err(list.fail(&format!("this has {} times", list.items().len()), &format!("give 1 to {MAX_FRAMES}")));
+    }
+    let mut times = Vec::new();
+    for item in list.items() {
+        let t = formulas.real(item)?;
+        if (t - t.clamp(start, end)).abs() > 1e-12 * (end - start) {
+            return Err(item.fail(&format!("{t} is outside the run"), &format!("write a time from {start} to {end}")));
+        }
+        times.push(t.clamp(start, end));
+    }
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    Ok(times)
+}
+
+fn grid(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Outcome<Vec<usize>> {
+    /// The bytes for one point, while it is located and sampled.
+    const BYTES: f64 = 100.0;
+    let grid = formulas.counts(node, dim, 2..=100_000_000)?;
+    let (points, most) = (grid.iter().map(|&n| n as f64).product::<f64>(), (trefftz_runtime::memory_limit() / BYTES).min(1e8));
+    if points > most {
+        return Err(node.fail(&format!("{points:.1e} points are too many"), &format!("use at most {most:.1e} in all")));
+    }
+    Ok(grid)
+}

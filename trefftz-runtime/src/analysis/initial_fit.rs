@@ -1,0 +1,44 @@
+//! How well the space can hold the initial state, whatever the time step.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::misfit::Misfit;
+use super::observables::Moments;
+use crate::error::Result;
+use crate::quadrature::TimeRule;
+use crate::solver::{Plan, Solver, State};
+
+/// The initial state beside its best approximation in the space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InitialFit {
+    /// The L² norm of the initial state.
+    pub norm: f64,
+    /// Its L² distance from the space. No choice of time step brings the error below this.
+    pub misfit: f64,
+    /// The root mean square wavenumber of the approximation.
+    pub wavenumber: f64,
+}
+
+impl<const D: usize> Solver<D> {
+    /// Projects the initial state onto the space.
+    ///
+    /// # Errors
+    /// A setting out of range, or an initial state that is not finite.
+    pub fn initial_fit(&self) -> Result<InitialFit> {
+        fit(&self.plan()?)
+    }
+}
+
+fn fit(plan: &Plan) -> Result<InitialFit> {
+    let form = Arc::new(plan.snapshot()?);
+    // The basis is orthonormal, so the load holds i times the coefficients.
+    let unknowns: Vec<_> = form.initial_load()?.iter().map(|load| -Complex64::I * load).collect();
+    let distance = |state: &State| Misfit { state, exact: &form.model.initial }.at_end(false).map(f64::sqrt);
+    let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()] };
+    let state = State { form: form.clone(), index: 0, unknowns };
+    let wavenumber = Moments::new(&state, &TimeRule::at(0.0))?.slope.sqrt();
+    Ok(InitialFit { norm: distance(&zero)?, misfit: distance(&state)?, wavenumber })
+}

@@ -1,0 +1,93 @@
+//! Values of a solution at many fixed points.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::mesh::{Geometry, Mesh};
+use crate::point::Point;
+use crate::solver::{Slab, State};
+use crate::space::Extra;
+
+/// The most points of a lattice.
+const MAX_POINTS: f64 = 1e8;
+
+/// Points that are located in a mesh once, to be sampled at many times.
+#[derive(Clone)]
+pub struct Probes<const D: usize>(Located);
+
+impl<const D: usize> Probes<D> {
+    /// Locates `points`. Those outside the mesh are kept, and have no value.
+    pub fn new(mesh: &Mesh<D>, points: &[[f64; D]]) -> Self {
+        Self(Located::new(&mesh.geometry, points.as_flattened().to_vec()))
+    }
+
+    /// Locates every combination of the coordinates along the axes; the first axis runs fastest.
+    ///
+    /// # Errors
+    /// More than 10⁸ points.
+    pub fn lattice(mesh: &Mesh<D>, axes: &[Vec<f64>; D]) -> Result<Self> {
+        let count = axes.iter().map(|axis| axis.len() as f64).product::<f64>();
+        if count > MAX_POINTS {
+            return Err(Error::TooLarge(format!("{count:e} sample points; use at most {MAX_POINTS:e}")));
+        }
+        let mut coordinates = Vec::with_capacity(D * count as usize);
+        for mut rest in 0..count as usize {
+            for axis in axes {
+                coordinates.push(axis[rest % axis.len()]);
+                rest /= axis.len();
+            }
+        }
+        Ok(Self(Located::new(&mesh.geometry, coordinates)))
+    }
+
+    /// ψ at each point at time `t`; `None` outside the mesh.
+    ///
+    /// # Errors
+    /// `t` is outside the slab, or the slab belongs to another mesh.
+    pub fn values(&self, slab: &Slab<D>, t: f64) -> Result<Vec<Option<Complex64>>> {
+        self.0.values(&slab.0.state, t)
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Probes<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} probes", self.0.coordinates.len() / D)
+    }
+}
+
+#[derive(Clone)]
+struct Located {
+    mesh: Arc<Geometry>,
+    coordinates: Vec<f64>,
+    /// `(cell, point)` for the points in the mesh, sorted.
+    found: Vec<(u32, usize)>,
+}
+
+impl Located {
+    fn new(mesh: &Arc<Geometry>, coordinates: Vec<f64>) -> Self {
+        let locate = |(k, x)| mesh.locate(Point::new(x)).map(|cell| (cell as u32, k));
+        let mut found: Vec<_> = coordinates.par_chunks(mesh.dim).enumerate().filter_map(locate).collect();
+        found.par_sort_unstable();
+        Self { mesh: mesh.clone(), coordinates, found }
+    }
+
+    fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
+        if !Arc::ptr_eq(&self.mesh, &state.form.layer.mesh) {
+            return Err(Error::BadSetting("the probes belong to another mesh; make them from the problem's".into()));
+        }
+        let (time, dim) = (state.instant(t)?, self.mesh.dim);
+        let runs: Vec<_> = self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200)).collect();
+        let sample = |run: &[(u32, usize)]| {
+            let anchor = self.mesh.anchor(run[0].0 as usize);
+            let points: Vec<_> = run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect();
+            state.sample(&[run[0].0], &points, &time, Extra::Nothing)[0].col_as_slice(0).to_vec()
+        };
+        let sampled: Vec<_> = runs.into_par_iter().map(sample).collect();
+        let mut values = vec![None; self.coordinates.len() / dim];
+        self.found.iter().zip(sampled.into_iter().flatten()).for_each(|(&(_, k), value)| values[k] = Some(value));
+        Ok(values)
+    }
+}

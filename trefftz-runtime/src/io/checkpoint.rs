@@ -1,0 +1,187 @@
+//! Saves a march, and continues it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::records::{Records, Tag};
+use super::write_atomically;
+use crate::analysis::ErrorMeter;
+use crate::error::{Error, Result};
+use crate::quadrature::TimeRule;
+use crate::solver::jumps::Jumps;
+use crate::solver::{March, Marcher, Plan, Solver, State, Step};
+
+/// Lines of `name=value` that must match on resuming.
+const IDENTITY: Tag = *b"IDEN";
+/// The slabs done, the summed jumps, and the latest slab's [`Jumps`].
+const PROGRESS: Tag = *b"PROG";
+/// The latest slab's unknowns, as real and imaginary parts.
+const UNKNOWNS: Tag = *b"COEF";
+/// The sums of an [`ErrorMeter`].
+const ERRORS: Tag = *b"ERRS";
+const NOTE: Tag = *b"NOTE";
+
+/// All that a [`March`] needs to continue, with the same result as if it had never stopped.
+///
+/// It recognises another mesh, time grid or method. It cannot compare closures: to guard the
+/// data too, describe them in the note.
+///
+/// ```
+/// use trefftz_runtime::prelude::*;
+///
+/// let mesh = Mesh::grid([[0.0, 1.0]], [4])?;
+/// let problem = Problem::new(mesh, TimeGrid::even(0.0, 1.0, 10)?, Field::steady(|[x]| x * (1.0 - x)));
+/// let solver = Solver::new(&problem, trefftz_basis!(d = 1, p = 2));
+/// let mut march = solver.march()?;
+/// march.nth(3);
+/// let checkpoint = march.checkpoint(); // `save` and `load` carry it between programs
+/// assert_eq!(solver.resume(&checkpoint)?.count(), 6);
+/// # Ok::<(), trefftz_runtime::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Checkpoint(Records);
+
+impl Checkpoint {
+    /// Reads a checkpoint.
+    ///
+    /// # Errors
+    /// The file cannot be read, is damaged, or comes from a later version.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file = std::fs::read(path).map_err(|source| Error::Read { path: path.into(), source })?;
+        Records::parse(&file).map(Self).map_err(|fault| Error::BadFile { path: path.into(), fault })
+    }
+
+    /// Writes the checkpoint, replacing any earlier one in one step.
+    ///
+    /// # Errors
+    /// The file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_atomically(path, |out| self.0.write(out))
+    }
+
+    /// The number of slabs that are solved.
+    pub fn steps_done(&self) -> usize {
+        self.0.numbers(PROGRESS).first().map_or(0, |&done| done as usize)
+    }
+
+    /// Adds bytes of the caller's own.
+    pub fn with_note(mut self, note: impl Into<Vec<u8>>) -> Self {
+        self.0.set_bytes(NOTE, note.into());
+        self
+    }
+
+    /// The bytes of [`Self::with_note`].
+    pub fn note(&self) -> &[u8] {
+        self.0.bytes(NOTE)
+    }
+
+    /// Adds the sums of a meter that has seen the same slabs, for [`ErrorMeter::resume`].
+    pub fn with_errors<const D: usize>(mut self, meter: &ErrorMeter<D>) -> Self {
+        self.0.set_numbers(ERRORS, [meter.0.count() as f64, meter.0.dg].into_iter().chain(meter.0.beyond_dg));
+        self
+    }
+
+    fn new(marcher: &Marcher) -> Self {
+        let mut records = Records::default();
+        records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
+        if let Some(Step { state, jumps, jumps_so_far }) = &marcher.latest {
+            let done = (state.index + 1) as f64;
+            records.set_numbers(PROGRESS, [done, *jumps_so_far, jumps.bottom, jumps.interior, jumps.walls, jumps.mass]);
+            records.set_numbers(UNKNOWNS, state.unknowns.iter().flat_map(|value| [value.re, value.im]));
+        }
+        Self(records)
+    }
+
+    fn restore(&self, marcher: &mut Marcher) -> Result<()> {
+        let plan = &marcher.plan;
+        let (now, then) = (identity(plan), String::from_utf8_lossy(self.0.bytes(IDENTITY)));
+        if let Some(line) = then.lines().find(|line| !now.lines().any(|now| now == *line)) {
+            return Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line))));
+        }
+        let [_, jumps_so_far, bottom, interior, walls, mass] = self.0.numbers(PROGRESS)[..] else { return Ok(()) };
+        if !(1..=plan.model.time.steps()).contains(&self.steps_done()) {
+            return Err(mismatch("it is past the time grid"));
+        }
+        let index = self.steps_done() - 1;
+        let unknowns = self.0.numbers(UNKNOWNS).as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect();
+        let state = State { form: Arc::new(plan.form(index)?), index, unknowns };
+        let top = TimeRule::at(0.5 * state.form.layer.step);
+        if state.unknowns.len() != state.form.layer.unknowns() || (state.mass(&top)? - mass).abs() > 1e-6 * mass {
+            return Err(mismatch("its state belongs to another basis"));
+        }
+        marcher.latest = Some(Step { state: Arc::new(state), jumps: Jumps { bottom, interior, walls, mass }, jumps_so_far });
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Checkpoint {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Checkpoint after {} slabs", self.steps_done())
+    }
+}
+
+impl<const D: usize> March<D> {
+    /// The march as it stands.
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint::new(&self.0)
+    }
+}
+
+impl<const D: usize> Solver<D> {
+    /// Streams the slabs that come after a checkpoint.
+    ///
+    /// # Errors
+    /// Those of [`Self::march`], or a checkpoint of another mesh, time grid or method.
+    pub fn resume(&self, checkpoint: &Checkpoint) -> Result<March<D>> {
+        let mut march = self.march()?;
+        checkpoint.restore(&mut march.0)?;
+        Ok(march)
+    }
+}
+
+impl<const D: usize> ErrorMeter<D> {
+    /// Takes up the sums of [`Checkpoint::with_errors`], beside the march just resumed from it.
+    ///
+    /// # Errors
+    /// The checkpoint holds no sums for the slabs that the march has behind it.
+    pub fn resume(mut self, checkpoint: &Checkpoint, march: &March<D>) -> Result<Self> {
+        self.0.latest = march.0.latest.clone();
+        match checkpoint.0.numbers(ERRORS)[..] {
+            [] if self.0.count() == 0 => {}
+            [count, dg, ref beyond @ ..] if count == self.0.count() as f64 => {
+                (self.0.dg, self.0.beyond_dg) = (dg, beyond.first().copied());
+            }
+            _ => return Err(mismatch("it holds no errors for the slabs so far")),
+        }
+        Ok(self)
+    }
+}
+
+fn mismatch(how: &str) -> Error {
+    Error::BadSetting(format!("the checkpoint does not fit this problem: {how}; restore the problem, or start again"))
+}
+
+fn identity(plan: &Plan) -> String {
+    let (mesh, time) = (&plan.model.mesh, &plan.model.time);
+    let checksum = |numbers: &mut dyn Iterator<Item = f64>| {
+        let mut hasher = crc32fast::Hasher::new();
+        numbers.for_each(|x| hasher.update(&x.to_le_bytes()));
+        hasher.finalize()
+    };
+    let nodes = mesh.cell_nodes.iter().flatten().map(|&node| f64::from(node));
+    let cells = checksum(&mut mesh.coordinates.iter().copied().chain(nodes));
+    let times = checksum(&mut (0..=time.steps()).step_by(time.steps().div_ceil(1 << 20)).map(|k| time.point(k)));
+    format!(
+        "mesh={} {cells:08x}\ntime grid={} {times:08x}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\n",
+        mesh.dim,
+        time.steps(),
+        plan.family.name,
+        plan.family.order,
+        plan.scaling,
+        plan.penalty,
+    )
+}

@@ -1,0 +1,19 @@
+//! Files: results for ParaView, NumPy and spreadsheets, and checkpoints.
+//!
+//! `docs/output.md` describes the formats. A file appears whole or not at all.
+
+mod atomic;
+mod checkpoint;
+mod npz;
+mod records;
+mod series;
+mod vtk;
+
+pub use atomic::write_atomically;
+pub use checkpoint::Checkpoint;
+pub use npz::NpzWriter;
+pub use series::{Mark, Series};
+pub use vtk::{write_pvd, write_vtu};
+
+/// The version of the layout of VTU and NPZ files, stored in each.
+const RESULT_VERSION: i32 = 1;

@@ -1,0 +1,144 @@
+//! VTK's XML formats, for ParaView.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::{RESULT_VERSION, write_atomically};
+use crate::error::{Error, Result};
+use crate::solver::{Slab, State};
+use crate::space::Extra;
+
+/// The most small cells in one file.
+const MAX_PIECES: f64 = 5e7;
+
+/// Writes the solution at time `t` as an unstructured grid with the point arrays `density`,
+/// `phase`, `psi_re` and `psi_im`.
+///
+/// Each edge of a cell is cut into `subdivisions` parts, so that the viewer's linear
+/// interpolation follows the polynomial. Cells share no points, and jumps stay visible.
+///
+/// # Errors
+/// More than three dimensions, no subdivisions, more than 5 × 10⁷ pieces, `t` outside the slab,
+/// or a file that cannot be written.
+pub fn write_vtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
+    let grid = Grid::new(&slab.0.state, t, subdivisions)?;
+    write_atomically(path, |out| grid.write(out, t))
+}
+
+/// Writes a collection that lets ParaView play files in order. Each comes with its time, and
+/// its name relative to `path`.
+///
+/// # Errors
+/// The file cannot be written.
+pub fn write_pvd(path: impl AsRef<Path>, files: impl IntoIterator<Item = (f64, impl AsRef<str>)>) -> Result<()> {
+    write_atomically(path, |out| {
+        writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
+        for (t, name) in files {
+            let name = name.as_ref().replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+            writeln!(out, "<DataSet timestep=\"{t:?}\" part=\"0\" file=\"{name}\"/>")?;
+        }
+        writeln!(out, "</Collection>\n</VTKFile>")
+    })
+}
+
+/// A point array's name, and how it follows from ψ.
+type Quantity = (&'static str, fn(Complex64) -> f64);
+
+const QUANTITIES: [Quantity; 4] =
+    [("density", |psi| psi.norm_sqr()), ("phase", Complex64::arg), ("psi_re", |psi| psi.re), ("psi_im", |psi| psi.im)];
+
+#[derive(Default)]
+struct Grid {
+    points: Vec<[f64; 3]>,
+    values: Vec<Complex64>,
+    corners: Vec<u32>,
+    /// Where each piece's corners end.
+    ends: Vec<u32>,
+    types: Vec<u8>,
+}
+
+impl Grid {
+    fn new(state: &State, t: f64, parts: usize) -> Result<Self> {
+        let (layer, time) = (&state.form.layer, state.instant(t)?);
+        let mesh = &layer.mesh;
+        if mesh.dim > 3 || parts == 0 {
+            return Err(Error::BadSetting("a VTU file needs at most 3 dimensions and at least 1 subdivision".into()));
+        }
+        let pieces = mesh.cells.len() as f64 * (parts as f64).powi(mesh.dim as i32);
+        if pieces > MAX_PIECES {
+            return Err(Error::TooLarge(format!("{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}")));
+        }
+        let mut grid = Self::default();
+        for batches in layer.classes.batches().chunks(256) {
+            let sample = |cells: &&[u32]| {
+                let cut = mesh.subdivide(cells[0] as usize, parts);
+                let values = cut.points.chunks(1000).map(|points| state.sample(cells, points, &time, Extra::Nothing).remove(0));
+                (values.collect::<Vec<_>>(), cut)
+            };
+            for (cells, (values, cut)) in batches.iter().zip(batches.par_iter().map(sample).collect::<Vec<_>>()) {
+                let kind = match (mesh.dim, cut.corners) {
+                    (1, _) => 3,
+                    (2, 3) => 5,
+                    (2, _) => 9,
+                    (_, 4) => 10,
+                    _ => 12,
+                };
+                for (k, &cell) in cells.iter().enumerate() {
+                    for piece in cut.pieces.chunks(cut.corners) {
+                        grid.corners.extend(piece.iter().map(|corner| corner + grid.points.len() as u32));
+                        grid.ends.push(grid.corners.len() as u32);
+                        grid.types.push(kind);
+                    }
+                    let anchor = mesh.anchor(cell as usize);
+                    grid.points.extend(cut.points.iter().map(|&x| (anchor + x).to_array()));
+                    grid.values.extend(values.iter().flat_map(|part| part.col_as_slice(k)));
+                }
+            }
+        }
+        Ok(grid)
+    }
+
+    fn write(&self, out: &mut impl Write, t: f64) -> io::Result<()> {
+        let (points, cells) = (self.points.len(), self.types.len());
+        let mut offset = 0;
+        let mut array = |kind: &str, name: &str, width: usize, bytes: usize| {
+            let start = offset;
+            offset += 8 + bytes;
+            format!("<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"appended\" offset=\"{start}\"/>\n")
+        };
+        let quantities: String = QUANTITIES.iter().map(|(name, _)| array("Float64", name, 1, 8 * points)).collect();
+        let coordinates = array("Float64", "Points", 3, 24 * points);
+        let topology = array("Int32", "connectivity", 1, 4 * self.corners.len())
+            + &array("Int32", "offsets", 1, 4 * cells)
+            + &array("UInt8", "types", 1, cells);
+        write!(
+            out,
+            "<?xml version=\"1.0\"?>\n\
+             <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+             <UnstructuredGrid>\n<FieldData>\n\
+             <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">{t:?}</DataArray>\n\
+             <DataArray type=\"Int32\" Name=\"format_version\" NumberOfTuples=\"1\" format=\"ascii\">{RESULT_VERSION}</DataArray>\n\
+             </FieldData>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n\
+             <PointData Scalars=\"density\">\n{quantities}</PointData>\n\
+             <Points>\n{coordinates}</Points>\n<Cells>\n{topology}</Cells>\n\
+             </Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_"
+        )?;
+        for (_, quantity) in QUANTITIES {
+            append(out, self.values.iter().map(|&psi| quantity(psi).to_le_bytes()))?;
+        }
+        append(out, self.points.as_flattened().iter().map(|x| x.to_le_bytes()))?;
+        append(out, self.corners.iter().map(|k| k.to_le_bytes()))?;
+        append(out, self.ends.iter().map(|k| k.to_le_bytes()))?;
+        append(out, self.types.iter().map(|&kind| [kind]))?;
+        writeln!(out, "\n</AppendedData>\n</VTKFile>")
+    }
+}
+
+/// An array's length in bytes, then its items.
+fn append<const N: usize>(out: &mut impl Write, mut items: impl ExactSizeIterator<Item = [u8; N]>) -> io::Result<()> {
+    out.write_all(&((N * items.len()) as u64).to_le_bytes())?;
+    items.try_for_each(|item| out.write_all(&item))
+}

@@ -1,0 +1,79 @@
+//! What a run will need, found before it allocates.
+
+use super::{Plan, Solver};
+use crate::error::{Error, Result};
+use crate::linear::fill;
+use crate::lists::Lists;
+use crate::mesh::Side;
+
+/// The size of a run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The unknowns of one slab.
+    pub unknowns: usize,
+    /// The peak memory of a run that streams its slabs, in bytes. It is meant to err on the high side.
+    pub bytes: f64,
+}
+
+impl Estimate {
+    /// Checks the estimate against [`memory_limit`].
+    ///
+    /// # Errors
+    /// The run would not fit.
+    pub fn check(&self) -> Result<()> {
+        let limit = memory_limit();
+        if self.bytes <= limit {
+            return Ok(());
+        }
+        Err(Error::TooLarge(format!(
+            "{} unknowns a slab need about {:.1} GB of memory, and there are {:.1} GB; use fewer cells or a lower p",
+            self.unknowns,
+            self.bytes / 1e9,
+            limit / 1e9
+        )))
+    }
+}
+
+/// The bytes that this process may use: the least of the machine's memory, its container's
+/// limit and its resource limits. Infinite where none is known.
+pub fn memory_limit() -> f64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let limits = [Some(system.total_memory()), system.cgroup_limits().map(|group| group.total_memory)].into_iter();
+    #[cfg(unix)]
+    let limits = limits.chain([rlimit::Resource::DATA, rlimit::Resource::AS].map(|kind| kind.get_soft().ok()));
+    limits.flatten().filter(|&bytes| bytes > 0).map(|bytes| bytes as f64).fold(f64::INFINITY, f64::min)
+}
+
+impl<const D: usize> Solver<D> {
+    /// The size of the run, without assembling anything.
+    ///
+    /// # Errors
+    /// A setting out of range.
+    pub fn estimate(&self) -> Result<Estimate> {
+        self.plan()?.estimate()
+    }
+}
+
+impl Plan {
+    pub(super) fn estimate(&self) -> Result<Estimate> {
+        let mesh = &self.model.mesh;
+        let (cells, n) = (mesh.cells.len(), self.family.functions.count());
+        let neighbours = |cell: usize| {
+            let across = |side: &Side| mesh.cell_of(Side::new(side.facet(), !side.is_outer()));
+            mesh.cell_sides[cell].iter().map(across)
+        };
+        // Row pivoting can fill in whatever the Cholesky factor of AᵀA does.
+        let mut graph = Lists::default();
+        for cell in 0..cells {
+            let mut near: Vec<u32> = neighbours(cell).flat_map(|k| neighbours(k).chain([k])).map(|k| k as u32).collect();
+            near.sort_unstable();
+            near.dedup();
+            graph.push(near);
+        }
+        let matrix = (cells + 2 * mesh.facets.len()) as f64;
+        let blocks = 3.0 * fill(&graph)? + 6.0 * matrix;
+        Ok(Estimate { unknowns: cells * n, bytes: 16.0 * (n * n) as f64 * blocks + 500.0 * cells as f64 + 3e7 })
+    }
+}
