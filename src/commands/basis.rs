@@ -32,17 +32,25 @@ enum Format {
     Json,
 }
 
-fn one_of<T: Copy + Default + Send + Sync>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {
-    let meaning = move |word: String| all.iter().copied().find(|&item| name(item).eq_ignore_ascii_case(&word)).unwrap_or_default();
+fn one_of<T: Copy + Default + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let meaning = move |word: String| {
+        all.iter().copied().find(|&item| name(item).eq_ignore_ascii_case(&word)).unwrap_or_default()
+    };
     PossibleValuesParser::new(all.iter().map(|&item| name(item))).map(meaning)
 }
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        let spec = Spec::new(self.dimension, self.order, self.seed, self.equation)
-            .map_err(|limit| Failure::input(format!("d = {}, p = {} is out of range: {limit}", self.dimension, self.order)))?;
+        let spec = Spec::new(self.dimension, self.order, self.seed, self.equation).map_err(|limit| {
+            Failure::input(format!("d = {}, p = {} is out of range: {limit}", self.dimension, self.order))
+        })?;
         let functions = polynomials(&spec);
-        let lines = |line: fn(usize, &Function) -> String| functions.iter().enumerate().map(|(j, f)| line(j, f)).collect::<Vec<_>>();
+        let lines = |line: fn(usize, &Function) -> String| {
+            functions.iter().enumerate().map(|(j, f)| line(j, f)).collect::<Vec<_>>()
+        };
         print(&match self.format {
             Format::Text => lines(|j, function| format!("b{j} = {function}")).join("\n"),
             Format::Latex => {

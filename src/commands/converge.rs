@@ -54,7 +54,9 @@ impl Arguments {
         let (dim, p) = (setup.mesh.dim(), setup.method.p);
         if self.refine == Refine::P && p + usize::from(self.levels) - 1 > max_order(dim) {
             let (levels, most) = (self.levels, max_order(dim));
-            return Err(Failure::input(format!("{levels} levels from p = {p} pass the limit of {most}; lower --levels or method.p")));
+            return Err(Failure::input(format!(
+                "{levels} levels from p = {p} pass the limit of {most}; lower --levels or method.p"
+            )));
         }
         let mut levels = Vec::new();
         let outcome = (0..self.levels).try_for_each(|_| self.add_level(&mut setup, &mut levels));
@@ -78,7 +80,8 @@ impl Arguments {
         let mut level = in_dimension!(setup.mesh.dim(), measure(setup))?;
         if let Some(before) = levels.last() {
             let unit = if self.refine == Refine::H { std::f64::consts::LN_2 } else { 1.0 };
-            let rate = |old: Option<f64>, new: Option<f64>| Some((old? / new?).ln() / unit).filter(|rate| rate.is_finite());
+            let rate =
+                |old: Option<f64>, new: Option<f64>| Some((old? / new?).ln() / unit).filter(|rate| rate.is_finite());
             level.error_indicator_rate = rate(Some(before.error_indicator), Some(level.error_indicator));
             level.dg_rate = rate(before.dg_error, level.dg_error);
             level.l2_rate = rate(before.l2_error, level.l2_error);

@@ -12,7 +12,11 @@ pub fn read_bytes(path: &Path, limit: u64) -> Outcome<Vec<u8>> {
         Failure::input(format!("cannot read {}: {cause}; check the name and the permissions", path.display()))
     })?;
     if bytes.len() as u64 > limit {
-        return Err(Failure::input(format!("{} is larger than the limit of {} MiB; is it the right file?", path.display(), limit >> 20)));
+        return Err(Failure::input(format!(
+            "{} is larger than the limit of {} MiB; is it the right file?",
+            path.display(),
+            limit >> 20
+        )));
     }
     Ok(bytes)
 }
@@ -20,7 +24,9 @@ pub fn read_bytes(path: &Path, limit: u64) -> Outcome<Vec<u8>> {
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end in `\n`.
 /// What is not valid becomes U+FFFD, which is harmless in a comment and refused elsewhere.
 pub fn decode(bytes: &[u8]) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&b| unit(b)).collect::<Vec<_>>());
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&b| unit(b)).collect::<Vec<_>>())
+    };
     let utf32 = |unit: fn([u8; 4]) -> u32| {
         bytes.as_chunks().0.iter().map(|&b| char::from_u32(unit(b)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
     };

@@ -23,10 +23,11 @@ pub fn read(path: &Path, settings: &[String]) -> Outcome<Node> {
         let (key, value) = setting.split_once('=').ok_or_else(usage)?;
         let depth = parse("--set", &format!("{key}=0")).map_err(|_| usage())?.chain_length();
         // The shell has taken the quotes from an expression.
-        let change = parse("--set", setting).or_else(|first| match value.trim_start().starts_with(['[', '{', '"']) {
-            true => Err(first),
-            false => parse("--set", &format!("{key}='''{value}'''")),
-        })?;
+        let change =
+            parse("--set", setting).or_else(|first| match value.trim_start().starts_with(['[', '{', '"']) {
+                true => Err(first),
+                false => parse("--set", &format!("{key}='''{value}'''")),
+            })?;
         root.overlay(change, depth);
     }
     Ok(root)
@@ -46,7 +47,13 @@ fn parse(name: &str, text: &str) -> Outcome<Node> {
 }
 
 /// `spans` are those of the key and of the value.
-fn convert(source: &Rc<Source>, key: String, spans: [Range<usize>; 2], value: DeValue<'_>, depth: usize) -> Outcome<Node> {
+fn convert(
+    source: &Rc<Source>,
+    key: String,
+    spans: [Range<usize>; 2],
+    value: DeValue<'_>,
+    depth: usize,
+) -> Outcome<Node> {
     let [key_place, place] = spans.map(|span| Place { source: source.clone(), span });
     let mut node = Node { key, key_place, place, value: Value::Flag(false) };
     if depth > MAX_DEPTH {
@@ -58,12 +65,16 @@ fn convert(source: &Rc<Source>, key: String, spans: [Range<usize>; 2], value: De
             return Err(node.fail("a character is not valid UTF-8", "save the file as UTF-8"));
         }
         DeValue::String(text) => Value::Text(text.into_owned()),
-        DeValue::Integer(n) => Value::Number(i128::from_str_radix(n.as_str(), n.radix()).map_err(|_| unreadable())? as f64),
+        DeValue::Integer(n) => {
+            Value::Number(i128::from_str_radix(n.as_str(), n.radix()).map_err(|_| unreadable())? as f64)
+        }
         DeValue::Float(x) => Value::Number(x.as_str().parse().map_err(|_| unreadable())?),
         DeValue::Boolean(flag) => Value::Flag(flag),
         DeValue::Datetime(_) => return Err(node.fail("this is a date or a time of day", "write a number")),
         DeValue::Array(items) => {
-            let item = |item: toml::Spanned<_>| convert(source, node.key.clone(), [item.span(), item.span()], item.into_inner(), depth + 1);
+            let item = |item: toml::Spanned<_>| {
+                convert(source, node.key.clone(), [item.span(), item.span()], item.into_inner(), depth + 1)
+            };
             Value::List(items.into_iter().map(item).collect::<Outcome<_>>()?)
         }
         DeValue::Table(table) => {

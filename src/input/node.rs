@@ -156,7 +156,9 @@ impl Node {
             Value::Number(x) => format!("{x:?}"),
             Value::Flag(flag) => flag.to_string(),
             Value::List(items) => joined(items.iter().map(Self::canonical).collect()),
-            Value::Table(entries) => joined(entries.iter().map(|(name, node)| format!("{name} = {}", node.canonical())).collect()),
+            Value::Table(entries) => {
+                joined(entries.iter().map(|(name, node)| format!("{name} = {}", node.canonical())).collect())
+            }
         }
     }
 }
@@ -167,7 +169,9 @@ pub fn suggest(word: &str, known: &[&str]) -> String {
     let distance = |other: &str| strsim::damerau_levenshtein(&word, &other.to_lowercase());
     let list = format!("the choices are `{}`", known.join("`, `"));
     match known.iter().min_by_key(|other| distance(other)) {
-        Some(best) if distance(best) <= word.len().div_ceil(3).min(best.len().saturating_sub(1)) => format!("did you mean `{best}`? Otherwise, {list}"),
+        Some(best) if distance(best) <= word.len().div_ceil(3).min(best.len().saturating_sub(1)) => {
+            format!("did you mean `{best}`? Otherwise, {list}")
+        }
         _ => list,
     }
 }

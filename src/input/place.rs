@@ -48,7 +48,9 @@ impl Place {
     /// The place of `span` within `inner`, a string written here; or all of it, if escapes hide that.
     pub fn within(&self, inner: &str, span: &Range<usize>) -> Self {
         match self.source.text.get(self.span.clone()).and_then(|raw| raw.find(inner)) {
-            Some(at) => Self { span: self.span.start + at + span.start..self.span.start + at + span.end, ..self.clone() },
+            Some(at) => {
+                Self { span: self.span.start + at + span.start..self.span.start + at + span.end, ..self.clone() }
+            }
             None => self.clone(),
         }
     }

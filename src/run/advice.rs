@@ -28,11 +28,18 @@ pub fn on_initial_state(fit: &InitialFit, setup: &Setup) -> Option<String> {
 }
 
 /// The warnings that a slab adds to those `given`.
-pub fn on_slab<const D: usize>(setup: &Setup, built: &Built<D>, slab: &Slab<D>, largest_norm: f64, given: &[String]) -> Outcome<Vec<String>> {
+pub fn on_slab<const D: usize>(
+    setup: &Setup,
+    built: &Built<D>,
+    slab: &Slab<D>,
+    largest_norm: f64,
+    given: &[String],
+) -> Outcome<Vec<String>> {
     let indicator = slab.error_indicator();
     // The first slab's indicator is at least the misfit over √2, so a good run never pays for the projection.
     let doubtful = slab.index() == 0 && indicator >= 0.5 * POOR_FIT * largest_norm;
-    let large = indicator > LARGE_INDICATOR * largest_norm && !given.iter().any(|old| old.starts_with(INDICATOR_WARNING));
+    let large =
+        indicator > LARGE_INDICATOR * largest_norm && !given.iter().any(|old| old.starts_with(INDICATOR_WARNING));
     if !doubtful && !large {
         return Ok(Vec::new());
     }

@@ -30,7 +30,8 @@ impl<const D: usize> Camera<D> {
     pub fn new(setup: &Setup, mesh: &Mesh<D>) -> Outcome<Self> {
         let (bounds, names) = (mesh.bounds(), ["x", "y", "z"]);
         let longest = bounds.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-        let count = |l: usize| (([800.0, 480.0, 240.0][D - 1] * (bounds[l][1] - bounds[l][0]) / longest) as usize).max(48);
+        let count =
+            |l: usize| (([800.0, 480.0, 240.0][D - 1] * (bounds[l][1] - bounds[l][0]) / longest) as usize).max(48);
         let cut = |l: usize| setup.output.slice.as_ref().map_or(0.5 * (bounds[l][0] + bounds[l][1]), |(_, x)| x[l]);
         let view = |shown: &&[usize]| {
             let along = |l: usize| if shown.contains(&l) { subdivide(&bounds[l], count(l)) } else { vec![cut(l)] };

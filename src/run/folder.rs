@@ -29,7 +29,9 @@ fn is_ours(name: &str) -> bool {
     let frame = name.strip_prefix("psi_").and_then(|rest| rest.split_once('.'));
     [CHECKPOINT, SERIES, COLLECTION, ANIMATION, MAP, SUMMARY].contains(&name)
         || frame.is_some_and(|(number, extension)| {
-            number.len() >= 4 && number.bytes().all(|b| b.is_ascii_digit()) && ["vtu", "npz", "png", SPOOL].contains(&extension)
+            number.len() >= 4
+                && number.bytes().all(|b| b.is_ascii_digit())
+                && ["vtu", "npz", "png", SPOOL].contains(&extension)
         })
 }
 
@@ -56,11 +58,16 @@ impl Folder {
     /// Makes the folder if need be, and checks that it can be written.
     pub fn open(request: &Request) -> Outcome<Self> {
         let (path, created) = (request.folder.clone(), !request.folder.exists());
-        let unwritable = |cause| Failure::other(format!("cannot write to the folder {}: {cause}; choose another with --out", path.display()));
+        let unwritable = |cause| {
+            Failure::other(format!("cannot write to the folder {}: {cause}; choose another with --out", path.display()))
+        };
         fs::create_dir_all(&path).map_err(unwritable)?;
         let lock = File::open(&path).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            return Err(Failure::other(format!("another run is writing to {}; wait for it, or choose another folder with --out", path.display())));
+            return Err(Failure::other(format!(
+                "another run is writing to {}; wait for it, or choose another folder with --out",
+                path.display()
+            )));
         }
         let trial = path.join(format!(".{SUMMARY}.tmp"));
         File::create(&trial).and_then(|_| fs::remove_file(&trial)).map_err(unwritable)?;
@@ -72,8 +79,12 @@ impl Folder {
     }
 
     fn list(&self, wanted: impl Fn(&str) -> bool) -> Outcome<Vec<String>> {
-        let unreadable = |cause| Failure::other(format!("cannot list {}: {cause}; check its permissions", self.path.display()));
-        let names = fs::read_dir(&self.path).map_err(unreadable)?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        let unreadable =
+            |cause| Failure::other(format!("cannot list {}: {cause}; check its permissions", self.path.display()));
+        let names = fs::read_dir(&self.path)
+            .map_err(unreadable)?
+            .flatten()
+            .filter_map(|entry| entry.file_name().into_string().ok());
         let mut names: Vec<String> = names.filter(|name| wanted(name)).collect();
         names.sort();
         Ok(names)
@@ -81,7 +92,9 @@ impl Folder {
 
     fn remove(&self, unwanted: impl Fn(&str) -> bool) -> Outcome {
         self.list(unwanted)?.iter().map(|name| self.file(name)).try_for_each(|path| {
-            fs::remove_file(&path).map_err(|cause| Failure::other(format!("cannot remove {}: {cause}; check its permissions", path.display())))
+            fs::remove_file(&path).map_err(|cause| {
+                Failure::other(format!("cannot remove {}: {cause}; check its permissions", path.display()))
+            })
         })
     }
 
@@ -114,11 +127,15 @@ impl Folder {
                 ))),
             };
         }
-        let summary = fs::read(self.file(SUMMARY)).ok().and_then(|bytes| serde_json::from_slice::<Summary>(&bytes).ok());
+        let summary =
+            fs::read(self.file(SUMMARY)).ok().and_then(|bytes| serde_json::from_slice::<Summary>(&bytes).ok());
         match summary.filter(|summary| summary.problem_id == problem_id(identity)) {
             Some(summary) if request.resume => self.tidy().map(|()| Start::Finished(summary)),
             Some(_) => Ok(Start::Afresh),
-            None => Err(Failure::input(format!("{folder} holds results of a different problem, such as {}{remedy}", found[0]))),
+            None => Err(Failure::input(format!(
+                "{folder} holds results of a different problem, such as {}{remedy}",
+                found[0]
+            ))),
         }
     }
 

@@ -51,7 +51,8 @@ pub fn solve<const D: usize>(setup: &Setup, request: &Request) -> Outcome<Summar
             march
         }
     };
-    let recorder = march.latest().map(|slab| Recorder::open(setup, &built.mesh, &folder, &note, Some(&slab))).transpose()?;
+    let recorder =
+        march.latest().map(|slab| Recorder::open(setup, &built.mesh, &folder, &note, Some(&slab))).transpose()?;
     Run { setup, request, built: &built, folder: &folder, march, meter, note, recorder }.complete()
 }
 
@@ -95,7 +96,9 @@ impl<const D: usize> Run<'_, D> {
                 saved = Instant::now();
             }
             if stop {
-                return Err(Failure::other(format!("interrupted after step {done} of {steps}; add --resume to continue")));
+                return Err(Failure::other(format!(
+                    "interrupted after step {done} of {steps}; add --resume to continue"
+                )));
             }
         }
         self.recorder.iter().try_for_each(|recorder| recorder.finish(&mut self.note))?;
@@ -119,12 +122,14 @@ impl<const D: usize> Run<'_, D> {
     fn save(&mut self) -> Outcome {
         self.recorder.iter().try_for_each(|recorder| recorder.settle(&mut self.note))?;
         let note = Note { seconds: self.seconds(), ..self.note.clone() };
-        let checkpoint = self.meter.iter().fold(self.march.checkpoint(), |checkpoint, meter| checkpoint.with_errors(meter));
+        let checkpoint =
+            self.meter.iter().fold(self.march.checkpoint(), |checkpoint, meter| checkpoint.with_errors(meter));
         Ok(checkpoint.with_note(note.to_bytes()).save(self.folder.file(CHECKPOINT))?)
     }
 
     fn summary(&self) -> Outcome<Summary> {
-        let errors = self.meter.as_ref().map(ErrorMeter::errors).transpose().map_err(|error| self.setup.explain(error))?;
+        let errors =
+            self.meter.as_ref().map(ErrorMeter::errors).transpose().map_err(|error| self.setup.explain(error))?;
         let last = self.march.latest().expect("a time grid has at least one slab");
         Ok(Summary {
             format_version: FORMAT_VERSION,

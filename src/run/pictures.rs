@@ -15,9 +15,6 @@ use crate::failure::{Failure, Outcome};
 use crate::picture::write_gif;
 use crate::setup::{OutputSetup, Setup, subdivide};
 
-/// The bytes of a packed sample.
-const SAMPLE: usize = 16;
-
 pub struct Pictures<'a, const D: usize> {
     output: &'a OutputSetup,
     folder: &'a Folder,
@@ -40,7 +37,11 @@ impl<'a, const D: usize> Pictures<'a, D> {
             write_atomically(path, |out| self.camera.draw(&samples, t, self.output.amplitude)?.write_png(out))?;
         }
         if self.output.gif {
-            write_atomically(self.folder.file(&frame_name(frame, SPOOL)), |out| out.write_all(&pack(&samples)))?;
+            let bytes = pack(&samples);
+            let checksum = crc32fast::hash(&bytes).to_le_bytes();
+            write_atomically(self.folder.file(&frame_name(frame, SPOOL)), |out| {
+                out.write_all(&[&checksum[..], &bytes].concat())
+            })?;
         }
         Ok(())
     }
@@ -55,30 +56,39 @@ impl<'a, const D: usize> Pictures<'a, D> {
     /// Checks that the frames before a checkpoint are still there.
     pub fn check_spool(&self, frames: usize) -> Outcome {
         (0..frames).filter(|_| self.output.gif).try_for_each(|frame| {
-            self.spooled(frame).map(drop).map_err(|cause| Failure::input(format!("{cause}; restore it, or start again with --overwrite")))
+            self.spooled(frame)
+                .map(drop)
+                .map_err(|cause| Failure::input(format!("{cause}; restore it, or start again with --overwrite")))
         })
     }
 
     fn spooled(&self, frame: usize) -> io::Result<Samples> {
         let path = self.folder.file(&frame_name(frame, SPOOL));
-        let bytes = std::fs::read(&path).ok().filter(|bytes| bytes.len() == SAMPLE * self.camera.len());
-        bytes.map(|bytes| unpack(&bytes)).ok_or_else(|| io::Error::other(format!("{} is missing or damaged", path.display())))
+        match std::fs::read(&path).unwrap_or_default().split_first_chunk() {
+            Some((&checksum, bytes)) if checksum == crc32fast::hash(bytes).to_le_bytes() => Ok(unpack(bytes)),
+            _ => Err(io::Error::other(format!("{} is missing or damaged", path.display()))),
+        }
     }
 
     pub fn finish(&self, note: &Note) -> Outcome {
         let (times, amplitude) = (&self.output.times, self.output.amplitude);
         if !self.map_times.is_empty() {
-            write_atomically(self.folder.file(MAP), |out| self.camera.draw_map(unpack(&note.map), amplitude)?.write_png(out))?;
+            write_atomically(self.folder.file(MAP), |out| {
+                self.camera.draw_map(unpack(&note.map), amplitude)?.write_png(out)
+            })?;
         }
         if self.output.gif {
             write_atomically(self.folder.file(ANIMATION), |out| {
                 // Curves keep their axes. Colours follow each frame, or a spreading packet would fade away.
-                let peak = |peak: f64, frame| io::Result::Ok(self.spooled(frame)?.iter().flatten().fold(peak, |peak, psi| peak.max(psi.norm())));
+                let peak = |peak: f64, frame| {
+                    io::Result::Ok(self.spooled(frame)?.iter().flatten().fold(peak, |peak, psi| peak.max(psi.norm())))
+                };
                 let amplitude = match amplitude {
                     None if D == 1 => Some((0..times.len()).try_fold(0.0, peak)?),
                     given => given,
                 };
-                let frames = times.iter().enumerate().map(|(frame, &t)| self.camera.draw(&self.spooled(frame)?, t, amplitude));
+                let frames =
+                    times.iter().enumerate().map(|(frame, &t)| self.camera.draw(&self.spooled(frame)?, t, amplitude));
                 write_gif(out, frames, self.output.fps.unwrap_or(12.0))
             })?;
         }

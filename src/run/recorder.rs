@@ -30,7 +30,13 @@ pub struct Recorder<'a, const D: usize> {
 
 impl<'a, const D: usize> Recorder<'a, D> {
     /// `latest` is the slab that a checkpoint ended with.
-    pub fn open(setup: &'a Setup, mesh: &Mesh<D>, folder: &'a Folder, note: &Note, latest: Option<&Slab<D>>) -> Outcome<Self> {
+    pub fn open(
+        setup: &'a Setup,
+        mesh: &Mesh<D>,
+        folder: &'a Folder,
+        note: &Note,
+        latest: Option<&Slab<D>>,
+    ) -> Outcome<Self> {
         let output = &setup.output;
         let frames_done = latest.map_or(0, |slab| due(&output.times, slab).end);
         let pictures = (output.png || output.gif).then(|| Pictures::new(setup, mesh, folder)).transpose()?;

@@ -23,7 +23,7 @@ pub fn progress_bar(done: usize, steps: usize) -> ProgressBar {
 /// From now on, Ctrl-C or a request to terminate sets [`interrupted`]. A second one ends the process.
 pub fn catch_interrupts() {
     static ONCE: std::sync::Once = std::sync::Once::new();
-// Without a handler the signal ends the run at once, which the last checkpoint also survives.
+    // Without a handler the signal ends the run at once, which the last checkpoint also survives.
     ONCE.call_once(|| drop(ctrlc::set_handler(on_interrupt)));
 }
 

@@ -26,7 +26,9 @@ impl BoundarySetup {
             let data = condition.need("dirichlet", "dirichlet = \"0\"")?;
             match (data.is_word("exact"), has_exact) {
                 (true, true) => Ok(Data::Exact),
-                (true, false) => Err(data.fail("there is no exact solution", "add `exact` to [equation], or write the data here")),
+                (true, false) => {
+                    Err(data.fail("there is no exact solution", "add `exact` to [equation], or write the data here"))
+                }
                 (false, _) => formulas.expression(data, dim).map(Data::Given),
             }
         })?;

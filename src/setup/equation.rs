@@ -19,7 +19,9 @@ impl EquationSetup {
         let exact = section.read("exact", |node| formulas.expression(node, dim))?;
         let initial = match &exact {
             Some(exact) if section.get("initial").is_none_or(|node| node.is_word("exact")) => exact.clone(),
-            _ => formulas.expression(section.need("initial", "initial = \"exp(-x^2)\", or an `exact` solution")?, dim)?,
+            _ => {
+                formulas.expression(section.need("initial", "initial = \"exp(-x^2)\", or an `exact` solution")?, dim)?
+            }
         };
         Ok(Self { initial, exact, normalize: section.read("normalize", Node::flag)?.unwrap_or(false) })
     }

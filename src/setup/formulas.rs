@@ -20,7 +20,8 @@ impl<'a> Formulas<'a> {
         let definitions = root.get("define");
         let entries = definitions.map_or(Ok(&[][..]), Node::entries)?;
         let texts = entries.iter().map(|(name, node)| Ok((name.clone(), text(node)?))).collect::<Outcome<Vec<_>>>()?;
-        let scope = Scope::new(&texts, &[]).map_err(|fault| locate(&fault, definitions, definitions.unwrap_or(root)))?;
+        let scope =
+            Scope::new(&texts, &[]).map_err(|fault| locate(&fault, definitions, definitions.unwrap_or(root)))?;
         Ok(Self { scope, definitions })
     }
 
@@ -32,7 +33,10 @@ impl<'a> Formulas<'a> {
     pub fn real(&self, node: &Node) -> Outcome<f64> {
         let value = match node.value {
             Value::Number(x) => x.into(),
-            _ => self.expression(node, 3)?.constant().ok_or_else(|| node.fail("this must be a constant", "remove x, y, z and t from it"))?,
+            _ => self
+                .expression(node, 3)?
+                .constant()
+                .ok_or_else(|| node.fail("this must be a constant", "remove x, y, z and t from it"))?,
         };
         if !value.is_finite() || value.im != 0.0 {
             return Err(node.fail("this is not a finite real number", "write one, such as 1.5 or \"2*pi\""));
@@ -42,14 +46,20 @@ impl<'a> Formulas<'a> {
 
     pub fn positive(&self, node: &Node) -> Outcome<f64> {
         let value = self.real(node)?;
-        if value > 0.0 { Ok(value) } else { Err(node.fail(&format!("{value} is not positive"), "write a number above 0")) }
+        if value > 0.0 {
+            Ok(value)
+        } else {
+            Err(node.fail(&format!("{value} is not positive"), "write a number above 0"))
+        }
     }
 
     pub fn count(&self, node: &Node, range: RangeInclusive<usize>) -> Outcome<usize> {
         let value = self.real(node)?;
         let (whole, low, high) = (value.round(), *range.start(), *range.end());
         if (value - whole).abs() > 1e-14 * whole.abs() || whole < low as f64 || whole > high as f64 {
-            return Err(node.fail(&format!("{value} is not allowed"), &format!("write a whole number from {low} to {high}")));
+            return Err(
+                node.fail(&format!("{value} is not allowed"), &format!("write a whole number from {low} to {high}"))
+            );
         }
         Ok(whole as usize)
     }

@@ -28,7 +28,8 @@ impl MethodSetup {
             let factor = |name| formulas.positive(node.need(name, "both, as in { alpha = 8, beta = 0.0625 }")?);
             Ok(Penalty::Scaled { alpha: factor("alpha")?, beta: factor("beta")? })
         })?;
-        let scalings = [("orthonormal", Scaling::Orthonormal), ("unit", Scaling::Unit), ("balanced", Scaling::Balanced)];
+        let scalings =
+            [("orthonormal", Scaling::Orthonormal), ("unit", Scaling::Unit), ("balanced", Scaling::Balanced)];
         let scaling = section.read("scaling", |node| node.choice(&scalings))?;
         Ok(Self { p, penalty: penalty.unwrap_or_default(), scaling: scaling.unwrap_or_default() })
     }

@@ -72,10 +72,19 @@ impl Setup {
         let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
         let (dim, time) = (mesh.dim(), TimeSetup::read(section("time")?, &formulas)?);
         let equation = EquationSetup::read(section("equation")?, &formulas, dim)?;
-        let boundary = root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
+        let boundary =
+            root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
         let method = MethodSetup::read(section("method")?, &formulas, dim)?;
         let output = root.read("output", |node| OutputSetup::read(node, &formulas, dim, &time.grid))?;
-        Ok(Self { mesh, time, equation, boundary: boundary.unwrap_or_default(), method, output: output.unwrap_or_default(), root })
+        Ok(Self {
+            mesh,
+            time,
+            equation,
+            boundary: boundary.unwrap_or_default(),
+            method,
+            output: output.unwrap_or_default(),
+            root,
+        })
     }
 
     /// All that decides the results, by key.
@@ -102,7 +111,9 @@ impl Setup {
         built.solver.estimate().and_then(|estimate| estimate.check()).map_err(|error| self.explain(error))?;
         let norm = built.solver.initial_fit().map_err(|error| self.explain(error))?.norm;
         if !norm.is_normal() {
-            return Err(self.initial_key().fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
+            return Err(self
+                .initial_key()
+                .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
         }
         Ok(self.scaled(&mesh, norm.recip()))
     }
@@ -122,14 +133,22 @@ impl Setup {
         if least <= memory_limit() {
             return Ok(());
         }
-        let message = format!("{cells:.3e} cells need at least {:.3e} GB of memory, and there are {:.1} GB", least / 1e9, memory_limit() / 1e9);
+        let message = format!(
+            "{cells:.3e} cells need at least {:.3e} GB of memory, and there are {:.1} GB",
+            least / 1e9,
+            memory_limit() / 1e9
+        );
         Err(self.mesh.size.fail(&message, "use fewer cells; a higher p on few cells is usually more accurate too"))
     }
 
     fn check_output<const D: usize>(&self, mesh: &Mesh<D>) -> Outcome {
         let bounds = mesh.bounds();
-        let outside = |node: &Node| node.fail("this point is outside the mesh", &format!("choose one within it; it spans {bounds:?}"));
-        if let Some((node, _)) = self.output.probes.iter().find(|(_, x)| mesh.locate(std::array::from_fn(|l| x[l])).is_none()) {
+        let outside = |node: &Node| {
+            node.fail("this point is outside the mesh", &format!("choose one within it; it spans {bounds:?}"))
+        };
+        if let Some((node, _)) =
+            self.output.probes.iter().find(|(_, x)| mesh.locate(std::array::from_fn(|l| x[l])).is_none())
+        {
             return Err(outside(node));
         }
         match &self.output.slice {

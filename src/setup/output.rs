@@ -9,8 +9,23 @@ use crate::input::Node;
 use crate::picture::Show;
 
 pub const KEYS: &[&str] = &[
-    "vtu", "npz", "csv", "png", "gif", "frames", "times", "csv_every", "probes", "grid", "subdivisions", "show",
-    "amplitude", "slice", "fps", "checkpoint_seconds", "checkpoint_steps",
+    "vtu",
+    "npz",
+    "csv",
+    "png",
+    "gif",
+    "frames",
+    "times",
+    "csv_every",
+    "probes",
+    "grid",
+    "subdivisions",
+    "show",
+    "amplitude",
+    "slice",
+    "fps",
+    "checkpoint_seconds",
+    "checkpoint_steps",
 ];
 
 const MAX_FRAMES: usize = 100_000;
@@ -43,7 +58,8 @@ impl OutputSetup {
         let count = |name, most| section.read(name, |node| formulas.count(node, 1..=most));
         let positive = |name| section.read(name, |node| formulas.positive(node));
         let point = |node: &Node| Ok((node.clone(), formulas.point(node, dim)?));
-        let shows = [("density", Show::Density), ("phase", Show::Phase), ("real", Show::Real), ("imaginary", Show::Imaginary)];
+        let shows =
+            [("density", Show::Density), ("phase", Show::Phase), ("real", Show::Real), ("imaginary", Show::Imaginary)];
         let output = Self {
             vtu: flag("vtu")?.unwrap_or(false),
             npz: flag("npz")?.unwrap_or(false),
@@ -53,7 +69,9 @@ impl OutputSetup {
             times: times(section, formulas, time)?,
             csv_every: count("csv_every", 1_000_000_000)?,
             probes: section.read("probes", |node| node.items().iter().map(point).collect())?.unwrap_or_default(),
-            grid: section.read("grid", |node| grid(node, formulas, dim))?.unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),
+            grid: section
+                .read("grid", |node| grid(node, formulas, dim))?
+                .unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),
             subdivisions: count("subdivisions", [1000, 200, 50][dim - 1])?,
             show: section.read("show", |node| node.choice(&shows))?,
             amplitude: positive("amplitude")?,
@@ -64,9 +82,10 @@ impl OutputSetup {
         };
         let names_a_format = ["vtu", "npz", "csv", "png", "gif"].iter().any(|name| section.get(name).is_some());
         match section.get("frames").or(section.get("times")) {
-            Some(node) if !names_a_format && !output.csv => {
-                Err(node.fail_key("nothing is to be written at these times", "set `vtu`, `npz`, `csv`, `png` or `gif` to true"))
-            }
+            Some(node) if !names_a_format && !output.csv => Err(node.fail_key(
+                "nothing is to be written at these times",
+                "set `vtu`, `npz`, `csv`, `png` or `gif` to true",
+            )),
             _ => Ok(output),
         }
     }
@@ -103,7 +122,8 @@ fn grid(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Outcome<Vec<usize>>
     /// The bytes for one point, while it is located and sampled.
     const BYTES: f64 = 100.0;
     let grid = formulas.counts(node, dim, 2..=100_000_000)?;
-    let (points, most) = (grid.iter().map(|&n| n as f64).product::<f64>(), (trefftz_runtime::memory_limit() / BYTES).min(1e8));
+    let (points, most) =
+        (grid.iter().map(|&n| n as f64).product::<f64>(), (trefftz_runtime::memory_limit() / BYTES).min(1e8));
     if points > most {
         return Err(node.fail(&format!("{points:.1e} points are too many"), &format!("use at most {most:.1e} in all")));
     }

@@ -26,7 +26,9 @@ impl TimeSetup {
                 if let Some(node) = section.get(name)
                     && (formulas.real(node)? - t).abs() > 1e-12 * (grid.end() - grid.start())
                 {
-                    return Err(node.fail(&format!("the points {name} at {t}"), "make the two agree, or remove this key"));
+                    return Err(
+                        node.fail(&format!("the points {name} at {t}"), "make the two agree, or remove this key")
+                    );
                 }
             }
             return Ok(Self { grid, size: points.clone(), even: false });
@@ -38,7 +40,8 @@ impl TimeSetup {
             return Err(last.fail(&format!("the end, {end}, is not after the start, {start}"), "write a later time"));
         }
         let size = section.need("steps", "steps = 100, or points = [0, 0.1, 0.3] for uneven slabs")?.clone();
-        let grid = TimeGrid::even(start, end, formulas.count(&size, 1..=1_000_000_000)?).map_err(|error| size.refuse(error))?;
+        let grid = TimeGrid::even(start, end, formulas.count(&size, 1..=1_000_000_000)?)
+            .map_err(|error| size.refuse(error))?;
         Ok(Self { grid, size, even: true })
     }
 
@@ -47,7 +50,9 @@ impl TimeSetup {
         let grid = &self.grid;
         let finer = match self.even {
             true => TimeGrid::even(grid.start(), grid.end(), 2 * grid.steps()),
-            false => TimeGrid::from_points(subdivide(&(0..=grid.steps()).map(|k| grid.point(k)).collect::<Vec<_>>(), 2)),
+            false => {
+                TimeGrid::from_points(subdivide(&(0..=grid.steps()).map(|k| grid.point(k)).collect::<Vec<_>>(), 2))
+            }
         };
         self.grid = finer.map_err(|error| self.size.refuse(error))?;
         Ok(())

@@ -82,7 +82,8 @@ impl Located {
         let runs: Vec<_> = self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200)).collect();
         let sample = |run: &[(u32, usize)]| {
             let anchor = self.mesh.anchor(run[0].0 as usize);
-            let points: Vec<_> = run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect();
+            let points: Vec<_> =
+                run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect();
             state.sample(&[run[0].0], &points, &time, Extra::Nothing)[0].col_as_slice(0).to_vec()
         };
         let sampled: Vec<_> = runs.into_par_iter().map(sample).collect();

@@ -10,7 +10,10 @@ use crate::error::{Error, Result};
 ///
 /// # Errors
 /// The file cannot be written. Whatever was at `path` is then untouched.
-pub fn write_atomically(path: impl AsRef<Path>, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+pub fn write_atomically(
+    path: impl AsRef<Path>,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<()> {
     let path = path.as_ref();
     let temporary = path.with_file_name(format!(".{}.tmp", path.file_name().unwrap_or_default().display()));
     let attempt = || {

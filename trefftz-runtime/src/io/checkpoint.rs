@@ -113,7 +113,8 @@ impl Checkpoint {
         if state.unknowns.len() != state.form.layer.unknowns() || (state.mass(&top)? - mass).abs() > 1e-6 * mass {
             return Err(mismatch("its state belongs to another basis"));
         }
-        marcher.latest = Some(Step { state: Arc::new(state), jumps: Jumps { bottom, interior, walls, mass }, jumps_so_far });
+        marcher.latest =
+            Some(Step { state: Arc::new(state), jumps: Jumps { bottom, interior, walls, mass }, jumps_so_far });
         Ok(())
     }
 }

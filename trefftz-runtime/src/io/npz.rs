@@ -63,7 +63,8 @@ fn add<T: AutoSerialize>(
 ) -> io::Result<()> {
     zip.start_file(format!("{name}.npy"), SimpleFileOptions::default())?;
     let mut buffer = BufWriter::new(zip);
-    let mut array = WriteOptions::new().default_dtype().shape(shape).order(Order::Fortran).writer(&mut buffer).begin_nd()?;
+    let mut array =
+        WriteOptions::new().default_dtype().shape(shape).order(Order::Fortran).writer(&mut buffer).begin_nd()?;
     array.extend(items)?;
     array.finish()?;
     buffer.flush()

@@ -56,7 +56,9 @@ impl Records {
         }
         let version = u32::from_le_bytes(version);
         if version != VERSION {
-            return Err(format!("the checkpoint has format version {version}, and this program reads {VERSION}; upgrade trefftz"));
+            return Err(format!(
+                "the checkpoint has format version {version}, and this program reads {VERSION}; upgrade trefftz"
+            ));
         }
         let mut records = Self::default();
         while !rest.is_empty() {

@@ -30,7 +30,13 @@ impl Series {
     /// # Errors
     /// The file cannot be written.
     pub fn create(path: impl AsRef<Path>, columns: &[impl AsRef<str>]) -> Result<Self> {
-        let quoted = |name: &str| if name.contains([',', '"', '\n', '\r']) { format!("\"{}\"", name.replace('"', "\"\"")) } else { name.into() };
+        let quoted = |name: &str| {
+            if name.contains([',', '"', '\n', '\r']) {
+                format!("\"{}\"", name.replace('"', "\"\""))
+            } else {
+                name.into()
+            }
+        };
         let header = columns.iter().map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(",") + "\n";
         write_atomically(&path, |out| out.write_all(header.as_bytes()))?;
         Self::resume(path, Mark { bytes: header.len() as u64, checksum: crc32fast::hash(header.as_bytes()) })

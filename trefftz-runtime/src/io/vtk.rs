@@ -69,13 +69,16 @@ impl Grid {
         }
         let pieces = mesh.cells.len() as f64 * (parts as f64).powi(mesh.dim as i32);
         if pieces > MAX_PIECES {
-            return Err(Error::TooLarge(format!("{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}")));
+            return Err(Error::TooLarge(format!(
+                "{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}"
+            )));
         }
         let mut grid = Self::default();
         for batches in layer.classes.batches().chunks(256) {
             let sample = |cells: &&[u32]| {
                 let cut = mesh.subdivide(cells[0] as usize, parts);
-                let values = cut.points.chunks(1000).map(|points| state.sample(cells, points, &time, Extra::Nothing).remove(0));
+                let values =
+                    cut.points.chunks(1000).map(|points| state.sample(cells, points, &time, Extra::Nothing).remove(0));
                 (values.collect::<Vec<_>>(), cut)
             };
             for (cells, (values, cut)) in batches.iter().zip(batches.par_iter().map(sample).collect::<Vec<_>>()) {
@@ -107,7 +110,9 @@ impl Grid {
         let mut array = |kind: &str, name: &str, width: usize, bytes: usize| {
             let start = offset;
             offset += 8 + bytes;
-            format!("<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"appended\" offset=\"{start}\"/>\n")
+            format!(
+                "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"appended\" offset=\"{start}\"/>\n"
+            )
         };
         let quantities: String = QUANTITIES.iter().map(|(name, _)| array("Float64", name, 1, 8 * points)).collect();
         let coordinates = array("Float64", "Points", 3, 24 * points);

@@ -65,7 +65,9 @@ impl Subdivision {
                 let path = [start].into_iter().chain(steps).map(|index| numbers.get(&index).copied());
                 let Some(mut piece) = path.collect::<Option<Vec<u32>>>() else { continue };
                 let edge = |l: usize| {
-                    piece.get(l + 1).map_or(Point::unit(l), |&k| self.points[k as usize] - self.points[piece[0] as usize])
+                    piece
+                        .get(l + 1)
+                        .map_or(Point::unit(l), |&k| self.points[k as usize] - self.points[piece[0] as usize])
                 };
                 if edge(0).cross(edge(1)).dot(edge(2)) < 0.0 {
                     piece.swap(0, 1);

@@ -67,7 +67,8 @@ impl Plan {
         // Row pivoting can fill in whatever the Cholesky factor of AᵀA does.
         let mut graph = Lists::default();
         for cell in 0..cells {
-            let mut near: Vec<u32> = neighbours(cell).flat_map(|k| neighbours(k).chain([k])).map(|k| k as u32).collect();
+            let mut near: Vec<u32> =
+                neighbours(cell).flat_map(|k| neighbours(k).chain([k])).map(|k| k as u32).collect();
             near.sort_unstable();
             near.dedup();
             graph.push(near);

@@ -65,7 +65,7 @@ impl Stage {
 
 /// A [`March`] with its dimension known at run time.
 pub(crate) struct Marcher {
-pub plan: Plan,
+    pub plan: Plan,
     /// The stages in use, the latest last.
     stages: Vec<Stage>,
     pub latest: Option<Step>,

@@ -61,8 +61,8 @@ impl<const D: usize> Solver<D> {
     /// A setting out of range, or a problem too large for memory. Each slab may fail as in [`Self::solve`].
     pub fn march(&self) -> Result<March<D>> {
         let plan = self.plan()?;
-plan.estimate()?.check()?;
-Ok(March(Marcher::new(plan)))
+        plan.estimate()?.check()?;
+        Ok(March(Marcher::new(plan)))
     }
 
     /// Solves all slabs and keeps them.
@@ -79,7 +79,7 @@ Ok(March(Marcher::new(plan)))
             family: self.family.clone(),
             scaling: self.scaling,
             penalty: self.penalty,
-factors: self.penalty.factors()?,
+            factors: self.penalty.factors()?,
             shapes: self.model.mesh.shapes(),
         })
     }
@@ -96,9 +96,9 @@ pub(crate) struct Plan {
     pub model: Arc<Model>,
     pub family: Family,
     pub scaling: Scaling,
-pub penalty: Penalty,
-/// α·h and β/h.
-factors: [f64; 2],
+    pub penalty: Penalty,
+    /// α·h and β/h.
+    factors: [f64; 2],
     shapes: Classes,
 }
 

@@ -64,7 +64,7 @@ impl State {
     pub fn probe(&self, x: &[f64], t: f64, extra: Extra<'_>) -> Result<Vec<Complex64>> {
         let (mesh, point) = (&self.form.layer.mesh, Point::new(x));
         let time = self.instant(t)?;
-let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
+        let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
         let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
         Ok(parts.iter().map(|part| part[(0, 0)]).collect())
     }

@@ -127,9 +127,9 @@ impl Layer {
 
     pub fn time_rule(&self, integrand: Integrand) -> TimeRule {
         if self.step == 0.0 {
-return TimeRule::at(0.0);
-}
-TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.mirrored)
+            return TimeRule::at(0.0);
+        }
+        TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.mirrored)
     }
 
     /// Evaluates a discrete function on `cells`, at the same points from each one's anchor.

@@ -22,8 +22,8 @@ use functions::{Functions, Kernels};
 #[derive(Clone)]
 pub(crate) struct Family {
     /// Tells spaces apart in checkpoints.
-pub name: &'static str,
-pub functions: Arc<dyn Functions>,
+    pub name: &'static str,
+    pub functions: Arc<dyn Functions>,
     /// The convergence order p.
     pub order: usize,
     /// The degree in space and in time.
@@ -35,7 +35,13 @@ pub functions: Arc<dyn Functions>,
 impl Family {
     pub fn trefftz<const D: usize>(basis: Box<dyn Basis<D>>) -> Self {
         let order = basis.order();
-        Self { name: "trefftz", functions: Arc::new(Kernels(basis)), order, degrees: [2 * order, order], mirrored: true }
+        Self {
+            name: "trefftz",
+            functions: Arc::new(Kernels(basis)),
+            order,
+            degrees: [2 * order, order],
+            mirrored: true,
+        }
     }
 }
 

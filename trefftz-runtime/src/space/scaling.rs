@@ -48,7 +48,8 @@ impl Change {
             );
             r = super::householder::triangular_factor(piece);
         }
-        let norms: Vec<f64> = r.col_iter().map(|column| column.norm_l2()).map(|norm| if norm == 0.0 { 1.0 } else { norm }).collect();
+        let norms: Vec<f64> =
+            r.col_iter().map(|column| column.norm_l2()).map(|norm| if norm == 0.0 { 1.0 } else { norm }).collect();
         let signs: Vec<f64> = (0..n).map(|i| r[(i, i)].signum()).collect();
         let r = Mat::from_fn(n, n, |i, j| signs[i] * r[(i, j)] / norms[j]);
         let mut matrix = Mat::zeros(n, n);

@@ -1,0 +1,104 @@
+"""Read the command's files back with the real vtk and numpy packages.
+
+Usage: read_outputs.py TREFFTZ_BINARY
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+TIMES = [0.0, 0.07, 0.2]
+EXACT = ["1 + x^2 + i*t", " + 2*y + i*x*y", " + 3*i*z"]
+PROBLEM = """
+[mesh]
+{mesh}
+[time]
+end = 0.2
+steps = 2
+[equation]
+exact = "{exact}"
+[boundary]
+default = {{ dirichlet = "exact" }}
+[method]
+p = 2
+[output]
+times = {times}
+vtu = true
+npz = true
+csv = true
+grid = {grid}
+"""
+
+
+def exact(points: NDArray[np.float64], t: float) -> NDArray[np.complex128]:
+    x, y, z = np.moveaxis(points, -1, 0)
+    return np.asarray(1 + x**2 + 1j * t + 2 * y + 1j * x * y + 3j * z)
+
+
+def check_vtu(path: Path, t: float, dim: int, measure: float, tolerance: float) -> None:
+    reader = vtkXMLGenericDataObjectReader()
+    reader.SetFileName(str(path))
+    sizes = vtkCellSizeFilter()
+    sizes.SetInputConnection(reader.GetOutputPort())
+    sizes.Update()
+    grid = sizes.GetOutput()
+    data = {name: vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("psi_re", "psi_im", "density", "phase")}
+    psi = exact(vtk_to_numpy(grid.GetPoints().GetData()), t)
+    np.testing.assert_allclose(data["psi_re"] + 1j * data["psi_im"], psi, atol=1e-8)
+    np.testing.assert_allclose(np.sqrt(data["density"]) * np.exp(1j * data["phase"]), psi, atol=1e-8)
+    pieces = vtk_to_numpy(grid.GetCellData().GetArray(["Length", "Area", "Volume"][dim - 1]))
+    assert pieces.min() > 0
+    np.testing.assert_allclose(pieces.sum(), measure, rtol=tolerance)
+    assert grid.GetFieldData().GetArray("TimeValue").GetValue(0) == t
+
+
+def check_npz(path: Path, t: float, shape: list[int]) -> None:
+    with np.load(path) as arrays:
+        assert arrays["t"] == t and arrays["format_version"] == 1 and list(arrays["psi"].shape) == shape
+        axes = [arrays.get(name, np.zeros(1)) for name in "xyz"]
+        psi = exact(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1), t).reshape(shape)
+        assert arrays["inside"].any()
+        np.testing.assert_allclose(arrays["psi"], np.where(arrays["inside"], psi, np.nan), atol=1e-8)
+
+
+def check(command: list[str], mesh: str, dim: int, tolerance: float = 1e-12) -> None:
+    """`tolerance` is how closely the linear pieces of a VTU file must fill the mesh."""
+    shape = [9, 7, 5][:dim]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        problem = folder / "problem.toml"
+        problem.write_text(PROBLEM.format(mesh=mesh, exact="".join(EXACT[:dim]), times=TIMES, grid=shape))
+        subprocess.run([*command, "run", problem, "--out", folder], check=True, stdout=subprocess.DEVNULL)
+        summary = json.loads((folder / "summary.json").read_text())
+        frames = ET.parse(folder / "psi.pvd").findall(".//DataSet")
+        assert [float(frame.attrib["timestep"]) for frame in frames] == TIMES
+        for k, (frame, t) in enumerate(zip(frames, TIMES, strict=True)):
+            check_vtu(folder / frame.attrib["file"], t, dim, summary["measure"], tolerance)
+            check_npz(folder / f"psi_{k:04}.npz", t, shape)
+        series = np.genfromtxt(folder / "series.csv", delimiter=",", names=True)
+        assert list(series["t"]) == TIMES
+        np.testing.assert_allclose(series["norm"][-1], summary["norm"], rtol=1e-10)
+
+
+def grid_mesh(dim: int, shape: str) -> str:
+    return f'box = {[[0, 1], [-1, 1], [2, 2.5]][:dim]}\ncells = {[3, 2, 2][:dim]}\nshape = "{shape}"'
+
+
+def main(binary: str) -> None:
+    cases = [(dim, shape) for dim in (1, 2, 3) for shape in ("box", "simplex")]
+    for dim, shape in cases:
+        check([binary], grid_mesh(dim, shape), dim)
+    print(f"{len(cases)} passed, 0 failed")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

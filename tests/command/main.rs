@@ -1,0 +1,8 @@
+//! The `trefftz` command, run as a user would. One binary keeps the link time down.
+
+mod encodings;
+mod output;
+mod refusals;
+mod resume;
+mod support;
+mod tools;

@@ -1,0 +1,83 @@
+//! A stopped run continues to the same result.
+#![cfg(unix)]
+
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::support::*;
+
+const OUTPUT: &str =
+    "[output]\nframes = 5\ncsv_every = 1\nvtu = true\nnpz = true\npng = true\ngif = true\ncheckpoint_steps = 7\n";
+
+fn long_run() -> Bench {
+    Bench::new(PACKET.replace("steps = 20", "steps = 1500") + OUTPUT)
+}
+
+/// Starts the run, and sends it `signal` once the table has grown by some rows.
+pub fn stop(bench: &Bench, signal: &str, rows: usize) -> Reply {
+    let count = || std::fs::read_to_string(bench.path("out/series.csv")).map_or(0, |text| text.lines().count());
+    let wanted = count() + rows;
+    let mut command = bench.command(&["run", "problem.toml", "--out", "out", "--resume"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    while count() < wanted && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+    child.wait_with_output().unwrap().into()
+}
+
+/// Resumes the run, and compares all of its files with those of an unbroken one.
+pub fn assert_resumes(bench: &Bench) {
+    let mut whole = bench.call(&["run", "problem.toml", "--json", "--out", "whole"]).json();
+    let mut resumed = bench.run(&["--resume"]).json();
+    (whole["seconds"], resumed["seconds"]) = (0.into(), 0.into());
+    assert_eq!(whole, resumed);
+    let (whole, resumed) = (bench.files("whole"), bench.files("out"));
+    assert!(whole.keys().eq(resumed.keys()), "{:?}", resumed.keys());
+    for name in whole.keys().filter(|name| *name != "summary.json") {
+        assert!(whole[name] == resumed[name], "{name} differs");
+    }
+}
+
+#[test]
+fn after_an_interrupt_and_a_kill() {
+    let bench = long_run();
+    stop(&bench, "INT", 20).ends(1, &["interrupted", "--resume"]);
+    assert_eq!(stop(&bench, "KILL", 380).status, None);
+    bench.run(&[]).ends(2, &["stopped after", "--resume"]);
+    assert_resumes(&bench);
+    assert_eq!(bench.column("t").len(), 1501);
+    assert!(bench.run(&["--resume"]).number("l2_error") < 1e-7);
+}
+
+#[test]
+fn a_changed_problem_or_a_damaged_file_is_refused_by_name() {
+    let bench = long_run();
+    stop(&bench, "INT", 20).ends(1, &[]);
+    let before = bench.files("out");
+    bench.run(&["--resume", "--set", "define.s=0.8"]).ends(2, &["checkpoint.bin", "define.s was 0.7 and is 0.8"]);
+    for name in ["checkpoint.bin", "series.csv", "psi_0000.frame"] {
+        let good = &before[name];
+        let mut flipped = good.clone();
+        flipped[good.len() / 2] ^= 1;
+        for bad in [&good[..good.len() / 2], &flipped, &[]] {
+            bench.write(&format!("out/{name}"), bad);
+            bench.run(&["--resume"]).ends(2, &[name]);
+        }
+        bench.write(&format!("out/{name}"), good);
+    }
+    assert_eq!(bench.files("out"), before);
+}
+
+/// A limit on the size of files makes writes fail as on a full disk.
+#[test]
+fn a_failed_write_spoils_nothing() {
+    let bench =
+        Bench::new(PACKET.replace("steps = 20", "steps = 400") + "[output]\ncsv_every = 1\ncheckpoint_steps = 10");
+    let script =
+        format!("trap '' XFSZ; ulimit -f 30; exec '{}' run problem.toml --out out", env!("CARGO_BIN_EXE_trefftz"));
+    let reply: Reply = Command::new("sh").args(["-c", &script]).current_dir(bench.path("")).output().unwrap().into();
+    reply.ends(1, &["cannot write", "series.csv"]);
+    assert!(bench.files("out")["series.csv"].ends_with(b"\n"));
+    assert_resumes(&bench);
+}
