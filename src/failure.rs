@@ -31,7 +31,10 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { bad_input: !matches!(error, Error::Write { .. } | Error::SolveFailed(_)), message: error.to_string() }
+        Self {
+            bad_input: !matches!(error, Error::Write { .. } | Error::SolveFailed(_) | Error::IllConditioned { .. }),
+            message: error.to_string(),
+        }
     }
 }
 

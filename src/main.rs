@@ -25,6 +25,8 @@ enum Command {
     Check(commands::check::Arguments),
     /// Refine the mesh or the order, and print errors and rates
     Converge(commands::converge::Arguments),
+    /// Print a slab's condition number, and export its matrix and load
+    Matrix(commands::matrix::Arguments),
     /// Print the exact Trefftz polynomials
     Basis(commands::basis::Arguments),
 }
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
         Command::New(arguments) => arguments.execute(),
         Command::Check(arguments) => arguments.execute(),
         Command::Converge(arguments) => arguments.execute(),
+        Command::Matrix(arguments) => arguments.execute(),
         Command::Basis(arguments) => arguments.execute(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

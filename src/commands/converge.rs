@@ -58,6 +58,9 @@ impl Arguments {
                 "{levels} levels from p = {p} pass the limit of {most}; lower --levels or method.p"
             )));
         }
+        if self.refine == Refine::P && !setup.method.follows_p() {
+            return Err(Failure::input("method.wavenumbers fixes the space, so p cannot refine it; use --refine h"));
+        }
         let mut levels = Vec::new();
         let outcome = (0..self.levels).try_for_each(|_| self.add_level(&mut setup, &mut levels));
         // Levels that are done are printed even if a later one fails.

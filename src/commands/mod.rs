@@ -3,5 +3,6 @@
 pub mod basis;
 pub mod check;
 pub mod converge;
+pub mod matrix;
 pub mod new;
 pub mod run;

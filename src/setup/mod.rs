@@ -171,6 +171,7 @@ impl Setup {
             Error::NotFinite { what, .. } if what.contains("initial") => Some(self.initial_key()),
             Error::NotFinite { what, .. } if what.contains("boundary") => self.root.get("boundary"),
             Error::NotFinite { .. } => self.key("equation", "exact"),
+            Error::IllConditioned { .. } => self.key("method", "space"),
             Error::TooLarge(_) => Some(&self.mesh.size),
             _ => None,
         };

@@ -56,3 +56,10 @@ fn scalings_and_seeds_give_the_same_solution() {
         }
     }
 }
+
+#[test]
+fn the_error_decays_exponentially_in_p() {
+    let error = |p| solver(p, 10).penalty(Penalty::Paper).solve().unwrap().errors(exact()).unwrap().dg;
+    let errors: Vec<f64> = (1..=8).map(error).collect();
+    assert!(errors.windows(2).all(|pair| pair[1] < pair[0] / 6.0), "{errors:?}");
+}

@@ -96,6 +96,19 @@ pub enum Error {
         /// What is wrong, and the remedy.
         fault: String,
     },
+    /// The functions of a [`Space`](crate::Space) are too nearly dependent for a result to be trusted.
+    #[error(
+        "the space is too ill-conditioned to trust on cell {cell}: its functions are nearly dependent or not finite, \
+         and rounding could cause a relative error of {doubt:.0e}; use fewer functions, wavenumbers further apart, \
+         larger cells, the orthonormal scaling, or Trefftz polynomials"
+    )]
+    #[non_exhaustive]
+    IllConditioned {
+        /// The cell.
+        cell: usize,
+        /// The relative error that rounding could cause. Up to 10⁻⁶ is accepted.
+        doubt: f64,
+    },
     /// A slab's linear system could not be solved.
     #[error("the solve failed: {0}")]
     SolveFailed(String),

@@ -45,11 +45,12 @@ pub use {
     analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes},
     error::{Error, Result},
     form::Penalty,
+    linear::Condition,
     mesh::{Grid, Mesh},
     problem::{Field, Problem, TimeGrid},
     quadrature::Quadrature,
-    solver::{Estimate, March, Slab, Solution, Solver, memory_limit},
-    space::Scaling,
+    solver::{Estimate, March, Slab, SlabSystem, Solution, Solver, memory_limit},
+    space::{Extent, Jet, PlaneWaves, Polynomials, Scaling, Space, Taylor},
 };
 
 /// What most programs need.
@@ -57,6 +58,7 @@ pub mod prelude {
     pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
     #[cfg(feature = "solver")]
     pub use crate::{
-        ErrorMeter, Errors, Field, Grid, Mesh, Penalty, Problem, Scaling, Slab, Solution, Solver, TimeGrid,
+        ErrorMeter, Errors, Field, Grid, Mesh, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Slab, Solution,
+        Solver, TimeGrid,
     };
 }

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
+use crate::linear::System;
 use crate::quadrature::TimeRule;
 use crate::solver::{Plan, Solver, State};
 
@@ -34,8 +35,12 @@ impl<const D: usize> Solver<D> {
 
 fn fit(plan: &Plan) -> Result<InitialFit> {
     let form = Arc::new(plan.snapshot()?);
-    // The basis is orthonormal, so the load holds i times the coefficients.
-    let unknowns: Vec<_> = form.initial_load()?.iter().map(|load| -Complex64::I * load).collect();
+    let load = form.initial_load()?;
+    let unknowns = match plan.family.mirrored {
+        // Real orthonormal functions have i times their coefficients as the load.
+        true => load.iter().map(|load| -Complex64::I * load).collect(),
+        false => System::new(form.mass_matrix())?.solve(&load)?,
+    };
     let distance = |state: &State| Misfit { state, exact: &form.model.initial }.at_end(false).map(f64::sqrt);
     let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()] };
     let state = State { form: form.clone(), index: 0, unknowns };

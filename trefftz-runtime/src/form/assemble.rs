@@ -65,11 +65,7 @@ impl Form {
             finish_diagonal(block, layer.element(diagonals.first(k)), layer.mirrored);
         });
 
-        let carried = cells().map(|cell| Entry::new(cell, cell, layer.class(cell as usize))).collect();
-        (
-            BlockMatrix::new(layer.offsets.clone(), blocks, entries),
-            BlockMatrix::new(layer.offsets.clone(), carries, carried),
-        )
+        (BlockMatrix::new(layer.offsets.clone(), blocks, entries), self.block_diagonal(carries))
     }
 
     /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
@@ -78,12 +74,44 @@ impl Form {
         let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Extra::Nothing).remove(0);
         let (bottom, top) = (at(-0.5 * self.layer.step), at(0.5 * self.layer.step));
         let test = bottom.weighted(&rule.weights);
-        let [own, carry] = [bottom, top].map(|trial| {
+        let [mut own, carry] = [bottom, top].map(|trial| {
             let mut block = Mat::zeros(element.count(), element.count());
             test.add_product(&trial, Complex64::I, false, &mut block);
             block
         });
+        if !element.solves && self.layer.step > 0.0 {
+            self.add_volume_terms(element, &mut own);
+        }
         (own, carry)
+    }
+
+    /// ∫ Sψ (s̄ + iμ conj(Ss)) over the element.
+    fn add_volume_terms(&self, element: &Element, block: &mut Block) {
+        let (rule, time) =
+            (self.layer.cell_rule(element.cell, Integrand::Products), self.layer.time_rule(Integrand::Products));
+        let places = 1024usize.div_ceil(time.offsets.len());
+        for (points, weights) in rule.points.chunks(places).zip(rule.weights.chunks(places)) {
+            let tables = element.tabulate(points, &time, Extra::Residual);
+            let trial = tables[1].weighted(&time.tabulated_weights(weights));
+            tables[0].add_product(&trial, Complex64::ONE, time.mirrored, block);
+            tables[1].add_product(&trial, Complex64::I * self.mu(element), time.mirrored, block);
+        }
+    }
+
+    /// i ∫ ψ s̄ on a frozen layer.
+    pub fn mass_matrix(&self) -> BlockMatrix {
+        let block = |element: &Element| {
+            let mut block = self.cell_blocks(element).0;
+            finish_diagonal(&mut block, element, false);
+            block
+        };
+        self.block_diagonal(self.layer.elements.par_iter().map(block).collect())
+    }
+
+    /// From one block for each element.
+    fn block_diagonal(&self, blocks: Vec<Block>) -> BlockMatrix {
+        let entries = (0..).zip(&self.layer.classes.of).map(|(cell, &class)| Entry::new(cell, cell, class));
+        BlockMatrix::new(self.layer.offsets.clone(), blocks, entries.collect())
     }
 
     fn facet_blocks(&self, facet: usize) -> FacetBlocks {

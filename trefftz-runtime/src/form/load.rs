@@ -74,8 +74,9 @@ impl Loader {
         Self { traces: (0..form.facets.len()).into_par_iter().map(traces).collect() }
     }
 
-    /// Adds ∫ g (test · s̄) over the boundary, during the slab around the time `middle`.
-    pub fn add_walls(&self, form: &Form, middle: f64, load: &mut [Complex64]) -> Result<()> {
+    /// Adds ∫ g (test · s̄) over the boundary, during slab `index`.
+    pub fn add_walls(&self, form: &Form, index: usize, load: &mut [Complex64]) -> Result<()> {
+        let middle = form.model.time.middle(index);
         let time = form.layer.time_rule(Integrand::Data);
         let loaded = |facets| {
             let facets: &[u32] = facets;

@@ -11,6 +11,7 @@ use faer::Mat;
 use num_complex::Complex64;
 
 pub(crate) use load::Loader;
+pub(crate) use penalty::Factors;
 pub use penalty::Penalty;
 pub(crate) use terms::{WallTerm, Weights};
 
@@ -20,7 +21,7 @@ use crate::mesh::Side;
 use crate::point::Point;
 use crate::problem::{Data, Model};
 use crate::quadrature::TimeRule;
-use crate::space::{Integrand, Layer};
+use crate::space::{Element, Integrand, Layer};
 
 /// A problem and a space on one slab, or on every slab of the same length.
 pub(crate) struct Form {
@@ -28,8 +29,7 @@ pub(crate) struct Form {
     pub layer: Layer,
     /// Facets that have the same blocks.
     pub facets: Classes,
-    /// α·h and β/h.
-    penalty: [f64; 2],
+    penalty: Factors,
 }
 
 /// What holds on a boundary facet.
@@ -39,7 +39,7 @@ pub(crate) struct Wall<'a> {
 }
 
 impl Form {
-    pub fn new(model: &Arc<Model>, layer: Layer, penalty: [f64; 2]) -> Self {
+    pub fn new(model: &Arc<Model>, layer: Layer, penalty: Factors) -> Self {
         let mesh = &layer.mesh;
         let seen_from = |side| (layer.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
         let key = |facet: usize| {
@@ -53,7 +53,12 @@ impl Form {
     pub fn weights(&self, facet: usize) -> Weights {
         let diameter = |outer| self.layer.element(self.layer.mesh.cell_of(Side::new(facet, outer))).frame.diameter;
         let h = 0.5 * (diameter(false) + diameter(true));
-        Weights { alpha: self.penalty[0] / h, beta: self.penalty[1] * h }
+        Weights { alpha: self.penalty.alpha / h, beta: self.penalty.beta * h }
+    }
+
+    /// The weight μ of the squared residual on an element.
+    pub fn mu(&self, element: &Element) -> f64 {
+        element.frame.diameter.min(self.layer.step / self.penalty.length).powi(2)
     }
 
     /// The boundary condition on a facet, or `None` inside the domain.

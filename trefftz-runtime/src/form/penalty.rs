@@ -21,13 +21,25 @@ pub enum Penalty {
     },
 }
 
+/// A [`Penalty`] in numbers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Factors {
+    /// α·h.
+    pub alpha: f64,
+    /// β/h.
+    pub beta: f64,
+    /// L in μ = min(h, Δt/L)².
+    pub length: f64,
+}
+
 impl Penalty {
-    /// α·h and β/h.
-    pub(crate) fn factors(self) -> Result<[f64; 2]> {
+    /// `length` is the size of the domain. It frees μ of the unit of length, on which the paper's depends.
+    pub(crate) fn factors(self, length: f64) -> Result<Factors> {
         match self {
-            Self::Auto | Self::Paper => Ok([1.0, 1.0]),
+            Self::Auto => Ok(Factors { alpha: 1.0, beta: 1.0, length }),
+            Self::Paper => Ok(Factors { alpha: 1.0, beta: 1.0, length: 1.0 }),
             Self::Scaled { alpha, beta } if [alpha, beta].iter().all(|x| x.is_normal() && *x > 0.0) => {
-                Ok([alpha, beta])
+                Ok(Factors { alpha, beta, length })
             }
             Self::Scaled { alpha, beta } => Err(Error::BadSetting(format!(
                 "the penalty has alpha = {alpha} and beta = {beta}; both must be positive and finite"

@@ -180,7 +180,7 @@ fn identity(plan: &Plan) -> String {
         "mesh={} {cells:08x}\ntime grid={} {times:08x}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\n",
         mesh.dim,
         time.steps(),
-        plan.family.name,
+        plan.family.name(),
         plan.family.order,
         plan.scaling,
         plan.penalty,

@@ -4,6 +4,7 @@
 
 mod atomic;
 mod checkpoint;
+mod market;
 mod npz;
 mod records;
 mod series;

@@ -69,10 +69,13 @@ impl BlockMatrix {
         if entry.transpose { block.transpose() } else { block }
     }
 
-    /// Calls `visit(row, column, value)` for every scalar of every entry.
+    /// Calls `visit(row, column, value)` once for every scalar of the pattern.
     pub fn for_each_scalar(&self, mut visit: impl FnMut(usize, usize, Complex64)) {
-        for entry in &self.entries {
-            let block = self.block(entry);
+        let mut entries = self.entries.clone();
+        entries.sort_by_key(|entry| (entry.col, entry.row));
+        for place in entries.chunk_by(|a, b| (a.col, a.row) == (b.col, b.row)) {
+            let entry = &place[0];
+            let block = place[1..].iter().fold(self.block(entry).to_owned(), |sum, more| sum + self.block(more));
             for (j, col) in self.range(entry.col).enumerate() {
                 self.range(entry.row).enumerate().for_each(|(i, row)| visit(row, col, block[(i, j)]));
             }

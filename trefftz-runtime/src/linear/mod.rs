@@ -1,11 +1,14 @@
 //! The slab's linear system and its solvers.
 
+mod condition;
 mod matrix;
 mod ordering;
 mod sparse_lu;
 
 use num_complex::Complex64;
 
+pub use condition::Condition;
+pub(crate) use condition::condition;
 pub(crate) use matrix::{BlockMatrix, Entry};
 
 pub(crate) use ordering::fill;

@@ -34,13 +34,23 @@ impl SparseLu {
         drop(triplets);
         Ok(Self { lu: scalars.sp_lu().map_err(|e| failed(e.to_string()))?, scales })
     }
+
+    /// The inverse, or its adjoint, times a vector.
+    pub fn apply(&self, load: &[Complex64], adjoint: bool) -> Vec<Complex64> {
+        let mut x: Vec<_> = load.iter().zip(&self.scales).map(|(b, s)| b * s).collect();
+        let column = MatMut::from_column_major_slice_mut(&mut x, load.len(), 1);
+        if adjoint {
+            self.lu.solve_adjoint_in_place(column)
+        } else {
+            self.lu.solve_in_place(column)
+        }
+        x.iter_mut().zip(&self.scales).for_each(|(x, s)| *x *= s);
+        x
+    }
 }
 
 impl LinearSolver for SparseLu {
     fn solve(&mut self, _: &BlockMatrix, load: &[Complex64]) -> Result<Vec<Complex64>> {
-        let mut x: Vec<_> = load.iter().zip(&self.scales).map(|(b, s)| b * s).collect();
-        self.lu.solve_in_place(MatMut::from_column_major_slice_mut(&mut x, load.len(), 1));
-        x.iter_mut().zip(&self.scales).for_each(|(x, s)| *x *= s);
-        Ok(x)
+        Ok(self.apply(load, false))
     }
 }

@@ -11,7 +11,7 @@ mod subdivide;
 
 use std::sync::Arc;
 
-pub(crate) use geometry::{Geometry, Side};
+pub(crate) use geometry::{Geometry, Side, check_dimension};
 pub use grid::Grid;
 pub(crate) use grid::axis_name;
 

@@ -100,6 +100,11 @@ impl TimeGrid {
         }
     }
 
+    /// The middle of slab `k`.
+    pub(crate) fn middle(&self, k: usize) -> f64 {
+        0.5 * (self.point(k) + self.point(k + 1))
+    }
+
     /// The length of slab `k`. Slabs that differ only by rounding get the same number.
     pub(crate) fn length(&self, k: usize) -> f64 {
         match self.0 {

@@ -68,6 +68,29 @@ pub(crate) fn unit_simplex(dim: usize, degree: usize) -> Vec<([f64; 2], f64)> {
     }
 }
 
+/// Points of the unit ball in `dim` dimensions, with weights that sum to 1.
+/// It is cut into slices x = s, which are smaller balls of measure (1 − s²)^((dim − 1) / 2).
+pub(crate) fn unit_ball(dim: usize, degree: usize) -> Vec<(Vec<f64>, f64)> {
+    if dim == 0 {
+        return vec![(Vec::new(), 1.0)];
+    }
+    let n = points_for(degree + dim);
+    let angles = (0..n).map(|k| std::f64::consts::PI * (k as f64 + 0.5) / n as f64);
+    // Gauss–Chebyshev where the measure holds a square root, and Gauss–Legendre where it is a polynomial.
+    let line: Vec<(f64, f64)> = match dim % 2 {
+        0 => angles.map(|angle| (angle.cos(), angle.sin())).collect(),
+        _ => gauss(degree + dim, 0).iter().map(|&(s, w)| (2.0 * s - 1.0, w)).collect(),
+    };
+    let (slice, mut ball) = (unit_ball(dim - 1, degree), Vec::new());
+    for (s, w) in line {
+        let radius = (1.0 - s * s).sqrt();
+        let point = |y: &[f64]| y.iter().map(|y| radius * y).chain([s]).collect::<Vec<_>>();
+        ball.extend(slice.iter().map(|(y, v)| (point(y), v * w * radius.powi(dim as i32 - 1))));
+    }
+    let total: f64 = ball.iter().map(|(_, w)| w).sum();
+    ball.into_iter().map(|(x, w)| (x, w / total)).collect()
+}
+
 /// A quadrature rule on a cell or a facet of a [`Mesh`](crate::Mesh).
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -15,7 +15,7 @@ use crate::space::{Extra, Integrand};
 pub(crate) struct Jumps {
     /// At the slab's first time, against the slab before or the initial state.
     pub bottom: f64,
-    /// Across the facets between cells.
+    /// Across the facets between cells, and the residual within cells.
     pub interior: f64,
     /// Against the boundary data.
     pub walls: f64,
@@ -28,7 +28,8 @@ impl Jumps {
         let form = &*state.form;
         let [bottom, mass] = total(form.layer.classes.batches(), |cells| ends(state, before, cells))?;
         let [interior, walls] = total(form.facets.batches(), |facets| sides(state, facets))?;
-        Ok(Self { bottom, interior, walls, mass })
+        let [within] = total(form.layer.classes.batches(), |cells| Ok([residual(state, cells)]))?;
+        Ok(Self { bottom, interior: interior + within, walls, mass })
     }
 
     pub fn sum(&self) -> f64 {
@@ -61,6 +62,17 @@ fn ends(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 2]
     let both = state.sample(cells, &rule.points, &TimeRule::ends(layer.step, layer.mirrored), Extra::Nothing).remove(0);
     let (bottom, top) = both.split_at_row(rule.len());
     Ok([0.5 * square((bottom - incoming).as_ref(), &rule.weights), square(top, &rule.weights)])
+}
+
+/// μ ‖Sψ‖² over the elements.
+fn residual(state: &State, cells: &[u32]) -> f64 {
+    let (layer, element) = (&state.form.layer, state.form.layer.element(cells[0] as usize));
+    if element.solves {
+        return 0.0;
+    }
+    let (rule, time) = (layer.cell_rule(element.cell, Integrand::Products), layer.time_rule(Integrand::Products));
+    let residuals = &state.sample(cells, &rule.points, &time, Extra::Residual)[1];
+    state.form.mu(element) * square(residuals.as_ref(), &time.all_weights(&rule.weights))
 }
 
 fn sides(state: &State, facets: &[u32]) -> Result<[f64; 2]> {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::Plan;
 use super::jumps::Jumps;
 use super::slab::{Slab, Step};
 use super::state::State;
+use super::{Plan, SlabSystem};
 use crate::error::{Error, Result};
 use crate::form::{Form, Loader};
 use crate::linear::{BlockMatrix, System};
@@ -52,14 +52,21 @@ impl Stage {
     }
 
     fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
-        let (form, time) = (&self.form, &self.form.model.time);
+        let form = &self.form;
         let mut load = match before {
             Some(before) if before.form.layer.step == form.layer.step => self.carry.apply(&before.unknowns),
-            Some(before) => form.load_from(|cells, points| Ok(before.top(cells, points)))?,
-            None => form.initial_load()?,
+            _ => incoming(form, before)?,
         };
-        self.loader.add_walls(form, 0.5 * (time.point(index) + time.point(index + 1)), &mut load)?;
+        self.loader.add_walls(form, index, &mut load)?;
         Ok(load)
+    }
+}
+
+/// The load from the slab before, or from the initial state.
+fn incoming(form: &Form, before: Option<&State>) -> Result<Vec<Complex64>> {
+    match before {
+        Some(before) => form.load_from(|cells, points| Ok(before.top(cells, points))),
+        None => form.initial_load(),
     }
 }
 
@@ -99,11 +106,21 @@ impl Marcher {
         if let Some(found) = self.stages.iter().position(|stage| stage.form.layer.step == step) {
             return Ok(self.stages.remove(found));
         }
-        self.stages.retain(|stage| stage.form.layer.unknowns() * self.plan.family.functions.count() <= SMALL);
+        self.stages.retain(|stage| stage.form.layer.unknowns() * self.plan.family.count <= SMALL);
         if self.stages.len() == KEPT {
             self.stages.remove(0);
         }
         Stage::new(self.plan.form(index)?)
+    }
+
+    /// The next slab's system, unsolved.
+    pub fn into_next_system(mut self) -> Result<SlabSystem> {
+        self.stages.clear();
+        let (index, before) = (self.next_index(), self.latest.as_ref().map(|step| &*step.state));
+        let form = self.plan.form(index)?;
+        let mut load = incoming(&form, before)?;
+        Loader::new(&form).add_walls(&form, index, &mut load)?;
+        Ok(SlabSystem { matrix: form.assemble().0, load })
     }
 
     fn advance(&mut self) -> Result<Step> {

@@ -6,6 +6,7 @@ mod march;
 mod slab;
 mod solution;
 mod state;
+mod system;
 
 use std::sync::Arc;
 
@@ -16,20 +17,21 @@ pub use slab::Slab;
 pub(crate) use slab::Step;
 pub use solution::Solution;
 pub(crate) use state::State;
+pub use system::SlabSystem;
 
 use crate::basis::Basis;
-use crate::error::Result;
-use crate::form::{Form, Penalty};
+use crate::error::{Error, Result};
+use crate::form::{Factors, Form, Penalty};
 use crate::lists::Classes;
 use crate::problem::{Model, Problem};
-use crate::space::{Family, Layer, Scaling};
+use crate::space::{Choice, Family, Kernels, Layer, Polynomials, Scaling, Space};
 
 /// A problem with the method that solves it.
 #[derive(Clone)]
 #[must_use]
 pub struct Solver<const D: usize> {
     model: Arc<Model>,
-    family: Family,
+    space: Choice,
     scaling: Scaling,
     penalty: Penalty,
 }
@@ -37,12 +39,22 @@ pub struct Solver<const D: usize> {
 impl<const D: usize> Solver<D> {
     /// Solves `problem` with the Trefftz polynomials of a [`trefftz_basis!`](crate::trefftz_basis).
     pub fn new(problem: &Problem<D>, basis: impl Basis<D> + 'static) -> Self {
-        Self {
-            model: Arc::new(problem.0.clone()),
-            family: Family::trefftz(Box::new(basis)),
-            scaling: Scaling::default(),
-            penalty: Penalty::default(),
-        }
+        let order = basis.order();
+        Self::choose(problem, Choice::Kernels(Arc::new(Kernels(Box::new(basis))), order))
+    }
+
+    /// Solves `problem` in a polynomial space of order `p`, which is at most 30.
+    pub fn polynomial(problem: &Problem<D>, space: Polynomials, p: usize) -> Self {
+        Self::choose(problem, Choice::Polynomials(space, p))
+    }
+
+    /// Solves `problem` in [`PlaneWaves`](crate::PlaneWaves) or in a space of your own.
+    pub fn with_space(problem: &Problem<D>, space: impl Space<D> + 'static) -> Self {
+        Self::choose(problem, Choice::Custom(Arc::new(Arc::new(space) as Arc<dyn Space<D>>)))
+    }
+
+    fn choose(problem: &Problem<D>, space: Choice) -> Self {
+        Self { model: Arc::new(problem.0.clone()), space, scaling: Scaling::default(), penalty: Penalty::default() }
     }
 
     /// Chooses how each element's functions are scaled.
@@ -74,12 +86,17 @@ impl<const D: usize> Solver<D> {
     }
 
     pub(crate) fn plan(&self) -> Result<Plan> {
+        let family = Family::new(&self.space, D)?;
+        if self.scaling == Scaling::Balanced && !family.is_trefftz() {
+            return Err(Error::BadSetting("the balanced scaling is for Trefftz polynomials; choose another".into()));
+        }
+        let [low, high] = self.model.mesh.bounds();
         Ok(Plan {
             model: self.model.clone(),
-            family: self.family.clone(),
+            family,
             scaling: self.scaling,
             penalty: self.penalty,
-            factors: self.penalty.factors()?,
+            factors: self.penalty.factors((high - low).0.into_iter().fold(0.0, f64::max))?,
             shapes: self.model.mesh.shapes(),
         })
     }
@@ -87,7 +104,7 @@ impl<const D: usize> Solver<D> {
 
 impl<const D: usize> std::fmt::Debug for Solver<D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Solver<{D}> with p = {}, {:?}, {:?}", self.family.order, self.scaling, self.penalty)
+        write!(f, "Solver<{D}> with {:?}, {:?}", self.scaling, self.penalty)
     }
 }
 
@@ -97,8 +114,7 @@ pub(crate) struct Plan {
     pub family: Family,
     pub scaling: Scaling,
     pub penalty: Penalty,
-    /// α·h and β/h.
-    factors: [f64; 2],
+    factors: Factors,
     shapes: Classes,
 }
 
@@ -106,13 +122,20 @@ impl Plan {
     /// The form on slab `index`.
     pub fn form(&self, index: usize) -> Result<Form> {
         let step = self.model.time.length(index);
-        let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, self.scaling, step)?;
+        let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, self.scaling, step, false)?;
         Ok(Form::new(&self.model, layer, self.factors))
     }
 
     /// The form on a slab of no length, whose basis is orthonormal in space.
     pub fn snapshot(&self) -> Result<Form> {
-        let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, Scaling::Orthonormal, 0.0)?;
+        let layer = Layer::new(
+            &self.model.mesh,
+            &self.shapes,
+            &self.family,
+            Scaling::Orthonormal,
+            self.model.time.length(0),
+            true,
+        )?;
         Ok(Form::new(&self.model, layer, self.factors))
     }
 }

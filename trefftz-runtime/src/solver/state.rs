@@ -29,7 +29,7 @@ impl State {
     }
 
     pub fn middle(&self) -> f64 {
-        0.5 * (self.start() + self.end())
+        self.form.model.time.middle(self.index)
     }
 
     /// The rule for the single time `t`, if the slab covers it.

@@ -19,6 +19,8 @@ pub(crate) enum Extra<'a> {
     Along(&'a [Point]),
     /// The derivative along each axis.
     Gradient,
+    /// The left-hand side of the equation.
+    Residual,
 }
 
 /// The basis on a cell, and on every translate of that cell, during one slab.
@@ -29,6 +31,8 @@ pub(crate) struct Element {
     pub functions: Arc<dyn Functions>,
     /// From `functions` to the basis that the unknowns refer to.
     pub change: Change,
+    /// Whether the functions solve the equation, so that there is no volume term.
+    pub solves: bool,
 }
 
 impl Element {
@@ -45,6 +49,11 @@ impl Element {
         if let Extra::Nothing = extra {
             self.functions.values(&sites, &mut values.data);
             return vec![values];
+        }
+        if let Extra::Residual = extra {
+            let mut residuals = Table::zeros(m, n);
+            self.functions.residuals(&sites, &mut values.data, &mut residuals.data);
+            return vec![values, residuals.weighted(&vec![self.frame.diameter.powi(-2); m])];
         }
         let mut gradients = vec![0.0; dim * values.data.len()];
         self.functions.gradients(&sites, &mut values.data, &mut gradients);
@@ -65,6 +74,23 @@ impl Element {
     pub fn tabulate(&self, points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Table> {
         let raw = self.tabulate_raw(points, time, extra);
         raw.iter().map(|table| table.transformed(self.change.matrix.as_ref())).collect()
+    }
+
+    /// The relative error that rounding can cause in a solution: functions that are nearly
+    /// dependent over the complex numbers lose digits once when combined, and twice in the matrix.
+    pub fn doubt(&self, rule: &Rule, time: &TimeRule) -> f64 {
+        let roots: Vec<f64> = time.tabulated_weights(&rule.weights).iter().map(|w| w.abs().sqrt()).collect();
+        let raw = self.tabulate_raw(&rule.points, time, Extra::Nothing)[0].weighted(&roots);
+        let [before, after] = [&raw, &raw.transformed(self.change.matrix.as_ref())].map(|table| {
+            let (m, n, parts) = (table.points, table.functions, table.view());
+            let with_multiples_of_i = Mat::from_fn(2 * m, 2 * n, |q, j| match (j < n, q < m) {
+                (true, _) => parts[(q, j)],
+                (false, true) => -parts[(q + m, j - n)],
+                (false, false) => parts[(q - m, j - n)],
+            });
+            Change::orthonormal(2 * n, [with_multiples_of_i].into_iter()).noise.into_iter().fold(0.0, f64::max)
+        });
+        before + after * after / f64::EPSILON
     }
 }
 

@@ -11,6 +11,11 @@ pub(crate) trait Functions: Send + Sync {
 
     /// The values, and one table for the derivative along each ξ.
     fn gradients(&self, sites: &Sites, values: &mut [f64], gradients: &mut [f64]);
+
+    /// The values, and i ∂/∂τ + ½ Δ of them. `residuals` is zero on entry.
+    fn residuals(&self, sites: &Sites, values: &mut [f64], _residuals: &mut [f64]) {
+        self.values(sites, values);
+    }
 }
 
 /// The kernels that `trefftz_basis!` generated.

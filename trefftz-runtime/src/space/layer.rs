@@ -11,12 +11,15 @@ use rayon::prelude::*;
 use super::element::{Element, Extra, orthonormalise};
 use super::frame::Frame;
 use super::scaling::{Change, Scaling};
-use super::{Family, graded_degrees};
+use super::{Extent, Family};
 use crate::error::{Error, Result};
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::quadrature::{Rule, TimeRule};
+
+/// The largest relative error from rounding that is accepted in a space of the user's.
+const MAX_DOUBT: f64 = 1e-6;
 
 /// What a quadrature rule must integrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,17 +59,26 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    pub fn new(mesh: &Arc<Geometry>, shapes: &Classes, family: &Family, scaling: Scaling, step: f64) -> Result<Self> {
+    /// A `frozen` layer has the functions of a slab of length `step`, at its middle time alone.
+    pub fn new(
+        mesh: &Arc<Geometry>,
+        shapes: &Classes,
+        family: &Family,
+        scaling: Scaling,
+        step: f64,
+        frozen: bool,
+    ) -> Result<Self> {
+        let widest = mesh.cells.iter().map(|cell| cell.diameter).fold(0.0, f64::max);
         let mut layer = Self {
             mesh: mesh.clone(),
-            step,
+            step: if frozen { 0.0 } else { step },
             mirrored: family.mirrored,
             classes: shapes.clone(),
             elements: Vec::new(),
             offsets: vec![0],
-            degrees: family.degrees,
+            degrees: family.degrees(Extent { diameter: widest, step }, mesh.dim)?,
         };
-        let place = |class| layer.place(shapes.first(class), family, scaling);
+        let place = |class| layer.place(shapes.first(class), family, scaling, step);
         layer.elements = (0..shapes.len()).into_par_iter().map(place).collect::<Result<_>>()?;
         for cell in 0..mesh.cells.len() {
             layer.offsets.push(layer.offsets[cell] + layer.element(cell).count());
@@ -74,27 +86,34 @@ impl Layer {
         Ok(layer)
     }
 
-    fn place(&self, cell: usize, family: &Family, scaling: Scaling) -> Result<Element> {
-        let frame = Frame::new(&self.mesh, cell, scaling == Scaling::Orthonormal);
-        let (functions, h) = (family.functions.clone(), frame.diameter);
+    fn place(&self, cell: usize, family: &Family, scaling: Scaling, step: f64) -> Result<Element> {
+        let frame = Frame::new(&self.mesh, cell, scaling == Scaling::Orthonormal && family.kind.is_some());
+        let (h, rule, time) =
+            (frame.diameter, self.cell_rule(cell, Integrand::Products), self.time_rule(Integrand::Products));
+        let functions = family.place(Extent { diameter: h, step });
         let change = match scaling {
-            Scaling::Orthonormal => {
-                let rule = self.cell_rule(cell, Integrand::Products);
-                orthonormalise(&*functions, &frame, &rule, &self.time_rule(Integrand::Products))
-            }
+            Scaling::Orthonormal => orthonormalise(&*functions, &frame, &rule, &time),
             Scaling::Unit => Change::diagonal(&vec![1.0; functions.count()]),
             Scaling::Balanced => {
                 let degrees = graded_degrees(self.mesh.dim).take(functions.count());
                 Change::diagonal(&degrees.map(|n| h.powi(n as i32 / 2)).collect::<Vec<_>>())
             }
         };
-        if !change.matrix.is_all_finite() || change.is_left_out(0) {
+        let element = Element { cell, frame, functions, change, solves: family.is_trefftz() };
+        // A smooth solution needs little of a polynomial that rounding spoils, but that is not so for other functions.
+        if family.kind.is_none() {
+            return match element.doubt(&rule, &time) {
+                doubt if doubt > MAX_DOUBT && self.step > 0.0 => Err(Error::IllConditioned { cell, doubt }),
+                _ => Ok(element),
+            };
+        }
+        if !element.change.matrix.is_all_finite() || element.change.is_left_out(0) {
             return Err(Error::SolveFailed(format!(
                 "the basis overflows on cell {cell}, with diameter {h:e} and time step {:e}; use shorter steps or a lower p",
                 self.step
             )));
         }
-        Ok(Element { cell, frame, functions, change })
+        Ok(element)
     }
 
     pub fn class(&self, cell: usize) -> u32 {
@@ -162,4 +181,9 @@ impl Layer {
         }
         all
     }
+}
+
+/// The total degree of each monomial in `dim` variables, in graded order and without end.
+fn graded_degrees(dim: usize) -> impl Iterator<Item = usize> {
+    (0..).flat_map(move |degree| std::iter::repeat_n(degree, (1..dim).fold(1, |count, k| count * (degree + k) / k)))
 }
