@@ -1,0 +1,53 @@
+//! The nodes and elements of version 2.2.
+
+use super::cursor::{Cursor, WRITE_AGAIN};
+use super::draft::{Draft, kind};
+use super::groups::Owner;
+use super::kinds::Kind;
+
+pub(super) fn nodes(cursor: &mut Cursor, draft: &mut Draft, parametric: bool) -> Result<(), String> {
+    for _ in 0..cursor.count_line("nodes")? {
+        let tag = cursor.size()?;
+        draft.nodes.read(cursor, tag)?;
+        if parametric {
+            let (dim, _entity) = (cursor.dimension()?, cursor.int()?);
+            cursor.skip_reals(if dim == 3 { 0 } else { dim })?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn elements(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), String> {
+    let mut left = cursor.count_line("elements")?;
+    while left > 0 {
+        if cursor.binary.is_some() {
+            let (kind, count, labels) = (kind(cursor)?, cursor.count("elements")?, cursor.count("tags")?);
+            left = left
+                .checked_sub(count)
+                .ok_or_else(|| cursor.fault("the section holds more elements than it announces", WRITE_AGAIN))?;
+            for _ in 0..count {
+                let tag = cursor.size()?;
+                element(cursor, draft, kind, tag, labels)?;
+            }
+        } else {
+            let (tag, kind, labels) = (cursor.size()?, kind(cursor)?, cursor.count("tags")?);
+            element(cursor, draft, kind, tag, labels)?;
+            left -= 1;
+        }
+    }
+    Ok(())
+}
+
+/// Reads an element's labels (its physical group, its entity, then its partitions) and its nodes.
+fn element(cursor: &mut Cursor, draft: &mut Draft, kind: Kind, tag: u64, labels: usize) -> Result<(), String> {
+    let mut owner = Owner::default();
+    for index in 0..labels {
+        let label = cursor.int()?.unsigned_abs();
+        match index {
+            0 => owner.group = label,
+            1 => owner.entity = label,
+            _ => {}
+        }
+    }
+    draft.read_element(cursor, kind, tag, owner)
+}
