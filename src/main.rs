@@ -23,6 +23,8 @@ enum Command {
     New(commands::new::Arguments),
     /// Validate a problem file and print its size
     Check(commands::check::Arguments),
+    /// Describe a Gmsh file, or the mesh of a problem file
+    Mesh(commands::mesh::Arguments),
     /// Refine the mesh or the order, and print errors and rates
     Converge(commands::converge::Arguments),
     /// Print a slab's condition number, and export its matrix and load
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => arguments.execute(),
         Command::Converge(arguments) => arguments.execute(),
         Command::Matrix(arguments) => arguments.execute(),
+        Command::Mesh(arguments) => arguments.execute(),
         Command::Basis(arguments) => arguments.execute(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

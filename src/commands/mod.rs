@@ -4,5 +4,6 @@ pub mod basis;
 pub mod check;
 pub mod converge;
 pub mod matrix;
+pub mod mesh;
 pub mod new;
 pub mod run;

@@ -7,4 +7,4 @@ mod place;
 mod tidy;
 
 pub use document::read;
-pub use node::{Node, Value};
+pub use node::{Node, Value, suggest};

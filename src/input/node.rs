@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use super::place::Place;
 use crate::failure::{Failure, Outcome};
@@ -109,6 +110,17 @@ impl Node {
             Value::List(items) => items,
             _ => std::slice::from_ref(self),
         }
+    }
+
+    /// The items under a key; none if it is absent.
+    pub fn list(&self, name: &str) -> &[Self] {
+        self.get(name).map_or(&[], Self::items)
+    }
+
+    /// A file name, taken from `folder` unless it is absolute. A name written on Windows works everywhere.
+    pub fn path(&self, folder: &Path) -> Outcome<PathBuf> {
+        let path = folder.join(self.text()?);
+        Ok(if path.exists() { path } else { folder.join(self.text()?.replace('\\', "/")) })
     }
 
     pub fn text(&self) -> Outcome<&str> {

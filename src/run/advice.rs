@@ -12,7 +12,7 @@ const LARGE_INDICATOR: f64 = 0.03;
 const INDICATOR_WARNING: &str = "the error indicator";
 
 pub fn on_initial_state(fit: &InitialFit, setup: &Setup) -> Option<String> {
-    let size = &setup.mesh.size.key;
+    let size = setup.mesh.finer();
     if fit.norm == 0.0 && setup.is_undriven() {
         return Some(format!(
             "the initial state is zero wherever it was sampled, and so is the solution; move it into the mesh, or if it is very narrow, refine {size}"
@@ -48,7 +48,7 @@ pub fn on_slab<const D: usize>(
     if large {
         let wavenumber = fit.wavenumber.max((2.0 * slab.observables(slab.end())?.energy).sqrt());
         let too_long = fit.misfit <= POOR_FIT * fit.norm && step_is_the_limit(setup, built, slab, wavenumber);
-        let key = if too_long { "time.steps" } else { &setup.mesh.size.key };
+        let key = if too_long { "time.steps" } else { setup.mesh.finer() };
         warnings.push(format!(
             "{INDICATOR_WARNING} has reached {:.0}% of the norm at t = {:.4e}: the run is damping what it cannot resolve; \
              refine {key} first, or raise method.p. If the state has a jump or does not meet the boundary data, smooth it",

@@ -1,49 +1,99 @@
 //! The `[boundary]` section.
 
-use trefftz_runtime::{Field, Problem};
+use trefftz_runtime::{Boundary, Field, Problem};
 
 use super::formulas::{Formulas, field};
 use crate::expression::Expression;
 use crate::failure::Outcome;
-use crate::input::Node;
+use crate::input::{Node, Value, suggest};
+
+const KINDS: [&str; 3] = ["dirichlet", "neumann", "robin"];
+const DEFAULT: &str = "default";
 
 #[derive(Clone, Default)]
 pub struct BoundarySetup {
-    default: Option<Data>,
+    conditions: Vec<Condition>,
 }
 
 #[derive(Clone)]
-enum Data {
-    Exact,
-    Given(Expression),
+struct Condition {
+    name: String,
+    node: Node,
+    kind: Kind,
+    /// Absent for the word "exact".
+    data: Option<Expression>,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Dirichlet,
+    Neumann,
+    Robin(f64),
 }
 
 impl BoundarySetup {
     pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize, has_exact: bool) -> Outcome<Self> {
-        section.allow(&["default"])?;
-        let default = section.read("default", |condition| {
-            condition.allow(&["dirichlet"])?;
-            let data = condition.need("dirichlet", "dirichlet = \"0\"")?;
-            match (data.is_word("exact"), has_exact) {
-                (true, true) => Ok(Data::Exact),
-                (true, false) => {
-                    Err(data.fail("there is no exact solution", "add `exact` to [equation], or write the data here"))
-                }
-                (false, _) => formulas.expression(data, dim).map(Data::Given),
+        let condition = |(name, node): &(String, Node)| {
+            if !matches!(node.value, Value::Table(_)) {
+                return Err(node.wrong_kind("a name and its condition, as in default = { dirichlet = \"0\" }"));
             }
-        })?;
-        Ok(Self { default })
+            node.allow(&[&KINDS[..], &["theta"]].concat())?;
+            node.exclude("dirichlet", &["neumann", "robin", "theta"])?;
+            node.exclude("neumann", &["robin", "theta"])?;
+            let missing = || node.fail("there is no condition", "add `dirichlet`, `neumann` or `robin`");
+            let (word, data) = KINDS.iter().find_map(|&word| Some((word, node.get(word)?))).ok_or_else(missing)?;
+            let kind = match word {
+                "dirichlet" => Kind::Dirichlet,
+                "neumann" => Kind::Neumann,
+                _ => Kind::Robin(formulas.positive(node.need("theta", "theta = 4.0, the wavenumber to absorb")?)?),
+            };
+            let data = match (data.is_word("exact"), has_exact) {
+                (true, true) => None,
+                (true, false) => {
+                    return Err(
+                        data.fail("there is no exact solution", "add `exact` to [equation], or write the data here")
+                    );
+                }
+                (false, _) => Some(formulas.expression(data, dim)?),
+            };
+            Ok(Condition { name: name.clone(), node: node.clone(), kind, data })
+        };
+        Ok(Self { conditions: section.entries()?.iter().map(condition).collect::<Outcome<_>>()? })
     }
 
     pub fn is_zero(&self) -> bool {
-        self.default.iter().all(|data| matches!(data, Data::Given(data) if data.constant() == Some(0.0.into())))
+        self.conditions
+            .iter()
+            .all(|condition| condition.data.as_ref().and_then(Expression::constant) == Some(0.0.into()))
     }
 
-    pub fn apply<const D: usize>(&self, problem: Problem<D>, exact: Option<&Field<D>>) -> Problem<D> {
-        match (&self.default, exact) {
-            (Some(Data::Given(data)), _) => problem.dirichlet(field(data, 1.0)),
-            (Some(Data::Exact), Some(exact)) => problem.dirichlet(exact.clone()),
-            _ => problem,
+    pub fn apply<const D: usize>(&self, mut problem: Problem<D>, exact: Option<&Field<D>>) -> Outcome<Problem<D>> {
+        let known = problem.mesh().boundaries();
+        for Condition { name, node, kind, data } in &self.conditions {
+            let g = data.as_ref().map(|data| field(data, 1.0)).or(exact.cloned()).unwrap_or_else(Field::zero);
+            let condition = match (*kind, data.is_some()) {
+                (Kind::Dirichlet, _) => Boundary::dirichlet(g),
+                (Kind::Neumann, true) => Boundary::neumann(g),
+                (Kind::Neumann, false) => Boundary::neumann_of(g),
+                (Kind::Robin(theta), true) => Boundary::robin(theta, g),
+                (Kind::Robin(theta), false) => Boundary::robin_of(theta, g),
+            };
+            problem = match known.iter().find(|boundary| boundary.name == *name) {
+                _ if name == DEFAULT => problem.default_boundary(condition),
+                Some(boundary) if boundary.boundary_facets > 0 => problem.boundary(name, condition),
+                Some(_) => {
+                    let message = "this is not on the boundary: it is periodic, inside the domain or cut away";
+                    return Err(node.fail_key(
+                        message,
+                        &format!("remove the condition, or make a thin wall of it with walls = [\"{name}\"] in [mesh]"),
+                    ));
+                }
+                None => {
+                    let names: Vec<&str> = known.iter().map(|boundary| &*boundary.name).chain([DEFAULT]).collect();
+                    return Err(node.fail_key("the mesh has no boundary of this name", &suggest(name, &names)));
+                }
+            };
         }
+        Ok(problem)
     }
 }

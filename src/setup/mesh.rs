@@ -1,89 +1,179 @@
-//! The `[mesh]` section.
+//! The `[mesh]` section: a grid or a Gmsh file, and what is done to it.
 
-use trefftz_runtime::{Grid, Mesh};
+use std::cell::Cell;
+use std::path::Path;
+use std::rc::Rc;
+
+use num_complex::Complex64;
+use trefftz_runtime::io::GmshFile;
+use trefftz_runtime::{Mesh, memory_limit};
 
 use super::formulas::Formulas;
+use super::grid::GridSetup;
+use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::{Node, Value};
 
-pub const KEYS: &[&str] = &["box", "cells", "nodes", "shape"];
+pub const KEYS: &[&str] =
+    &["box", "cells", "nodes", "shape", "file", "periodic", "walls", "refine_where", "remove", "refine"];
+
+/// The name of the walls that `remove` lays bare, unless it gives one.
+const CUT: &str = "cut";
 
 #[derive(Clone)]
 pub struct MeshSetup {
     /// The key that sets the size of the mesh.
     pub size: Node,
-    axes: Vec<Axis>,
-    simplices: bool,
+    source: Source,
+    /// Each is applied in turn.
+    steps: Vec<(Node, Step)>,
+    halvings: usize,
 }
 
-/// Intervals along one axis, each cut into equal cells.
 #[derive(Clone)]
-struct Axis {
-    breaks: Vec<f64>,
-    cells_each: usize,
+enum Source {
+    Grid(GridSetup),
+    /// With whether its `$Periodic` section counts.
+    File(Rc<GmshFile>, bool),
+}
+
+#[derive(Clone)]
+enum Step {
+    Periodic(usize),
+    Wall(String),
+    Refine(Expression),
+    Remove(String, Expression),
 }
 
 impl MeshSetup {
-    pub fn read(section: &Node, formulas: &Formulas<'_>) -> Outcome<Self> {
-        section.exclude("nodes", &["box", "cells"])?;
-        let outline = match section.get("nodes") {
-            Some(nodes) => nodes,
-            None => section.need("box", "box = [[0, 1], [0, 1]]")?,
+    /// `folder` is that of the problem file.
+    pub fn read(section: &Node, formulas: &Formulas<'_>, folder: &Path) -> Outcome<Self> {
+        section.exclude("file", &["box", "cells", "nodes", "shape"])?;
+        let (flag, axes): (Vec<&Node>, Vec<&Node>) =
+            section.list("periodic").iter().partition(|node| node.flag().is_ok());
+        let everywhere = flag.first().filter(|node| node.flag().is_ok_and(|flag| flag));
+        let (source, size) = match section.get("file") {
+            Some(node) => {
+                let file = GmshFile::read(node.path(folder)?).map_err(|error| node.refuse(error))?;
+                (Source::File(Rc::new(file), everywhere.is_some()), node.clone())
+            }
+            None => GridSetup::read(section, formulas).map(|(grid, size)| (Source::Grid(grid), size))?,
         };
-        // One axis may go without its outer brackets.
-        let nested = outline.items().iter().any(|item| matches!(item.value, Value::List(_)));
-        let rows = if nested { outline.items() } else { std::slice::from_ref(outline) };
-        if rows.len() > 3 {
-            return Err(outline.fail(&format!("this has {} axes", rows.len()), "give 1 to 3; the library goes further"));
+        let halvings = section.read("refine", |node| formulas.count(node, 0..=24))?.unwrap_or(0);
+        let size = section.get("refine").filter(|_| halvings > 0).cloned().unwrap_or(size);
+        let mut setup = Self { size, source, steps: Vec::new(), halvings };
+        let (dim, names) = (setup.dim(), [("x", 0), ("y", 1), ("z", 2)]);
+        if let (Some(&node), Source::Grid(_)) = (everywhere, &setup.source) {
+            setup.steps.extend((0..dim).map(|axis| (node.clone(), Step::Periodic(axis))));
         }
-        let (size, cells) = match section.get("nodes") {
-            Some(nodes) => (nodes, vec![1; rows.len()]),
-            None => {
-                let cells = section.need("cells", "cells = [10, 10], with one count for each axis")?;
-                (cells, formulas.counts(cells, rows.len(), 1..=1_000_000_000)?)
+        for node in axes {
+            setup.steps.push((node.clone(), Step::Periodic(node.choice(&names[..dim])?)));
+        }
+        for node in section.list("walls") {
+            setup.steps.push((node.clone(), Step::Wall(node.text()?.into())));
+        }
+        let condition = |node: &Node| match formulas.expression(node, dim)? {
+            expression if expression.depends_on_time() => {
+                Err(node.fail("the mesh cannot change with time", "remove t from this"))
             }
+            expression => Ok(expression),
         };
-        let mut axes = Vec::new();
-        for (row, cells_each) in rows.iter().zip(cells) {
-            let breaks = formulas.reals(row)?;
-            if breaks.len() < 2 || (breaks.len() > 2 && section.get("box").is_some()) {
-                return Err(row.fail("an axis needs its two ends", "write [low, high], with a point in decimals"));
-            }
-            if !breaks.is_sorted_by(|a, b| a < b) {
-                return Err(row.fail("these coordinates do not increase", "write the lowest first"));
-            }
-            axes.push(Axis { breaks, cells_each });
+        for node in section.list("refine_where") {
+            setup.steps.push((node.clone(), Step::Refine(condition(node)?)));
         }
-        let simplices = section.read("shape", |node| node.choice(&[("box", false), ("simplex", true)]))?;
-        Ok(Self { size: size.clone(), axes, simplices: simplices.unwrap_or(false) })
+        for node in section.list("remove") {
+            let named = if let Value::Table(entries) = &node.value {
+                entries.clone()
+            } else {
+                vec![(CUT.into(), node.clone())]
+            };
+            for (name, node) in named {
+                let step = Step::Remove(name, condition(&node)?);
+                setup.steps.push((node, step));
+            }
+        }
+        Ok(setup)
     }
 
     pub fn dim(&self) -> usize {
-        self.axes.len()
+        match &self.source {
+            Source::Grid(grid) => grid.dim(),
+            Source::File(file, _) => file.dimension(),
+        }
     }
 
-    /// The number of cells, known before they are made.
-    pub fn cells(&self) -> f64 {
-        let boxes: f64 = self.axes.iter().map(|axis| (axis.breaks.len() - 1) as f64 * axis.cells_each as f64).product();
-        boxes * if self.simplices { (1..=self.dim()).product::<usize>() as f64 } else { 1.0 }
+    /// The checksum of the mesh file.
+    pub fn checksum(&self) -> Option<u32> {
+        if let Source::File(file, _) = &self.source { Some(file.checksum()) } else { None }
+    }
+
+    /// What a user should raise to get smaller cells.
+    pub fn finer(&self) -> &str {
+        if let Source::File(..) = self.source { "the mesh (mesh.refine halves its cells)" } else { &self.size.key }
     }
 
     /// Halves every cell along each axis.
     pub fn refine(&mut self) {
-        self.axes.iter_mut().for_each(|axis| axis.cells_each *= 2);
+        let shaped = self.steps.iter().any(|(_, step)| !matches!(step, Step::Periodic(_)));
+        match &mut self.source {
+            Source::Grid(grid) if !shaped => grid.refine(),
+            _ => self.halvings += 1,
+        }
     }
 
-    pub fn build<const D: usize>(&self) -> Outcome<Mesh<D>> {
-        let grid = Grid::from_nodes(std::array::from_fn(|l| subdivide(&self.axes[l].breaks, self.axes[l].cells_each)));
-        if self.simplices { grid.simplices() } else { grid }.build().map_err(|error| self.size.refuse(error))
+    /// `bytes` is the least that solving takes for each cell, beyond the mesh itself.
+    pub fn build<const D: usize>(&self, bytes: f64) -> Outcome<Mesh<D>> {
+        let fits = |node: &Node, cells: f64| {
+            let (least, limit) = (cells * (300.0 * D as f64 + bytes) / 1e9, memory_limit() / 1e9);
+            let message =
+                format!("{cells:.3e} cells need at least {least:.3e} GB of memory, and there are {limit:.1} GB");
+            if least <= limit {
+                Ok(())
+            } else {
+                Err(node.fail(&message, "use fewer cells; a higher p on few cells is usually more accurate too"))
+            }
+        };
+        let mut mesh = match &self.source {
+            Source::Grid(grid) => fits(&self.size, grid.cells()).map(|()| grid.build())?,
+            Source::File(file, true) => file.periodic_mesh(),
+            Source::File(file, false) => file.mesh(),
+        }
+        .map_err(|error| self.size.refuse(error))?;
+        for (node, step) in &self.steps {
+            mesh = step.apply(node, &mesh)?;
+            fits(node, mesh.cell_count() as f64)?;
+        }
+        fits(&self.size, mesh.cell_count() as f64 * ((D * self.halvings) as f64).exp2())?;
+        (0..self.halvings).try_fold(mesh, |mesh, _| mesh.refined()).map_err(|error| self.size.refuse(error))
     }
 }
 
-/// Cuts each interval between `breaks` into equal parts.
-pub fn subdivide(breaks: &[f64], parts: usize) -> Vec<f64> {
-    let cut = |ends: &[f64]| {
-        let (a, b) = (ends[0], ends[1]);
-        (0..parts).map(move |k| a + (b - a) * (k as f64 / parts as f64))
-    };
-    breaks.windows(2).flat_map(cut).chain(breaks.last().copied()).collect()
+impl Step {
+    fn apply<const D: usize>(&self, node: &Node, mesh: &Mesh<D>) -> Outcome<Mesh<D>> {
+        let (hits, undefined) = (Cell::new(0), Cell::new(None));
+        let holds = |condition: &Expression, x: [f64; D]| {
+            let mut value = [Complex64::ZERO];
+            condition.values(&x, 0.0, &mut value);
+            match value[0] {
+                Complex64::ZERO => {}
+                Complex64::ONE => hits.set(hits.get() + 1),
+                _ => undefined.set(Some((x, value[0]))),
+            }
+            value[0] == Complex64::ONE
+        };
+        let changed = match self {
+            Self::Periodic(axis) => return mesh.periodic(*axis).map_err(|error| node.refuse(error)),
+            Self::Wall(name) => return mesh.with_wall(name).map_err(|error| node.refuse(error)),
+            Self::Refine(condition) => mesh.refined_where(|x| holds(condition, x)),
+            Self::Remove(name, condition) => mesh.without(name, |x| holds(condition, x)),
+        };
+        match (undefined.get(), hits.get()) {
+            (Some((x, value)), _) => Err(node.fail(
+                &format!("this is {value} at {x:?}, neither true nor false"),
+                "write a comparison, such as \"x > 0 and y > 0\"",
+            )),
+            (None, 0) => Err(node.fail("this holds at the centre of no cell", "widen it, or use smaller cells")),
+            _ => changed.map_err(|error| node.refuse(error)),
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod boundary;
 mod equation;
 mod formulas;
+mod grid;
 mod mesh;
 mod method;
 mod output;
@@ -11,9 +12,9 @@ mod time;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use trefftz_runtime::{Error, Field, Mesh, Problem, Solver, memory_limit};
+use trefftz_runtime::{Error, Field, Mesh, Problem, Solver};
 
-pub use mesh::subdivide;
+pub use grid::subdivide;
 pub use output::OutputSetup;
 
 use crate::failure::{Failure, Outcome};
@@ -45,6 +46,12 @@ pub struct ProblemFile {
     settings: Vec<String>,
 }
 
+impl ProblemFile {
+    pub fn at(path: PathBuf) -> Self {
+        Self { path, settings: Vec::new() }
+    }
+}
+
 #[derive(Clone)]
 pub struct Setup {
     root: Node,
@@ -69,7 +76,8 @@ impl Setup {
         check_keys(&root)?;
         let formulas = Formulas::new(&root)?;
         let section = |name| root.need(name, &format!("a section [{name}]; `trefftz new` writes a whole file"));
-        let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
+        let folder = file.path.parent().unwrap_or(&file.path);
+        let mesh = MeshSetup::read(section("mesh")?, &formulas, folder)?;
         let (dim, time) = (mesh.dim(), TimeSetup::read(section("time")?, &formulas)?);
         let equation = EquationSetup::read(section("equation")?, &formulas, dim)?;
         let boundary =
@@ -91,6 +99,7 @@ impl Setup {
     pub fn identity(&self) -> BTreeMap<String, String> {
         let mut all = BTreeMap::new();
         self.root.flatten(&mut all);
+        all.extend(self.mesh.checksum().map(|sum| ("the checksum of mesh.file".into(), format!("{sum:08x}"))));
         all.retain(|key, _| !key.starts_with("output.checkpoint_"));
         all
     }
@@ -101,10 +110,9 @@ impl Setup {
     }
 
     pub fn build<const D: usize>(&self) -> Outcome<Built<D>> {
-        self.check_size()?;
-        let mesh = self.mesh.build()?;
+        let mesh = self.mesh.build(16.0 * 8.0 * (2 * self.method.p + 1) as f64)?;
         self.check_output(&mesh)?;
-        let built = self.scaled(&mesh, 1.0);
+        let built = self.scaled(&mesh, 1.0)?;
         if !self.equation.normalize {
             return Ok(built);
         }
@@ -115,30 +123,15 @@ impl Setup {
                 .initial_key()
                 .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
         }
-        Ok(self.scaled(&mesh, norm.recip()))
+        self.scaled(&mesh, norm.recip())
     }
 
     /// The problem with its initial state and exact solution times `factor`.
-    fn scaled<const D: usize>(&self, mesh: &Mesh<D>, factor: f64) -> Built<D> {
+    fn scaled<const D: usize>(&self, mesh: &Mesh<D>, factor: f64) -> Outcome<Built<D>> {
         let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
         let problem = Problem::new(mesh.clone(), self.time.grid.clone(), field(&self.equation.initial, factor));
-        let problem = self.boundary.apply(problem, exact.as_ref());
-        Built { mesh: mesh.clone(), solver: self.method.solver(&problem), exact }
-    }
-
-    /// Refuses, before the mesh is made, what no solver could hold.
-    fn check_size(&self) -> Outcome {
-        let (cells, dim) = (self.mesh.cells(), self.mesh.dim());
-        let least = cells * (300.0 * dim as f64 + 16.0 * 8.0 * (2 * self.method.p + 1) as f64);
-        if least <= memory_limit() {
-            return Ok(());
-        }
-        let message = format!(
-            "{cells:.3e} cells need at least {:.3e} GB of memory, and there are {:.1} GB",
-            least / 1e9,
-            memory_limit() / 1e9
-        );
-        Err(self.mesh.size.fail(&message, "use fewer cells; a higher p on few cells is usually more accurate too"))
+        let problem = self.boundary.apply(problem, exact.as_ref())?;
+        Ok(Built { mesh: mesh.clone(), solver: self.method.solver(&problem), exact })
     }
 
     fn check_output<const D: usize>(&self, mesh: &Mesh<D>) -> Outcome {

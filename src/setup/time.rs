@@ -3,7 +3,7 @@
 use trefftz_runtime::TimeGrid;
 
 use super::formulas::Formulas;
-use super::mesh::subdivide;
+use super::grid::subdivide;
 use crate::failure::Outcome;
 use crate::input::Node;
 

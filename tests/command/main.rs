@@ -1,6 +1,7 @@
 //! The `trefftz` command, run as a user would. One binary keeps the link time down.
 
 mod encodings;
+mod geometry;
 mod output;
 mod refusals;
 mod resume;

@@ -1,12 +1,16 @@
 //! The library, through its public interface. One binary keeps the link time down.
 
+mod boundaries;
 mod checkpoints;
 mod conditioning;
 mod convergence;
+mod curved;
 #[expect(dead_code, reason = "the tests use only the singular problem")]
 #[path = "../../examples/paper/experiments.rs"]
 mod experiments;
+mod polytopes;
 mod quadrature;
+mod refinement;
 mod refusals;
 mod reproduction;
 mod smooth;

@@ -16,7 +16,7 @@ fn random_powers<const D: usize>(degree: usize, rng: &mut fastrand::Rng) -> [usi
 
 /// On any mesh of the unit cube, cells must sum to the cube's integral, and the boundary to that of
 /// the divergence theorem.
-fn assert_exact_on_the_cube<const D: usize>(mesh: &Mesh<D>, degrees: &[usize]) {
+pub fn assert_exact_on_the_cube<const D: usize>(mesh: &Mesh<D>, degrees: &[usize]) {
     let mut rng = fastrand::Rng::with_seed(7);
     for &degree in degrees {
         let powers = random_powers::<D>(degree, &mut rng);

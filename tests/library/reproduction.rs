@@ -4,7 +4,7 @@ use trefftz_runtime::prelude::*;
 
 use crate::support::*;
 
-fn assert_reproduced<const D: usize>(mesh: Mesh<D>, basis: impl Basis<D> + 'static, seed: u64) {
+pub fn assert_reproduced<const D: usize>(mesh: Mesh<D>, basis: impl Basis<D> + 'static, seed: u64) {
     let exact = trefftz_polynomial(basis.order(), seed);
     let time = TimeGrid::from_points([-0.1, -0.05, 0.05, 0.1, 0.2]).unwrap();
     let problem = Problem::new(mesh, time, exact.clone()).dirichlet(exact.clone());

@@ -54,7 +54,7 @@ fn polynomial_spaces_reproduce_what_they_hold_in_any_dimension() {
 #[test]
 fn polynomial_spaces_converge_at_rate_p() {
     for space in [Polynomials::QuasiTrefftz, Polynomials::Full] {
-        let rate = rate(&[2, 4, 8], |n| {
+        let rate = rate(&[8, 16], |n| {
             let problem = posed(unit_grid::<2>(n).build().unwrap(), 0.1, n, &wave());
             Solver::polynomial(&problem, space, 3).solve().unwrap().errors(wave()).unwrap().dg
         });

@@ -29,6 +29,17 @@ pub enum Error {
         /// The length of the list.
         count: usize,
     },
+    /// The mesh has no boundary or region of this name.
+    #[error("the mesh has no {what} named {name:?}; use one of those it has: {known:?}")]
+    #[non_exhaustive]
+    UnknownName {
+        /// "boundary" or "region".
+        what: &'static str,
+        /// The name given.
+        name: String,
+        /// The names that the mesh has.
+        known: Vec<String>,
+    },
     /// The cells do not form a mesh.
     #[error("bad mesh: {0}")]
     BadMesh(String),

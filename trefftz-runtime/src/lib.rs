@@ -46,8 +46,8 @@ pub use {
     error::{Error, Result},
     form::Penalty,
     linear::Condition,
-    mesh::{Grid, Mesh},
-    problem::{Field, Problem, TimeGrid},
+    mesh::{Grid, Mesh, NamedFacets, Region},
+    problem::{Boundary, Field, Problem, TimeGrid},
     quadrature::Quadrature,
     solver::{Estimate, March, Slab, SlabSystem, Solution, Solver, memory_limit},
     space::{Extent, Jet, PlaneWaves, Polynomials, Scaling, Space, Taylor},
@@ -58,7 +58,7 @@ pub mod prelude {
     pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
     #[cfg(feature = "solver")]
     pub use crate::{
-        ErrorMeter, Errors, Field, Grid, Mesh, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Slab, Solution,
-        Solver, TimeGrid,
+        Boundary, ErrorMeter, Errors, Field, Grid, Mesh, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Slab,
+        Solution, Solver, TimeGrid,
     };
 }

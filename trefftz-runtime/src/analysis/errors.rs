@@ -11,7 +11,8 @@ use crate::solver::{Slab, Solution, Step};
 pub struct Errors {
     /// The DG norm of the error over space and time.
     pub dg: f64,
-    /// The stronger DG⁺ norm, if it was measured. It needs the exact gradient.
+    /// The stronger DG⁺ norm, if it was measured. It needs the exact gradient, and a mesh
+    /// whose periodic sides, if any, are shifted and not turned.
     pub dg_plus: Option<f64>,
     /// The L² norm of the error at the last time.
     pub l2: f64,
@@ -115,12 +116,15 @@ impl Meter {
                 "the error meter got slab {index} in place of {wanted}; add every slab, in order"
             )));
         }
+        if step.state.form.layer.mesh.turned {
+            self.beyond_dg = None;
+        }
         let misfit = self.misfit(step);
         let bottom = if index == 0 { 0.5 * misfit.at_end(false)? } else { step.jumps.bottom };
-        let dg = bottom + step.jumps.interior + misfit.walls()?;
+        let dg = bottom + step.jumps.interior + misfit.walls(false)?;
         if let Some(sum) = self.beyond_dg {
             let below = self.latest.as_ref().map_or(Ok(0.0), |before| self.misfit(before).at_end(true))?;
-            self.beyond_dg = Some(sum + 0.5 * below + misfit.averages()?);
+            self.beyond_dg = Some(sum + 0.5 * below + misfit.averages()? + misfit.walls(true)?);
         }
         self.dg += dg;
         self.latest = Some(step.clone());

@@ -40,7 +40,11 @@ fn plans() -> Vec<Plan> {
     let mut plans = Vec::new();
     for grid in [uneven(), uneven().simplices()] {
         let problem = Problem::new(grid.build().unwrap(), TimeGrid::even(0.0, 0.3, 3).unwrap(), Field::zero());
+        let problem = problem
+            .boundary("ymin", Boundary::neumann(Field::zero()))
+            .boundary("xmax", Boundary::robin(3.0, Field::zero()));
         let solver = Solver::new(&problem, trefftz_basis!(d = 2, p = 2));
+        plans.push(Solver::polynomial(&problem, Polynomials::Full, 3).plan().unwrap());
         plans.push(solver.plan().unwrap());
         plans.push(solver.penalty(Penalty::Paper).scaling(Scaling::Balanced).plan().unwrap());
     }

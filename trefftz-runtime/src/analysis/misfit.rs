@@ -5,8 +5,7 @@ use num_complex::Complex64;
 
 use crate::error::Result;
 use crate::mesh::Side;
-use crate::point::Point;
-use crate::problem::Data;
+use crate::problem::{Data, Kind};
 use crate::quadrature::{Rule, TimeRule};
 use crate::solver::State;
 use crate::solver::jumps::{square, total};
@@ -34,63 +33,64 @@ impl Misfit<'_> {
         Ok(sum)
     }
 
-    /// The boundary's part of the squared DG norm.
-    pub fn walls(&self) -> Result<f64> {
-        let form = &self.state.form;
+    /// The boundary's part of the squared DG norm, or with `beyond` what DG⁺ adds to it.
+    pub fn walls(&self, beyond: bool) -> Result<f64> {
+        let (form, middle) = (&self.state.form, self.state.middle());
         let time = form.layer.time_rule(Integrand::Errors);
         let [sum] = total(form.facets.batches(), |facets| {
             let Some(wall) = form.wall(facets[0] as usize) else { return Ok([0.0]) };
-            let (rule, parts) = self.on_side(facets, false, &time, false)?;
-            Ok([0.5 * wall.term.norm[0] * square(parts[0].as_ref(), &time.all_weights(&rule.weights))])
+            let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
+            let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
+            let traces = self.state.sample(&cells, &rule.points, &time, Extra::Along(&rule.normals));
+            let factors = if beyond { wall.term.beyond_norm } else { wall.term.norm };
+            let mut sum = 0.0;
+            for k in (0..2).filter(|&k| factors[k] > 0.0) {
+                let exact = match k {
+                    0 => form
+                        .gather(&cells, &time, middle, |anchor, t| self.exact.values(WHAT, anchor, &rule.points, t))?,
+                    // Without a gradient, Neumann data stand for the exact normal derivative.
+                    _ if wall.condition.kind == Kind::Neumann && !self.exact.has_gradient() => {
+                        form.wall_data(facets, &rule, &time, middle)?
+                    }
+                    _ => form.gather(&cells, &time, middle, |anchor, t| {
+                        self.exact.normal_derivatives(WHAT, anchor, &rule, t)
+                    })?,
+                };
+                sum += 0.5 * factors[k] * square((&traces[k] - exact).as_ref(), &weights);
+            }
+            Ok([sum])
         })?;
         Ok(sum)
     }
 
-    /// What the squared DG⁺ norm adds on time-like facets.
+    /// What the squared DG⁺ norm adds on the facets between cells.
     pub fn averages(&self) -> Result<f64> {
         let form = &self.state.form;
         let time = form.layer.time_rule(Integrand::Errors);
         let [sum] = total(form.facets.batches(), |facets| {
-            let (rule, near) = self.on_side(facets, false, &time, true)?;
-            let (weights, penalty) = (time.all_weights(&rule.weights), form.weights(facets[0] as usize));
             if form.wall(facets[0] as usize).is_some() {
-                return Ok([0.5 / penalty.alpha * square(along(&near[1..], &rule.normals).as_ref(), &weights)]);
+                return Ok([0.0]);
             }
-            let far = self.on_side(facets, true, &time, true)?.1;
+            let ((rule, near), (_, far)) = (self.on_side(facets, false, &time)?, self.on_side(facets, true, &time)?);
+            let (weights, penalty) = (time.all_weights(&rule.weights), form.weights(facets[0] as usize));
             let average = |k: usize| 0.25 * square((&near[k] + &far[k]).as_ref(), &weights);
             Ok([0.5 * (average(0) / penalty.beta + (1..near.len()).map(average).sum::<f64>() / penalty.alpha)])
         })?;
         Ok(sum)
     }
 
-    /// w, and with `gradient` each component of ∇w, on one side of some facets of a class.
-    fn on_side(
-        &self,
-        facets: &[u32],
-        outer: bool,
-        time: &TimeRule,
-        gradient: bool,
-    ) -> Result<(Rule, Vec<Mat<Complex64>>)> {
+    /// w and each component of ∇w, on one side of some facets of a class.
+    fn on_side(&self, facets: &[u32], outer: bool, time: &TimeRule) -> Result<(Rule, Vec<Mat<Complex64>>)> {
         let (form, middle) = (&self.state.form, self.state.middle());
         let rule = form.layer.side_rule(Side::new(facets[0] as usize, outer), Integrand::Errors);
         let (cells, points) = (form.cells_beside(facets, outer), &rule.points);
-        let mut parts =
-            self.state.sample(&cells, points, time, if gradient { Extra::Gradient } else { Extra::Nothing });
+        let mut parts = self.state.sample(&cells, points, time, Extra::Gradient);
         parts[0] -= form.gather(&cells, time, middle, |anchor, t| self.exact.values(WHAT, anchor, points, t))?;
-        if gradient {
-            let exact = form.gather(&cells, time, middle, |anchor, t| self.exact.gradients(WHAT, anchor, points, t))?;
-            let dim = parts.len() - 1;
-            for (l, part) in parts[1..].iter_mut().enumerate() {
-                *part -= Mat::from_fn(part.nrows(), part.ncols(), |q, k| exact[(q * dim + l, k)]);
-            }
+        let exact = form.gather(&cells, time, middle, |anchor, t| self.exact.gradients(WHAT, anchor, points, t))?;
+        let dim = parts.len() - 1;
+        for (l, part) in parts[1..].iter_mut().enumerate() {
+            *part -= Mat::from_fn(part.nrows(), part.ncols(), |q, k| exact[(q * dim + l, k)]);
         }
         Ok((rule, parts))
     }
-}
-
-/// The component of a gradient along the normals, which repeat at each time.
-fn along(gradient: &[Mat<Complex64>], normals: &[Point]) -> Mat<Complex64> {
-    Mat::from_fn(gradient[0].nrows(), gradient[0].ncols(), |q, k| {
-        gradient.iter().zip(normals[q % normals.len()].0).map(|(part, n)| part[(q, k)] * n).sum()
-    })
 }

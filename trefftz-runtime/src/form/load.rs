@@ -87,9 +87,7 @@ impl Loader {
         let shares = batches.into_par_iter().map(|(facets, traces, wall)| {
             let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Data);
             let cells = form.cells_beside(facets, false);
-            let mut data = form.gather(&cells, &time, middle, |anchor, t| {
-                wall.data.values("the boundary data", anchor, &rule.points, t)
-            })?;
+            let mut data = form.wall_data(facets, &rule, &time, middle)?;
             weigh(&mut data, &time.all_weights(&rule.weights), Complex64::ONE);
             let [value, flux] = [0, 1].map(|k| traces.tables[k].test(&data, &time) * faer::Scale(wall.term.test[k]));
             Ok((cells, value + flux))

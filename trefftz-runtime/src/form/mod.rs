@@ -19,8 +19,8 @@ use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::point::Point;
-use crate::problem::{Data, Model};
-use crate::quadrature::TimeRule;
+use crate::problem::{Condition, Data, Model};
+use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Element, Integrand, Layer};
 
 /// A problem and a space on one slab, or on every slab of the same length.
@@ -29,25 +29,27 @@ pub(crate) struct Form {
     pub layer: Layer,
     /// Facets that have the same blocks.
     pub facets: Classes,
+    /// For each facet, the index of its boundary condition.
+    conditions: Arc<[u32]>,
     penalty: Factors,
 }
 
 /// What holds on a boundary facet.
 pub(crate) struct Wall<'a> {
     pub term: WallTerm,
-    pub data: &'a Data,
+    pub condition: &'a Condition,
 }
 
 impl Form {
-    pub fn new(model: &Arc<Model>, layer: Layer, penalty: Factors) -> Self {
+    pub fn new(model: &Arc<Model>, conditions: &Arc<[u32]>, layer: Layer, penalty: Factors) -> Self {
         let mesh = &layer.mesh;
         let seen_from = |side| (layer.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
         let key = |facet: usize| {
             let far = mesh.facets[facet].outer.map(|_| seen_from(Side::new(facet, true)));
-            (facet as u32, (seen_from(Side::new(facet, false)), far))
+            (facet as u32, (seen_from(Side::new(facet, false)), far, conditions[facet]))
         };
         let facets = Classes::new((0..mesh.facets.len()).map(key));
-        Self { model: model.clone(), layer, facets, penalty }
+        Self { model: model.clone(), layer, facets, conditions: conditions.clone(), penalty }
     }
 
     pub fn weights(&self, facet: usize) -> Weights {
@@ -64,13 +66,20 @@ impl Form {
     /// The boundary condition on a facet, or `None` inside the domain.
     pub fn wall(&self, facet: usize) -> Option<Wall<'_>> {
         let on_boundary = self.layer.mesh.facets[facet].outer.is_none();
-        on_boundary.then(|| Wall { term: self.weights(facet).dirichlet(), data: &self.model.dirichlet })
+        let condition = self.model.conditions.get(self.conditions[facet]);
+        on_boundary.then(|| Wall { term: self.weights(facet).wall(condition.kind), condition })
+    }
+
+    /// The data g on boundary facets of one class, during the slab around the time `middle`.
+    pub fn wall_data(&self, facets: &[u32], rule: &Rule, time: &TimeRule, middle: f64) -> Result<Mat<Complex64>> {
+        let condition = self.model.conditions.get(self.conditions[facets[0] as usize]);
+        self.gather(&self.cells_beside(facets, false), time, middle, |anchor, t| condition.data(anchor, rule, t))
     }
 
     /// The matrix and the load must use one rule on a facet.
     pub fn integrand(&self, facet: usize) -> Integrand {
         match self.wall(facet) {
-            Some(wall) if !wall.data.is_zero() => Integrand::Data,
+            Some(wall) if !wall.condition.is_homogeneous() => Integrand::Data,
             _ => Integrand::Products,
         }
     }

@@ -9,6 +9,7 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use crate::mesh::Side;
+use crate::problem::Kind;
 use crate::space::{Extra, Integrand, Layer, Table};
 
 const I: Complex64 = Complex64::I;
@@ -44,9 +45,22 @@ impl Weights {
         [0, 1].map(|a| [0, 1].map(|b| jump[a][b] + flux_jump[a][b]))
     }
 
-    /// ½ ∫ (ψ − g) (iα s̄ + ∂ₙs̄).
-    pub fn dirichlet(self) -> WallTerm {
-        WallTerm { residual: real(1.0, 0.0), test: [0.5 * I * self.alpha, 0.5.into()], norm: [self.alpha, 0.0] }
+    /// The term of a boundary condition.
+    pub fn wall(self, kind: Kind) -> WallTerm {
+        /// How the Robin term is shared between the value and the normal derivative.
+        const DELTA: f64 = 0.5;
+        let Self { alpha, beta } = self;
+        let (test, norm, beyond_norm, misfit) = match kind {
+            Kind::Dirichlet => ([I * alpha, 1.0.into()], [alpha, 0.0], [0.0, 1.0 / alpha], alpha),
+            Kind::Neumann => ([(-1.0).into(), I * beta], [0.0, beta], [1.0 / beta, 0.0], beta),
+            Kind::Robin(theta) => (
+                [(DELTA - 1.0).into(), I * DELTA / theta],
+                [(1.0 - DELTA) * theta, DELTA / theta],
+                [0.0; 2],
+                DELTA / theta,
+            ),
+        };
+        WallTerm { residual: kind.operator(), test: test.map(|factor| 0.5 * factor), norm, beyond_norm, misfit }
     }
 }
 
@@ -57,6 +71,10 @@ pub(crate) struct WallTerm {
     pub test: Pair,
     /// The facet adds ½ ∫ `norm[0]` |w|² + `norm[1]` |∂ₙw|² to the squared DG norm.
     pub norm: [f64; 2],
+    /// Likewise, what the squared DG⁺ norm adds to that.
+    pub beyond_norm: [f64; 2],
+    /// The facet adds ½ ∫ `misfit` |residual · ψ − g|² to the squared error indicator.
+    pub misfit: f64,
 }
 
 impl WallTerm {

@@ -1,10 +1,12 @@
-//! Files: results for ParaView, NumPy and spreadsheets, and checkpoints.
+//! Files: Gmsh meshes, results for ParaView, NumPy and spreadsheets, and checkpoints.
 //!
 //! `docs/output.md` describes the formats. A file appears whole or not at all.
 
 mod atomic;
 mod checkpoint;
+mod gmsh;
 mod market;
+mod msh;
 mod npz;
 mod records;
 mod series;
@@ -12,6 +14,7 @@ mod vtk;
 
 pub use atomic::write_atomically;
 pub use checkpoint::Checkpoint;
+pub use gmsh::GmshFile;
 pub use npz::NpzWriter;
 pub use series::{Mark, Series};
 pub use vtk::{write_pvd, write_vtu};

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::geometry::Geometry;
 use crate::lists::Classes;
+use crate::point::Point;
 
 impl Geometry {
     /// Groups cells whose facets agree, node for node, to the rounding of the coordinates.
@@ -21,13 +22,16 @@ impl Geometry {
         let power_below = |x: f64| x.log2().floor().exp2();
         let quantum =
             (power_below(reach) * (-45f64).exp2()).min(power_below(1.1 * self.cells[cell].diameter) * (-26f64).exp2());
+        let rounded = |points: &[Point]| {
+            points.iter().flat_map(|x| &x.0[..self.dim]).map(|x| (x / quantum).round() as i64).collect::<Vec<_>>()
+        };
+        let nodes = rounded(&self.relative(&self.cell_nodes[cell]));
         let mut hashers = [DefaultHasher::new(), DefaultHasher::new()];
         for (salt, hasher) in hashers.iter_mut().enumerate() {
-            (salt, quantum.to_bits(), self.cells[cell].kind).hash(hasher);
+            (salt, quantum.to_bits(), self.cells[cell].kind, self.cells[cell].apex, &nodes).hash(hasher);
         }
         for patch in self.patches(cell) {
-            let rounded = patch.nodes.iter().flat_map(|x| &x.0[..self.dim]).map(|x| (x / quantum).round() as i64);
-            let key = (patch.kind, patch.flipped, rounded.collect::<Vec<_>>());
+            let key = (patch.kind, patch.flipped, rounded(&patch.nodes));
             hashers.iter_mut().for_each(|hasher| key.hash(hasher));
         }
         hashers.map(|hasher| hasher.finish())

@@ -1,9 +1,12 @@
 //! The mesh behind [`Mesh`](super::Mesh), with its dimension known at run time.
 
+use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use super::locate::Locator;
+use super::chart::Layout;
+use super::names::Sets;
 use super::patch::{Patch, PatchKind};
+use super::tree::BoxTree;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 use crate::point::{MAX_DIM, Point};
@@ -16,8 +19,10 @@ pub(crate) const MAX_CELLS: usize = 20_000_000;
 pub(crate) enum CellKind {
     /// Aligned with the axes; its nodes are its lowest and its highest corner.
     Box,
-    /// An interval, a triangle or a tetrahedron.
-    Simplex,
+    /// The image of a reference cell.
+    Mapped(Layout),
+    /// Bounded by its flat facets. Its nodes are a point that sees all of them, and its vertices.
+    Polytope,
 }
 
 #[derive(Clone, Debug)]
@@ -25,6 +30,16 @@ pub(crate) struct Cell {
     pub kind: CellKind,
     pub diameter: f64,
     pub measure: f64,
+    /// Whether a mapped cell is the mirror image of its reference cell.
+    pub inverted: bool,
+    /// The corner of a mapped cell that sees all of it most cheaply, if any does.
+    pub apex: Option<u8>,
+}
+
+impl Cell {
+    pub fn is_curved(&self) -> bool {
+        matches!(self.kind, CellKind::Mapped(layout) if layout.order > 1)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -65,9 +80,16 @@ pub(crate) struct Geometry {
     pub cell_sides: Lists<Side>,
     pub facets: Vec<Facet>,
     pub facet_nodes: Lists,
+    /// For each periodic facet, its nodes at the outer cell, and whether their normal points into that cell.
+    pub far_sides: HashMap<u32, (Vec<u32>, bool)>,
+    /// Whether some periodic facet is turned or mirrored, and not just shifted.
+    pub turned: bool,
     /// Named sets of facets.
-    pub boundaries: Vec<(String, Vec<u32>)>,
-    pub locator: OnceLock<Locator>,
+    pub boundaries: Sets,
+    /// Named sets of cells.
+    pub regions: Sets,
+    pub locator: OnceLock<BoxTree>,
+    pub bounds: OnceLock<[Point; 2]>,
 }
 
 impl Geometry {
@@ -107,30 +129,24 @@ impl Geometry {
         sides.iter().position(|&s| s == side).expect("a cell lists each of its sides")
     }
 
+    /// A facet's nodes at the cell on `side`, and whether their normal points into that cell.
+    pub fn view(&self, side: Side) -> (&[u32], bool) {
+        match side.is_outer().then(|| self.far_sides.get(&(side.facet() as u32))).flatten() {
+            Some((nodes, flipped)) => (nodes, *flipped),
+            None => (&self.facet_nodes[side.facet()], self.facets[side.facet()].flipped != side.is_outer()),
+        }
+    }
+
     /// A facet in the local coordinates of the cell on `side`, with that cell's outward normal.
     pub fn patch(&self, side: Side) -> Patch {
-        let facet = &self.facets[side.facet()];
-        let anchor = self.anchor(self.cell_of(side));
-        let nodes = self.facet_nodes[side.facet()].iter().map(|&node| self.node(node) - anchor);
-        Patch { kind: facet.kind, dim: self.dim, nodes: nodes.collect(), flipped: facet.flipped != side.is_outer() }
+        let ((nodes, flipped), anchor) = (self.view(side), self.anchor(self.cell_of(side)));
+        let nodes = nodes.iter().map(|&node| self.node(node) - anchor).collect();
+        Patch { kind: self.facets[side.facet()].kind, dim: self.dim, nodes, flipped }
     }
 
     /// The facets of a cell, in its local coordinates.
     pub fn patches(&self, cell: usize) -> impl Iterator<Item = Patch> {
         self.cell_sides[cell].iter().map(|&side| self.patch(side))
-    }
-
-    /// The lowest and highest corner of a box around a cell.
-    pub fn cell_bounds(&self, cell: usize) -> [Point; 2] {
-        let first = self.anchor(cell);
-        let nodes = self.cell_nodes[cell].iter().map(|&node| self.node(node));
-        nodes.fold([first; 2], |[low, high], x| [low.min(x), high.max(x)])
-    }
-
-    /// The lowest and highest corner of a box around the mesh.
-    pub fn bounds(&self) -> [Point; 2] {
-        let boxes = (1..self.cells.len()).map(|cell| self.cell_bounds(cell));
-        boxes.fold(self.cell_bounds(0), |a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
     pub fn degenerate(&self, cell: usize) -> Error {

@@ -1,9 +1,11 @@
 //! Grids of boxes or simplices.
 
 use super::Mesh;
+use super::chart::Layout;
 use super::connect::Connector;
-use super::geometry::{Cell, CellKind, Facet, Geometry, Side, check_cell_count, check_dimension};
+use super::geometry::{Facet, Geometry, Side, check_cell_count, check_dimension};
 use super::patch::PatchKind;
+use super::shape::Shape;
 use crate::error::{Error, Result};
 
 /// Describes a grid on a box.
@@ -139,13 +141,7 @@ impl Lattice {
         let diagonal: usize = (0..dim).map(|l| self.stride(l)).sum();
         for (cell, low) in self.corners().enumerate() {
             let high = low + diagonal;
-            mesh.cell_nodes.push([low as u32, high as u32]);
-            let size = mesh.node(high as u32) - mesh.node(low as u32);
-            let (diameter, measure) = (size.norm(), size.0[..dim].iter().product::<f64>());
-            if !(measure.is_normal() && diameter.is_normal()) {
-                return Err(mesh.degenerate(cell));
-            }
-            mesh.cells.push(Cell { kind: CellKind::Box, diameter, measure });
+            mesh.push_box([low as u32, high as u32])?;
             let (mut sides, mut cells_before) = (Vec::with_capacity(2 * dim), 1);
             for axis in 0..dim {
                 let add = |mesh: &mut Geometry, nodes: [usize; 2], flipped| {
@@ -175,14 +171,14 @@ impl Lattice {
         let mut mesh = Connector::new(self.dim(), self.coordinates(), self.corners().count() * orders.len())?;
         for low in self.corners() {
             for order in orders {
-                let mut path = vec![low];
+                let mut path = vec![low as u32];
                 for (k, &axis) in order.iter().enumerate() {
-                    path.push(path[k] + self.stride(axis));
+                    path.push(path[k] + self.stride(axis) as u32);
                 }
-                mesh.add_simplex(&path)?;
+                mesh.add(Layout::straight(Shape::simplex(self.dim())), path)?;
             }
         }
-        Ok(mesh.finish())
+        mesh.finish()
     }
 
     fn name_sides(&self, mesh: &mut Geometry) {

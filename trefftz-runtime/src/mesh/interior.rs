@@ -1,31 +1,94 @@
-//! The inside of a cell: its quadrature rule and the points that it holds.
+//! The inside of a cell: its quadrature rule, its extent and the points that it holds.
 
+use super::cells::THINNEST;
+use super::chart::{Chart, Layout};
 use super::geometry::{CellKind, Geometry};
+use super::patch::{Patch, PatchKind};
+use super::shape::Shape;
+use super::subdivide::Lattice;
 use crate::point::Point;
 use crate::quadrature::Rule;
 
 impl Geometry {
     /// A rule of `degree` on a cell, in its local coordinates.
+    ///
+    /// It is made of cones from one point to the cell's faces. By the divergence theorem that
+    /// is exact whatever their shape, and only the outline of a curved cell matters.
     pub fn cell_rule(&self, cell: usize, degree: usize) -> Rule {
-        let nodes = &self.cell_nodes[cell];
-        if self.cells[cell].kind == CellKind::Box {
-            return Rule::tensor(Point::ZERO, self.node(nodes[1]) - self.anchor(cell), 0..self.dim, degree);
-        }
+        let (points, record) = (self.relative(&self.cell_nodes[cell]), &self.cells[cell]);
+        let (apex, hull): (Point, Vec<Patch>) = match record.kind {
+            CellKind::Box => return Rule::tensor(Point::ZERO, points[1], 0..self.dim, degree),
+            CellKind::Polytope => (Point::ZERO, self.patches(cell).collect()),
+            CellKind::Mapped(layout) => (
+                record
+                    .apex
+                    .map_or_else(|| Chart::new(layout, &points).at(layout.shape.centre()), |k| points[usize::from(k)]),
+                self.hull_of(layout, &points, record.inverted).collect(),
+            ),
+        };
+        // A cone is empty if its base lies in a plane through the apex.
+        let has_volume = |patch: &&Patch| {
+            let flat =
+                matches!(patch.kind, PatchKind::Mapped(layout) if layout.order == 1 && layout.shape.is_simplex());
+            let rises =
+                |normal: Point| patch.nodes.iter().any(|&x| (x - apex).dot(normal).abs() > THINNEST * record.diameter);
+            !patch.nodes.contains(&apex) || (!flat && rises(patch.rule(0).normals[0]))
+        };
         let mut rule = Rule::default();
-        // Cones from the anchor fill the cell; those to facets through the anchor are empty.
-        for patch in self.patches(cell).filter(|patch| !patch.nodes.contains(&Point::ZERO)) {
-            rule.add_cone(Point::ZERO, &patch.rule(degree), self.dim, degree);
-        }
+        hull.iter().filter(has_volume).for_each(|patch| rule.add_cone(apex, &patch.rule(degree), self.dim, degree));
         rule
     }
 
-    /// How far `x` is outside a cell, as a fraction of its diameter; not positive inside.
-    pub fn excess(&self, cell: usize, x: Point) -> f64 {
-        let local = x - self.anchor(cell);
-        let beyond = self.patches(cell).map(|patch| {
-            let plane = patch.rule(0);
-            (local - plane.points[0]).dot(plane.normals[0])
-        });
-        beyond.fold(f64::NEG_INFINITY, f64::max) / self.cells[cell].diameter
+    /// Straight cells that fill a polytope: the cones from its first node to its facets.
+    pub fn cones(&self, cell: usize) -> impl Iterator<Item = (Layout, Vec<Point>)> {
+        self.patches(cell).map(|patch| {
+            let shape = if patch.nodes.len() == 4 { Shape::Pyramid } else { Shape::simplex(self.dim) };
+            (Layout::straight(shape), [&patch.nodes[..], &[Point::ZERO]].concat())
+        })
     }
+
+    /// How far `x` is outside a cell, as a fraction of its size; not positive inside.
+    pub fn excess(&self, cell: usize, x: Point) -> f64 {
+        let (local, points) = (x - self.anchor(cell), self.relative(&self.cell_nodes[cell]));
+        match self.cells[cell].kind {
+            CellKind::Box => (0..self.dim).map(|l| (local[l] / points[1][l] - 0.5).abs() - 0.5).fold(-1.0, f64::max),
+            CellKind::Mapped(layout) => Chart::new(layout, &points).excess(local),
+            CellKind::Polytope if local.norm() < 1e-9 * self.cells[cell].diameter => 0.0,
+            CellKind::Polytope => self
+                .cones(cell)
+                .map(|(layout, cone)| Chart::new(layout, &cone).excess(local))
+                .fold(f64::INFINITY, f64::min),
+        }
+    }
+
+    /// The centre of mass of a cell, from its anchor.
+    pub fn centroid(&self, cell: usize) -> Point {
+        let rule = self.cell_rule(cell, 1);
+        let measure = rule.measure();
+        rule.points.iter().zip(&rule.weights).fold(Point::ZERO, |sum, (&x, w)| sum + x * (w / measure))
+    }
+
+    /// The lowest and highest corner of a box around a cell. For a curved one they come from samples of its outline.
+    pub fn cell_bounds(&self, cell: usize) -> [Point; 2] {
+        let anchor = self.anchor(cell);
+        let mut bounds = around(self.cell_nodes[cell].iter().map(|&node| self.node(node)));
+        if let CellKind::Mapped(layout @ Layout { order: 2.., .. }) = self.cells[cell].kind {
+            let points = self.relative(&self.cell_nodes[cell]);
+            for (face, nodes) in layout.shape.faces().iter().map(|corners| layout.part(&points, corners)) {
+                let (chart, places) = (Chart::new(face, &nodes), Lattice::new(face.shape, 8).points);
+                bounds = around(places.into_iter().map(|u| anchor + chart.at(u)).chain(bounds));
+            }
+        }
+        bounds
+    }
+
+    /// The lowest and highest corner of a box around the mesh.
+    pub fn bounds(&self) -> [Point; 2] {
+        *self.bounds.get_or_init(|| around((0..self.cells.len()).flat_map(|cell| self.cell_bounds(cell))))
+    }
+}
+
+/// The lowest and highest corner of the box around some points.
+pub(super) fn around(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    points.map(|x| [x; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default()
 }

@@ -1,25 +1,39 @@
 //! Cells, facets and their names.
 
+mod cells;
+mod chart;
 mod congruence;
 mod connect;
+mod derive;
 mod geometry;
 mod grid;
+mod hanging;
 mod interior;
 mod locate;
+pub(crate) mod names;
+mod outline;
 mod patch;
+mod polytope;
+mod rebuild;
+mod refine;
+mod shape;
 mod subdivide;
+mod surgery;
+mod tree;
 
 use std::sync::Arc;
 
 pub(crate) use geometry::{Geometry, Side, check_dimension};
 pub use grid::Grid;
 pub(crate) use grid::axis_name;
+pub use names::{NamedFacets, Region};
+pub(crate) use {chart::Layout, connect::Connector, shape::Shape, surgery::Seam};
 
 use crate::error::{Error, Result};
 use crate::point::Point;
 use crate::quadrature::{Quadrature, points_for};
-use connect::Connector;
 use geometry::check_index;
+use outline::Given;
 
 /// A partition of a domain in `D` dimensions into cells. Clones share their storage.
 #[derive(Clone)]
@@ -41,10 +55,8 @@ impl<const D: usize> Mesh<D> {
         Grid::even(bounds, cells).build()
     }
 
-    fn simplices<const N: usize>(vertices: &[[f64; D]], cells: &[[usize; N]]) -> Result<Self> {
-        let mut mesh = Connector::new(D, vertices.as_flattened().to_vec(), cells.len())?;
-        cells.iter().try_for_each(|cell| mesh.add_simplex(cell))?;
-        Ok(Self::wrap(mesh.finish()))
+    fn outlined<'a>(vertices: &[[f64; D]], mut cells: impl ExactSizeIterator<Item = Given<'a>>) -> Result<Self> {
+        outline::build(D, vertices.as_flattened(), &mut cells).map(Self::wrap)
     }
 
     /// The number of cells.
@@ -113,23 +125,50 @@ impl<const D: usize> Mesh<D> {
 
 impl Mesh<2> {
     /// Triangles, each given by three indices into `vertices`, in either orientation.
-    /// Cells are neighbours where they share two vertices.
+    /// Neighbours and hanging nodes are as for [`Self::polygons`].
     ///
     /// # Errors
     /// A bad index, a vertex that is not finite, a degenerate cell, or neighbours that overlap.
     pub fn triangles(vertices: &[[f64; 2]], cells: &[[usize; 3]]) -> Result<Self> {
-        Self::simplices(vertices, cells)
+        Self::polygons(vertices, cells)
+    }
+
+    /// Polygons, each given by the indices of its vertices, in either direction around it.
+    /// They need not be convex, but some point within each must see all of it.
+    ///
+    /// Cells are neighbours where they share the vertices of an edge, and where a vertex of one
+    /// hangs on an edge of the other. Equal edges with vertices of their own form a slit.
+    ///
+    /// # Errors
+    /// A bad index, a vertex that is not finite, neighbours that overlap, or a cell that is
+    /// degenerate, not star-shaped or has more than 10,000 vertices.
+    pub fn polygons(vertices: &[[f64; 2]], cells: &[impl AsRef<[usize]>]) -> Result<Self> {
+        Self::outlined(vertices, cells.iter().map(|cell| Given::Polygon(cell.as_ref())))
     }
 }
 
 impl Mesh<3> {
     /// Tetrahedra, each given by four indices into `vertices`, in either orientation.
-    /// Cells are neighbours where they share three vertices.
+    /// Neighbours and hanging nodes are as for [`Self::polyhedra`].
     ///
     /// # Errors
     /// A bad index, a vertex that is not finite, a degenerate cell, or neighbours that overlap.
     pub fn tetrahedra(vertices: &[[f64; 3]], cells: &[[usize; 4]]) -> Result<Self> {
-        Self::simplices(vertices, cells)
+        Self::outlined(vertices, cells.iter().map(Given::Tetrahedron))
+    }
+
+    /// Polyhedra, each a list of faces. A face is the indices of its vertices, in either direction
+    /// around it. Cells and faces need not be convex, but some point within each must see all of it.
+    ///
+    /// Cells are neighbours where they share the vertices of a face, and where smaller faces tile a larger one.
+    ///
+    /// # Errors
+    /// As for [`Mesh::polygons`], faces that do not close a cell, or a face that others cover only in part.
+    pub fn polyhedra<F: AsRef<[usize]>>(vertices: &[[f64; 3]], cells: &[impl AsRef<[F]>]) -> Result<Self> {
+        Self::outlined(
+            vertices,
+            cells.iter().map(|cell| Given::Polyhedron(cell.as_ref().iter().map(F::as_ref).collect())),
+        )
     }
 }
 

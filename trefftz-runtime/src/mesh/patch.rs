@@ -1,16 +1,28 @@
 //! The shape of one facet.
 
+use super::chart::{Chart, Layout};
+use super::shape::Shape;
 use crate::point::Point;
-use crate::quadrature::{Rule, unit_simplex};
+use crate::quadrature::{Rule, gauss, unit_simplex};
 
 /// How a facet's nodes describe it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum PatchKind {
     /// The side of a box, from its lowest to its highest corner. Its normal is along `axis`.
     Box { axis: u8 },
-    /// A point with normal +x, a segment with its normal to the right, or a triangle with
-    /// its normal by the right-hand rule.
-    Simplex,
+    /// A point with normal +x, a line with its normal to the right, or a surface with its normal
+    /// by the right-hand rule.
+    Mapped(Layout),
+}
+
+impl PatchKind {
+    /// How many of the nodes are corners.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Box { .. } => 2,
+            Self::Mapped(layout) => layout.shape.corners().len(),
+        }
+    }
 }
 
 /// An oriented facet with its nodes.
@@ -25,18 +37,31 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
-    /// A rule that is exact for polynomials of `degree`.
+    /// A rule that is exact for polynomials of `degree` times a component of the normal, also
+    /// where the facet is curved. Its size depends only on the kind and the degree.
     pub fn rule(&self, degree: usize) -> Rule {
         let sign = if self.flipped { -1.0 } else { 1.0 };
-        if let PatchKind::Box { axis } = self.kind {
-            let along = (0..self.dim).filter(|&l| l != axis as usize);
-            let mut rule = Rule::tensor(self.nodes[0], self.nodes[1], along, degree);
-            rule.normals = vec![Point::unit(axis as usize) * sign; rule.len()];
-            return rule;
-        }
-        let mut rule = Rule::default();
-        for (u, weight) in unit_simplex(self.dim - 1, degree) {
-            let (x, tangents) = self.map(u);
+        let layout = match self.kind {
+            PatchKind::Mapped(layout) => layout,
+            PatchKind::Box { axis } => {
+                let along = (0..self.dim).filter(|&l| l != axis as usize);
+                let mut rule = Rule::tensor(self.nodes[0], self.nodes[1], along, degree);
+                rule.normals = vec![Point::unit(axis as usize) * sign; rule.len()];
+                return rule;
+            }
+        };
+        // The normal and the height of a cone over the facet add to the degree.
+        let flat = layout.order == 1 && layout.shape.is_simplex();
+        let degree = if flat { degree } else { usize::from(layout.order) * (degree + self.dim) - 1 };
+        let places = if layout.shape == Shape::Quadrilateral {
+            let line = gauss(degree, 0);
+            line.iter().flat_map(|&(s, v)| line.iter().map(move |&(t, w)| ([t, s], v * w))).collect()
+        } else {
+            unit_simplex(self.dim - 1, degree)
+        };
+        let (chart, mut rule) = (Chart::new(layout, &self.nodes), Rule::default());
+        for ([s, t], weight) in places {
+            let (x, tangents) = chart.with_tangents([s, t, 0.0]);
             let normal = match self.dim {
                 1 => Point::unit(0),
                 2 => Point::new(&[tangents[0][1], -tangents[0][0]]),
@@ -50,10 +75,11 @@ impl Patch {
         rule
     }
 
-    /// The point with reference coordinates `u`, and the derivatives with respect to them.
-    fn map(&self, u: [f64; 2]) -> (Point, [Point; 2]) {
-        let origin = self.nodes[0];
-        let edge = |k: usize| self.nodes.get(k).map_or(Point::ZERO, |&x| x - origin);
-        (origin + edge(1) * u[0] + edge(2) * u[1], [edge(1), edge(2)])
+    /// A point in the middle of the facet.
+    pub fn centre(&self) -> Point {
+        match self.kind {
+            PatchKind::Box { .. } => (self.nodes[0] + self.nodes[1]) * 0.5,
+            PatchKind::Mapped(layout) => Chart::new(layout, &self.nodes).at(layout.shape.centre()),
+        }
     }
 }

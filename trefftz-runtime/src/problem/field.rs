@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use crate::error::{Error, Result};
 use crate::point::Point;
+use crate::quadrature::Rule;
 
 /// Fills its last argument from flat coordinates and a time.
 type Batch = Arc<dyn Fn(&[f64], f64, &mut [Complex64]) + Send + Sync>;
@@ -90,6 +91,14 @@ impl Data {
         self.values.is_none()
     }
 
+    /// Whether both are zero, or clones of one field.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (&self.values, &other.values) {
+            (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => self.is_zero() && other.is_zero(),
+        }
+    }
+
     pub fn has_gradient(&self) -> bool {
         self.is_zero() || self.gradients.is_some()
     }
@@ -105,6 +114,13 @@ impl Data {
             return Err(Error::MissingGradient(what));
         }
         self.evaluate(self.gradients.as_ref(), self.dim, what, origin, points, t)
+    }
+
+    /// The derivatives along the normals of a facet's rule.
+    pub fn normal_derivatives(&self, what: &'static str, origin: Point, rule: &Rule, t: f64) -> Result<Vec<Complex64>> {
+        let along =
+            |(gradient, normal): (&[Complex64], &Point)| gradient.iter().zip(normal.0).map(|(part, n)| part * n).sum();
+        Ok(self.gradients(what, origin, &rule.points, t)?.chunks(self.dim).zip(&rule.normals).map(along).collect())
     }
 
     fn evaluate(

@@ -87,11 +87,9 @@ fn sides(state: &State, facets: &[u32]) -> Result<[f64; 2]> {
     let weights = time.all_weights(&rule.weights);
     let half_square = |values: Mat<Complex64>| 0.5 * square(values.as_ref(), &weights);
     if let Some(wall) = form.wall(facet) {
-        let cells = form.cells_beside(facets, false);
-        let data = form.gather(&cells, &time, state.middle(), |anchor, t| {
-            wall.data.values("the boundary data", anchor, &rule.points, t)
-        })?;
-        return Ok([0.0, wall.term.norm[0] * half_square(&near[0] - data)]);
+        let [value, flux] = [0, 1].map(|k| &near[k] * faer::Scale(wall.term.residual[k]));
+        let data = form.wall_data(facets, &rule, &time, state.middle())?;
+        return Ok([0.0, wall.term.misfit * half_square(value + flux - data)]);
     }
     let (far, penalty) = (traces(true).0, form.weights(facet));
     Ok([penalty.alpha * half_square(&near[0] - &far[0]) + penalty.beta * half_square(&near[1] + &far[1]), 0.0])

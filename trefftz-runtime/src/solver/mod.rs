@@ -97,6 +97,7 @@ impl<const D: usize> Solver<D> {
             scaling: self.scaling,
             penalty: self.penalty,
             factors: self.penalty.factors((high - low).0.into_iter().fold(0.0, f64::max))?,
+            conditions: self.model.conditions.assign(&self.model.mesh)?.into(),
             shapes: self.model.mesh.shapes(),
         })
     }
@@ -115,6 +116,7 @@ pub(crate) struct Plan {
     pub scaling: Scaling,
     pub penalty: Penalty,
     factors: Factors,
+    conditions: Arc<[u32]>,
     shapes: Classes,
 }
 
@@ -123,7 +125,7 @@ impl Plan {
     pub fn form(&self, index: usize) -> Result<Form> {
         let step = self.model.time.length(index);
         let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, self.scaling, step, false)?;
-        Ok(Form::new(&self.model, layer, self.factors))
+        Ok(Form::new(&self.model, &self.conditions, layer, self.factors))
     }
 
     /// The form on a slab of no length, whose basis is orthonormal in space.
@@ -136,6 +138,6 @@ impl Plan {
             self.model.time.length(0),
             true,
         )?;
-        Ok(Form::new(&self.model, layer, self.factors))
+        Ok(Form::new(&self.model, &self.conditions, layer, self.factors))
     }
 }

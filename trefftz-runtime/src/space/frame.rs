@@ -23,7 +23,7 @@ impl Frame {
         let rule = mesh.cell_rule(cell, 2);
         let measure = rule.measure();
         let shares = || rule.points.iter().zip(&rule.weights).map(|(&x, w)| (x, w / measure));
-        let centre = shares().fold(Point::ZERO, |sum, (x, share)| sum + x * share);
+        let centre = mesh.centroid(cell);
         let mut axes: Vec<Point> = (0..dim).map(Point::unit).collect();
         if turn {
             let moment = |a: usize, b: usize| shares().map(|(x, w)| w * (x[a] - centre[a]) * (x[b] - centre[b])).sum();

@@ -1,0 +1,89 @@
+//! Meshes made from other meshes.
+
+use super::geometry::{Side, check_index};
+use super::{Mesh, names};
+use crate::error::Result;
+
+impl<const D: usize> Mesh<D> {
+    /// Which cells have a centroid that satisfies `predicate`.
+    fn select(&self, predicate: impl Fn([f64; D]) -> bool) -> Vec<bool> {
+        (0..self.cell_count())
+            .map(|cell| predicate((self.geometry.anchor(cell) + self.geometry.centroid(cell)).to_array()))
+            .collect()
+    }
+
+    /// Halves every cell along each of its edges. Curved cells keep their curves, and a polygon
+    /// or polyhedron is first cut into cones from its centre.
+    ///
+    /// # Errors
+    /// More than 2 × 10⁷ cells, or a polyhedron that has hanging nodes on its edges.
+    pub fn refined(&self) -> Result<Self> {
+        self.geometry.refine(&vec![true; self.cell_count()]).map(Self::wrap)
+    }
+
+    /// Halves the cells whose centroid satisfies `predicate`. Their neighbours get hanging nodes.
+    ///
+    /// # Errors
+    /// As for [`Self::refined`].
+    pub fn refined_where(&self, predicate: impl Fn([f64; D]) -> bool) -> Result<Self> {
+        self.geometry.refine(&self.select(predicate)).map(Self::wrap)
+    }
+
+    /// Cuts out the cells whose centroid satisfies `predicate`. The new walls get the name `boundary`.
+    ///
+    /// ```
+    /// let square = trefftz_runtime::Mesh::grid([[-1.0, 1.0]; 2], [4, 4])?;
+    /// let l_shape = square.without("notch", |[x, y]| x > 0.0 && y > 0.0)?;
+    /// assert_eq!(l_shape.measure(), 3.0);
+    /// # Ok::<(), trefftz_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// No cell is left.
+    pub fn without(&self, boundary: &str, predicate: impl Fn([f64; D]) -> bool) -> Result<Self> {
+        self.geometry.without(&self.select(predicate), boundary).map(Self::wrap)
+    }
+
+    /// Joins the two ends along `axis`, where 0 is x.
+    ///
+    /// # Errors
+    /// No such axis, or ends that do not match facet for facet.
+    pub fn periodic(&self, axis: usize) -> Result<Self> {
+        check_index("axis", axis, D)?;
+        self.geometry.periodic(axis).map(Self::wrap)
+    }
+
+    /// Turns a named curve or surface inside the domain into a wall without thickness.
+    /// Both of its sides keep the name.
+    ///
+    /// # Errors
+    /// The mesh has no such name.
+    pub fn with_wall(&self, name: &str) -> Result<Self> {
+        Ok(Self::wrap(self.geometry.cut_open(names::find(&self.geometry.boundaries, "boundary", name)?)))
+    }
+
+    /// Gives `name` to the boundary facets whose middle satisfies `predicate`.
+    #[must_use]
+    pub fn with_boundary(&self, name: &str, predicate: impl Fn([f64; D]) -> bool) -> Self {
+        let mut mesh = (*self.geometry).clone();
+        let chosen = |&facet: &u32| {
+            let (old, side) = (&self.geometry, Side::new(facet as usize, false));
+            old.facets[side.facet()].outer.is_none()
+                && predicate((old.anchor(old.cell_of(side)) + old.patch(side).centre()).to_array())
+        };
+        names::add(&mut mesh.boundaries, name, (0..self.facet_count() as u32).filter(chosen));
+        Self::wrap(mesh)
+    }
+
+    /// Gives `name` to the cells whose centroid satisfies `predicate`.
+    #[must_use]
+    pub fn with_region(&self, name: &str, predicate: impl Fn([f64; D]) -> bool) -> Self {
+        let mut mesh = (*self.geometry).clone();
+        names::add(
+            &mut mesh.regions,
+            name,
+            (0..).zip(self.select(predicate)).filter(|&(_, chosen)| chosen).map(|(cell, _)| cell),
+        );
+        Self::wrap(mesh)
+    }
+}

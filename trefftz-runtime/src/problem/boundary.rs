@@ -1,0 +1,155 @@
+//! Boundary conditions, and which facets they hold on.
+
+use num_complex::Complex64;
+
+use super::field::{Data, Field};
+use crate::error::{Error, Result};
+use crate::mesh::{Geometry, names};
+use crate::point::Point;
+use crate::quadrature::Rule;
+
+/// A condition on a part of the boundary. n is the outward normal.
+/// Periodic conditions belong to the mesh: see [`Mesh::periodic`](crate::Mesh::periodic).
+#[derive(Clone)]
+#[must_use]
+pub struct Boundary<const D: usize>(pub(super) Condition);
+
+impl<const D: usize> Boundary<D> {
+    fn new(kind: Kind, data: impl Into<Field<D>>, is_solution: bool) -> Self {
+        Self(Condition { kind, data: data.into().0, is_solution })
+    }
+
+    /// ψ = g.
+    pub fn dirichlet(g: impl Into<Field<D>>) -> Self {
+        Self::new(Kind::Dirichlet, g, false)
+    }
+
+    /// ∂ₙψ = g.
+    pub fn neumann(g: impl Into<Field<D>>) -> Self {
+        Self::new(Kind::Neumann, g, false)
+    }
+
+    /// ∂ₙψ − iθψ = g, with θ > 0. With g = 0 it absorbs a wave that meets it head-on with wavenumber θ.
+    pub fn robin(theta: f64, g: impl Into<Field<D>>) -> Self {
+        Self::new(Kind::Robin(theta), g, false)
+    }
+
+    /// The Neumann condition that `solution` satisfies. It needs a gradient.
+    pub fn neumann_of(solution: Field<D>) -> Self {
+        Self::new(Kind::Neumann, solution, true)
+    }
+
+    /// The Robin condition that `solution` satisfies. It needs a gradient. With an incident
+    /// wave as `solution`, the wall sends that wave in and lets others out.
+    pub fn robin_of(theta: f64, solution: Field<D>) -> Self {
+        Self::new(Kind::Robin(theta), solution, true)
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Boundary<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.kind.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Dirichlet,
+    Neumann,
+    Robin(f64),
+}
+
+impl Kind {
+    /// The factors of ψ and of ∂ₙψ on the left of the condition.
+    pub fn operator(self) -> [Complex64; 2] {
+        match self {
+            Self::Dirichlet => [Complex64::ONE, Complex64::ZERO],
+            Self::Neumann => [Complex64::ZERO, Complex64::ONE],
+            Self::Robin(theta) => [Complex64::new(0.0, -theta), Complex64::ONE],
+        }
+    }
+}
+
+/// A [`Boundary`] with its dimension known at run time.
+#[derive(Clone)]
+pub(crate) struct Condition {
+    pub kind: Kind,
+    data: Data,
+    /// Whether g is the condition's operator applied to `data`, and not `data` itself.
+    is_solution: bool,
+}
+
+impl Condition {
+    pub fn is_homogeneous(&self) -> bool {
+        self.data.is_zero()
+    }
+
+    /// g at the points of a facet's rule.
+    pub fn data(&self, anchor: Point, rule: &Rule, t: f64) -> Result<Vec<Complex64>> {
+        const WHAT: &str = "the boundary data";
+        let mut values = self.data.values(WHAT, anchor, &rule.points, t)?;
+        if self.is_solution {
+            let [of_value, of_flux] = self.kind.operator();
+            let fluxes = self.data.normal_derivatives(WHAT, anchor, rule, t)?;
+            values.iter_mut().zip(fluxes).for_each(|(value, flux)| *value = of_value * *value + of_flux * flux);
+        }
+        Ok(values)
+    }
+}
+
+/// The conditions of a problem.
+#[derive(Clone)]
+pub(crate) struct Conditions {
+    pub default: Condition,
+    pub named: Vec<(String, Condition)>,
+}
+
+impl Conditions {
+    /// 0 is the default, and the named ones follow.
+    pub fn get(&self, index: u32) -> &Condition {
+        index.checked_sub(1).map_or(&self.default, |k| &self.named[k as usize].1)
+    }
+
+    /// The index of the condition on each facet. Where one named set lies within another, the smaller one decides.
+    pub fn assign(&self, mesh: &Geometry) -> Result<Vec<u32>> {
+        for index in 0..=self.named.len() as u32 {
+            if let Kind::Robin(theta) = self.get(index).kind
+                && !(theta.is_normal() && theta > 0.0)
+            {
+                return Err(Error::BadSetting(format!(
+                    "a Robin condition has theta = {theta}; give a positive wavenumber"
+                )));
+            }
+        }
+        let mut sets = Vec::new();
+        for (index, (name, _)) in (1..).zip(&self.named) {
+            let all = names::find(&mesh.boundaries, "boundary", name)?.iter();
+            let set: Vec<u32> = all.copied().filter(|&facet| mesh.facets[facet as usize].outer.is_none()).collect();
+            if set.is_empty() {
+                return Err(Error::BadSetting(format!(
+                    "\"{name}\" has no facet on the boundary: it is periodic, inside the domain or cut away; remove its condition, or make it a wall"
+                )));
+            }
+            sets.push((index, name, set));
+        }
+        sets.sort_by_key(|(_, _, set)| std::cmp::Reverse(set.len()));
+        let mut assigned = vec![0; mesh.facets.len()];
+        for (k, (index, name, set)) in sets.iter().enumerate() {
+            let ours = self.get(*index);
+            for (other, other_name, larger) in &sets[..k] {
+                let (theirs, shared) =
+                    (self.get(*other), set.iter().filter(|facet| larger.binary_search(facet).is_ok()).count());
+                let agree = ours.kind == theirs.kind
+                    && ours.data.is_same(&theirs.data)
+                    && ours.is_solution == theirs.is_solution;
+                if shared > 0 && !agree && (shared < set.len() || shared == larger.len()) {
+                    return Err(Error::BadSetting(format!(
+                        "\"{other_name}\" and \"{name}\" share facets and both have a condition; give one of them up, or make it the default"
+                    )));
+                }
+            }
+            set.iter().for_each(|&facet| assigned[facet as usize] = *index);
+        }
+        Ok(assigned)
+    }
+}
