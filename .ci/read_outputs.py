@@ -25,6 +25,7 @@ PROBLEM = """
 end = 0.2
 steps = 2
 [equation]
+units = "atomic"
 exact = "{exact}"
 [boundary]
 default = {{ dirichlet = "exact" }}
@@ -58,6 +59,7 @@ def check_vtu(path: Path, t: float, dim: int, measure: float, tolerance: float) 
     pieces = vtk_to_numpy(grid.GetCellData().GetArray(["Length", "Area", "Volume"][dim - 1]))
     assert pieces.min() > 0
     np.testing.assert_allclose(pieces.sum(), measure, rtol=tolerance)
+    assert grid.GetFieldData().GetAbstractArray("units").GetValue(0).startswith("length: bohr")
     assert grid.GetFieldData().GetArray("TimeValue").GetValue(0) == t
 
 
@@ -66,7 +68,7 @@ def check_npz(path: Path, t: float, shape: list[int]) -> None:
         assert arrays["t"] == t and arrays["format_version"] == 1 and list(arrays["psi"].shape) == shape
         axes = [arrays.get(name, np.zeros(1)) for name in "xyz"]
         psi = exact(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1), t).reshape(shape)
-        assert arrays["inside"].any()
+        assert arrays["inside"].any() and str(arrays["units"]).startswith("length: bohr")
         np.testing.assert_allclose(arrays["psi"], np.where(arrays["inside"], psi, np.nan), atol=1e-8)
 
 
@@ -85,7 +87,7 @@ def check(command: list[str], mesh: str, dim: int, tolerance: float = 1e-12) -> 
             check_vtu(folder / frame.attrib["file"], t, dim, summary["measure"], tolerance)
             check_npz(folder / f"psi_{k:04}.npz", t, shape)
         series = np.genfromtxt(folder / "series.csv", delimiter=",", names=True)
-        assert list(series["t"]) == TIMES
+        assert list(series["t_hbarhartree"]) == TIMES
         np.testing.assert_allclose(series["norm"][-1], summary["norm"], rtol=1e-10)
 
 
@@ -97,7 +99,10 @@ def main(binary: str) -> None:
     cases = [(dim, shape) for dim in (1, 2, 3) for shape in ("box", "simplex")]
     for dim, shape in cases:
         check([binary], grid_mesh(dim, shape), dim)
-    print(f"{len(cases)} passed, 0 failed")
+    examples = Path(__file__).resolve().parent.parent / "examples" / "problems"
+    check([binary], f'file = "{examples / "double-slit.msh"}"', 2, tolerance=1e-4)
+    check([binary], grid_mesh(3, "box") + '\nrefine_where = "x < 0.3"\nremove = "y > 0 and z > 2.25"', 3)
+    print(f"{len(cases) + 2} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ mod kernels;
 mod picture;
 mod run;
 mod setup;
+mod table;
 
 use std::process::ExitCode;
 

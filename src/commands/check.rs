@@ -28,7 +28,8 @@ fn check<const D: usize>(setup: &Setup, arguments: &Arguments) -> Outcome {
     let explain = |error| setup.explain(error);
     let estimate = built.solver.estimate().map_err(explain)?;
     estimate.check().map_err(explain)?;
-    if let Some(warning) = advice::on_initial_state(&built.solver.initial_fit().map_err(explain)?, setup) {
+    let on_fit = advice::on_initial_state(&built.solver.initial_fit().map_err(explain)?, setup);
+    for warning in advice::on_problem(setup, &built)?.into_iter().chain(on_fit) {
         tell(&format!("warning: {warning}"));
     }
     let (cells, steps, p) = (built.mesh.cell_count(), setup.time.grid.steps(), setup.method.p);

@@ -6,5 +6,6 @@ mod node;
 mod place;
 mod tidy;
 
+pub use decode::{decode, read_bytes};
 pub use document::read;
 pub use node::{Node, Value, suggest};

@@ -44,9 +44,13 @@ impl Node {
         }
     }
 
-    /// A refusal of this value for a reason of the library's, whose messages end in a remedy.
+    /// A refusal of this value for a reason of the library's.
     pub fn refuse(&self, error: trefftz_runtime::Error) -> Failure {
-        let Failure { bad_input, message } = error.into();
+        self.fail_with(error.into())
+    }
+
+    /// Points at this value for a failure whose message ends in a remedy.
+    pub fn fail_with(&self, Failure { bad_input, message }: Failure) -> Failure {
         let (message, help) = message.rsplit_once("; ").unwrap_or((&message, ""));
         Failure { bad_input, ..self.fail(message, help) }
     }
@@ -110,6 +114,12 @@ impl Node {
             Value::List(items) => items,
             _ => std::slice::from_ref(self),
         }
+    }
+
+    /// The lists in a list of lists. A single one may go without the outer brackets.
+    pub fn rows(&self) -> &[Self] {
+        let nested = self.items().iter().any(|item| matches!(item.value, Value::List(_)));
+        if nested { self.items() } else { std::slice::from_ref(self) }
     }
 
     /// The items under a key; none if it is absent.

@@ -11,6 +11,11 @@ const POOR_FIT: f64 = 0.01;
 const LARGE_INDICATOR: f64 = 0.03;
 const INDICATOR_WARNING: &str = "the error indicator";
 
+/// The warnings that need no solve.
+pub fn on_problem<const D: usize>(setup: &Setup, built: &Built<D>) -> Outcome<Vec<String>> {
+    Ok(built.solver.warnings().map_err(|error| setup.explain(error))?.iter().map(ToString::to_string).collect())
+}
+
 pub fn on_initial_state(fit: &InitialFit, setup: &Setup) -> Option<String> {
     let size = setup.mesh.finer();
     if fit.norm == 0.0 && setup.is_undriven() {
@@ -46,7 +51,8 @@ pub fn on_slab<const D: usize>(
     let fit = built.solver.initial_fit().map_err(|error| setup.explain(error))?;
     let mut warnings = Vec::from_iter(on_initial_state(&fit, setup).filter(|_| doubtful));
     if large {
-        let wavenumber = fit.wavenumber.max((2.0 * slab.observables(slab.end())?.energy).sqrt());
+        let kinetic = slab.observables(slab.end()).map_err(|error| setup.explain(error))?.kinetic_energy;
+        let wavenumber = fit.wavenumber.max((2.0 * setup.equation.mass * kinetic).sqrt() / setup.equation.hbar);
         let too_long = fit.misfit <= POOR_FIT * fit.norm && step_is_the_limit(setup, built, slab, wavenumber);
         let key = if too_long { "time.steps" } else { setup.mesh.finer() };
         warnings.push(format!(
@@ -64,5 +70,6 @@ fn step_is_the_limit<const D: usize>(setup: &Setup, built: &Built<D>, slab: &Sla
     let error = |phase: f64, degree: usize| (1..=degree + 1).map(|n| 0.25 * phase / n as f64).product::<f64>();
     let (k, p) = (1.5 * wavenumber, setup.method.p);
     let width = built.mesh.diameter_range()[1] / (D as f64).sqrt();
-    error(0.5 * k * k * (slab.end() - slab.start()), p) > error(k * width, 2 * p)
+    error(0.5 * k * k * setup.equation.hbar / setup.equation.mass * (slab.end() - slab.start()), p)
+        > error(k * width, 2 * p)
 }

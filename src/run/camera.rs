@@ -1,11 +1,11 @@
 //! Chooses where to sample ψ for a picture, and what to draw from the samples.
 
 use num_complex::Complex64;
-use trefftz_runtime::{Mesh, Probes, Slab};
+use trefftz_runtime::{Probes, Problem, Slab};
 
 use crate::failure::Outcome;
 use crate::picture::{self, Axis, Image, Plane, Show};
-use crate::setup::{Setup, subdivide};
+use crate::setup::{Built, Setup, subdivide};
 
 pub type Samples = Vec<Option<Complex64>>;
 
@@ -24,10 +24,18 @@ pub struct Camera<const D: usize> {
     views: Vec<View<D>>,
     show: Show,
     time: Axis,
+    time_unit: String,
+    /// Present if its potential is drawn.
+    problem: Option<Problem<D>>,
 }
 
 impl<const D: usize> Camera<D> {
-    pub fn new(setup: &Setup, mesh: &Mesh<D>) -> Outcome<Self> {
+    pub fn new(setup: &Setup, built: &Built<D>) -> Outcome<Self> {
+        let (mesh, symbols) = (&built.mesh, setup.equation.units.map(|units| units.symbols()));
+        let label =
+            |name: &str, unit: usize| symbols.map_or(name.into(), |symbols| format!("{name} ({})", symbols[unit]));
+        let [length_unit, time_unit] =
+            [0, 1].map(|unit| symbols.map_or(String::new(), |symbols| format!(" {}", symbols[unit])));
         let (bounds, names) = (mesh.bounds(), ["x", "y", "z"]);
         let longest = bounds.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
         let count =
@@ -37,17 +45,20 @@ impl<const D: usize> Camera<D> {
             let along = |l: usize| if shown.contains(&l) { subdivide(&bounds[l], count(l)) } else { vec![cut(l)] };
             let hidden = (0..D).find(|l| !shown.contains(l));
             Ok(View {
-                axes: shown.iter().map(|&l| Axis { label: names[l].into(), range: bounds[l] }).collect(),
+                axes: shown.iter().map(|&l| Axis { label: label(names[l], 0), range: bounds[l] }).collect(),
                 size: [0, 1].map(|k| shown.get(k).map_or(1, |&l| count(l) + 1)),
-                caption: hidden.map_or(String::new(), |l| format!("{} = {}", names[l], short(cut(l), longest))),
+                caption: hidden
+                    .map_or(String::new(), |l| format!("{} = {}{length_unit}", names[l], short(cut(l), longest))),
                 probes: Probes::lattice(mesh, &std::array::from_fn(along))?,
             })
         };
         let shown: [&[&[usize]]; 3] = [&[&[0]], &[&[0, 1]], &[&[0, 1], &[0, 2], &[1, 2]]];
         Ok(Self {
             views: shown[D - 1].iter().map(view).collect::<Outcome<_>>()?,
+            time_unit,
+            problem: (D == 1 && setup.equation.has_potential()).then(|| built.problem.clone()),
             show: setup.output.show.unwrap_or(Show::Density),
-            time: Axis { label: "t".into(), range: [setup.time.grid.start(), setup.time.grid.end()] },
+            time: Axis { label: label("t", 1), range: [setup.time.grid.start(), setup.time.grid.end()] },
         })
     }
 
@@ -61,9 +72,12 @@ impl<const D: usize> Camera<D> {
     }
 
     pub fn draw(&self, mut samples: &[Option<Complex64>], t: f64, amplitude: Option<f64>) -> std::io::Result<Image> {
-        let title = format!("t = {}", short(t, self.time.range[1] - self.time.range[0]));
+        let title = format!("t = {}{}", short(t, self.time.range[1] - self.time.range[0]), self.time_unit);
         if D == 1 {
-            return picture::curves(&title, &self.views[0].axes[0], samples, None, amplitude);
+            let potential = self.problem.as_ref().map(|problem| self.views[0].probes.potential(problem, t)).transpose();
+            let real = |values: Samples| values.iter().map(|v| v.map_or(f64::NAN, |v| v.re)).collect::<Vec<_>>();
+            let potential = potential.map_err(std::io::Error::other)?.map(real);
+            return picture::curves(&title, &self.views[0].axes[0], samples, potential.as_deref(), amplitude);
         }
         let plane = |view: &View<D>| Plane {
             x: view.axes[0].clone(),

@@ -42,17 +42,20 @@ pub fn solve<const D: usize>(setup: &Setup, request: &Request) -> Outcome<Summar
     let mut note = Note { problem: setup.identity(), ..Note::default() };
     let march = match folder.inspect(request, &note.problem)? {
         Start::Finished(summary) => return Ok(summary),
-        Start::Afresh => built.solver.march().map_err(explain)?,
+        Start::Afresh => {
+            let march = built.solver.march().map_err(explain)?;
+            note.warnings = advice::on_problem(setup, &built)?;
+            march
+        }
         Start::Resume(checkpoint, stored) => {
             let march = built.solver.resume(&checkpoint).map_err(explain)?;
             meter = meter.map(|meter| meter.resume(&checkpoint, &march)).transpose()?;
             note = stored;
-            note.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
             march
         }
     };
-    let recorder =
-        march.latest().map(|slab| Recorder::open(setup, &built.mesh, &folder, &note, Some(&slab))).transpose()?;
+    note.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+    let recorder = march.latest().map(|slab| Recorder::open(setup, &built, &folder, &note, Some(&slab))).transpose()?;
     Run { setup, request, built: &built, folder: &folder, march, meter, note, recorder }.complete()
 }
 
@@ -82,7 +85,7 @@ impl<const D: usize> Run<'_, D> {
             }
             if self.recorder.is_none() {
                 self.folder.clear(claim.as_ref().filter(|_| output.writes_files()))?;
-                self.recorder = Some(Recorder::open(self.setup, &self.built.mesh, self.folder, &self.note, None)?);
+                self.recorder = Some(Recorder::open(self.setup, self.built, self.folder, &self.note, None)?);
             }
             terminal::catch_interrupts();
             self.recorder.iter_mut().try_for_each(|recorder| recorder.record(&slab, &mut self.note))?;
@@ -144,6 +147,7 @@ impl<const D: usize> Run<'_, D> {
             error_indicator: last.error_indicator(),
             dg_error: errors.map(|errors| errors.dg),
             l2_error: errors.map(|errors| errors.l2),
+            units: self.setup.equation.units.map(summary::describe),
             seconds: self.seconds(),
             warnings: self.note.warnings.clone(),
         })

@@ -4,8 +4,8 @@
 use std::io::{self, Write};
 
 use num_complex::Complex64;
+use trefftz_runtime::Slab;
 use trefftz_runtime::io::write_atomically;
-use trefftz_runtime::{Mesh, Slab};
 
 use super::camera::{Camera, MAP_ROWS, Samples};
 use super::folder::{ANIMATION, Folder, MAP, SPOOL, frame_name};
@@ -13,7 +13,7 @@ use super::note::Note;
 use super::recorder::due;
 use crate::failure::{Failure, Outcome};
 use crate::picture::write_gif;
-use crate::setup::{OutputSetup, Setup, subdivide};
+use crate::setup::{Built, OutputSetup, Setup, subdivide};
 
 pub struct Pictures<'a, const D: usize> {
     output: &'a OutputSetup,
@@ -24,10 +24,10 @@ pub struct Pictures<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Pictures<'a, D> {
-    pub fn new(setup: &'a Setup, mesh: &Mesh<D>, folder: &'a Folder) -> Outcome<Self> {
+    pub fn new(setup: &'a Setup, built: &Built<D>, folder: &'a Folder) -> Outcome<Self> {
         let span = [setup.time.grid.start(), setup.time.grid.end()];
         let map_times = if D == 1 && setup.output.png { subdivide(&span, MAP_ROWS - 1) } else { Vec::new() };
-        Ok(Self { output: &setup.output, folder, camera: Camera::new(setup, mesh)?, map_times })
+        Ok(Self { output: &setup.output, folder, camera: Camera::new(setup, built)?, map_times })
     }
 
     pub fn add_frame(&self, frame: usize, slab: &Slab<D>, t: f64) -> Outcome {

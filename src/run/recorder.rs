@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
+use trefftz_runtime::Slab;
 use trefftz_runtime::io::{NpzWriter, write_pvd, write_vtu};
-use trefftz_runtime::{Mesh, Slab};
 
 use super::folder::{COLLECTION, Folder, frame_name};
 use super::note::Note;
 use super::pictures::Pictures;
 use super::series::Table;
 use crate::failure::Outcome;
-use crate::setup::{Setup, subdivide};
+use crate::setup::{Built, Setup, subdivide};
 
 /// The positions of the `times` that a slab serves. Where two slabs meet, it is the earlier.
 pub fn due<const D: usize>(times: &[f64], slab: &Slab<D>) -> Range<usize> {
@@ -21,7 +21,7 @@ pub fn due<const D: usize>(times: &[f64], slab: &Slab<D>) -> Range<usize> {
 pub struct Recorder<'a, const D: usize> {
     setup: &'a Setup,
     folder: &'a Folder,
-    table: Option<Table<D>>,
+    table: Option<Table<'a, D>>,
     arrays: Option<NpzWriter<D>>,
     pictures: Option<Pictures<'a, D>>,
     subdivisions: usize,
@@ -32,14 +32,14 @@ impl<'a, const D: usize> Recorder<'a, D> {
     /// `latest` is the slab that a checkpoint ended with.
     pub fn open(
         setup: &'a Setup,
-        mesh: &Mesh<D>,
+        built: &Built<D>,
         folder: &'a Folder,
         note: &Note,
         latest: Option<&Slab<D>>,
     ) -> Outcome<Self> {
-        let output = &setup.output;
+        let (output, mesh) = (&setup.output, &built.mesh);
         let frames_done = latest.map_or(0, |slab| due(&output.times, slab).end);
-        let pictures = (output.png || output.gif).then(|| Pictures::new(setup, mesh, folder)).transpose()?;
+        let pictures = (output.png || output.gif).then(|| Pictures::new(setup, built, folder)).transpose()?;
         pictures.iter().try_for_each(|pictures| pictures.check_spool(frames_done))?;
         let bounds = mesh.bounds();
         let axes = || std::array::from_fn(|l| subdivide(&bounds[l], output.grid[l] - 1));

@@ -3,6 +3,9 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use trefftz_runtime::Units;
+
+use crate::setup::SYSTEMS;
 
 /// The version of the summary and of the layout of the results' folder.
 pub const FORMAT_VERSION: u32 = 1;
@@ -24,8 +27,24 @@ pub struct Summary {
     pub dg_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub l2_error: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub units: Option<UnitNames>,
     pub seconds: f64,
     pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct UnitNames {
+    system: String,
+    length: String,
+    time: String,
+    energy: String,
+}
+
+pub fn describe(units: Units) -> UnitNames {
+    let system = SYSTEMS.iter().filter(|(_, known)| *known == units).map(|(name, _)| *name).collect();
+    let [length, time, energy] = units.symbols().map(String::from);
+    UnitNames { system, length, time, energy }
 }
 
 impl Summary {
@@ -41,6 +60,7 @@ impl Summary {
             ("error indicator", Some(format!("{:.3e}", self.error_indicator))),
             ("DG error", self.dg_error.map(|error| format!("{error:.3e}"))),
             ("L2 error", self.l2_error.map(|error| format!("{error:.3e}"))),
+            ("units", self.units.as_ref().map(|units| format!("{}, {}, {}", units.length, units.time, units.energy))),
             ("seconds", Some(format!("{:.2}", self.seconds))),
             ("results in", Some(folder.display().to_string())),
         ];

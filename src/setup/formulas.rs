@@ -1,36 +1,59 @@
 //! Reads the values that may be expressions: numbers, counts and fields.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use num_complex::Complex64;
-use trefftz_runtime::Field;
+use trefftz_runtime::{Field, Units};
+
+use super::constants;
 
 use crate::expression::{Expression, Fault, Scope};
 use crate::failure::{Failure, Outcome};
 use crate::input::{Node, Value};
 
-/// The names of `[define]`.
+/// What the values of a problem file can refer to: its definitions, its constants and its folder.
 pub struct Formulas<'a> {
     scope: Scope,
-    definitions: Option<&'a Node>,
+    root: &'a Node,
+    pub units: Option<Units>,
+    pub folder: &'a Path,
 }
 
 impl<'a> Formulas<'a> {
-    pub fn new(root: &'a Node) -> Outcome<Self> {
-        let definitions = root.get("define");
+    pub fn new(root: &'a Node, folder: &'a Path) -> Outcome<Self> {
+        let (definitions, units) = (root.get("define"), constants::units(root)?);
         let entries = definitions.map_or(Ok(&[][..]), Node::entries)?;
-        let texts = entries.iter().map(|(name, node)| Ok((name.clone(), text(node)?))).collect::<Outcome<Vec<_>>>()?;
-        let scope =
-            Scope::new(&texts, &[]).map_err(|fault| locate(&fault, definitions, definitions.unwrap_or(root)))?;
-        Ok(Self { scope, definitions })
+        let mut texts =
+            entries.iter().map(|(name, node)| Ok((name.clone(), text(node)?))).collect::<Outcome<Vec<_>>>()?;
+        let mut known = units.map(constants::in_units).unwrap_or_default();
+        // `hbar` and `mass` stand for the equation's, unless the user defines those names.
+        for (name, default) in
+            [("hbar", units.map_or(1.0, Units::hbar)), ("mass", units.map_or(1.0, Units::electron_mass))]
+        {
+            let (defined, given) =
+                (definitions.and_then(|all| all.get(name)), root.get("equation").and_then(|all| all.get(name)));
+            match (defined, given) {
+                (None, Some(node)) if !node.is_word(name) => texts.push((name.into(), text(node)?)),
+                (Some(node), None) if text(node)?.parse() != Ok(default) => {
+                    return Err(node.fail_key(
+                        "defining this name does not change the equation",
+                        &format!("add {name} = \"{name}\" to [equation], or move it there"),
+                    ));
+                }
+                _ => known.push((name, default)),
+            }
+        }
+        let scope = Scope::new(&texts, &known).map_err(|fault| locate(&fault, root, None))?;
+        Ok(Self { scope, root, units, folder })
     }
 
     /// A function of `dim` coordinates and time.
     pub fn expression(&self, node: &Node, dim: usize) -> Outcome<Expression> {
-        self.scope.compile(&text(node)?, dim).map_err(|fault| locate(&fault, self.definitions, node))
+        self.scope.compile(&text(node)?, dim).map_err(|fault| locate(&fault, self.root, Some(node)))
     }
 
-    pub fn real(&self, node: &Node) -> Outcome<f64> {
+    pub fn constant(&self, node: &Node) -> Outcome<Complex64> {
         let value = match node.value {
             Value::Number(x) => x.into(),
             _ => self
@@ -38,10 +61,18 @@ impl<'a> Formulas<'a> {
                 .constant()
                 .ok_or_else(|| node.fail("this must be a constant", "remove x, y, z and t from it"))?,
         };
-        if !value.is_finite() || value.im != 0.0 {
-            return Err(node.fail("this is not a finite real number", "write one, such as 1.5 or \"2*pi\""));
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(node.fail("this is not a finite number", "write one, such as 1.5 or \"2*pi\""))
         }
-        Ok(value.re)
+    }
+
+    pub fn real(&self, node: &Node) -> Outcome<f64> {
+        match self.constant(node)? {
+            value if value.im == 0.0 => Ok(value.re),
+            value => Err(node.fail(&format!("{value} is not real"), "write a real number")),
+        }
     }
 
     pub fn positive(&self, node: &Node) -> Outcome<f64> {
@@ -98,14 +129,26 @@ fn text(node: &Node) -> Outcome<String> {
     }
 }
 
-/// Points at a fault in `node`, or in a definition that it uses.
-fn locate(fault: &Fault, definitions: Option<&Node>, node: &Node) -> Failure {
-    match fault.definition.as_ref().and_then(|name| definitions?.get(name)) {
-        Some(definition) if node.key != "define" => {
-            definition.fail_within(&fault.span, &format!("{} (used by {})", fault.message, node.key), &fault.help)
-        }
-        found => found.unwrap_or(node).fail_within(&fault.span, &fault.message, &fault.help),
-    }
+/// Points at a fault in the value of `user`, or in a definition.
+fn locate(fault: &Fault, root: &Node, user: Option<&Node>) -> Failure {
+    let definition = fault
+        .definition
+        .as_ref()
+        .and_then(|name| ["define", "equation"].iter().find_map(|section| root.get(section)?.get(name)));
+    let node = definition.or(user).unwrap_or(root);
+    let message = match user.filter(|user| user.key != node.key) {
+        Some(user) => format!("{} (used by {})", fault.message, user.key),
+        None => fault.message.clone(),
+    };
+    let word = node.text().ok().and_then(|text| text.get(fault.span.clone()));
+    let needs_units = matches!(constants::units(root), Ok(None))
+        && constants::in_units(Units::Si).iter().any(|(name, _)| Some(*name) == word);
+    let help = if needs_units {
+        "to use physical constants, add units = \"SI\", \"atomic\" or \"eV-nm-fs\" to [equation]"
+    } else {
+        &fault.help
+    };
+    node.fail_within(&fault.span, &message, help)
 }
 
 /// `factor` times an expression, with its gradient.
@@ -115,12 +158,13 @@ pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
     }
     let (values, gradients) = (expression.clone(), expression.clone());
     let scale = move |out: &mut [Complex64]| out.iter_mut().for_each(|value| *value *= factor);
-    Field::batched(move |points, t, out| {
+    let field = Field::batched(move |points, t, out| {
         values.values(points.as_flattened(), t, out);
         scale(out);
     })
     .with_batched_gradient(move |points, t, out| {
         gradients.gradients(points.as_flattened(), t, out.as_flattened_mut());
         scale(out.as_flattened_mut());
-    })
+    });
+    if expression.depends_on_time() { field } else { field.assume_steady() }
 }

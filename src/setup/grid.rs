@@ -4,7 +4,7 @@ use trefftz_runtime::{Grid, Mesh};
 
 use super::formulas::Formulas;
 use crate::failure::Outcome;
-use crate::input::{Node, Value};
+use crate::input::Node;
 
 #[derive(Clone)]
 pub struct GridSetup {
@@ -27,9 +27,7 @@ impl GridSetup {
             Some(nodes) => nodes,
             None => section.need("box", "box = [[0, 1], [0, 1]], or file = \"mesh.msh\"")?,
         };
-        // One axis may go without its outer brackets.
-        let nested = outline.items().iter().any(|item| matches!(item.value, Value::List(_)));
-        let rows = if nested { outline.items() } else { std::slice::from_ref(outline) };
+        let rows = outline.rows();
         if rows.len() > 3 {
             return Err(outline.fail(&format!("this has {} axes", rows.len()), "give 1 to 3; the library goes further"));
         }

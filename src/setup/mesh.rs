@@ -1,7 +1,7 @@
 //! The `[mesh]` section: a grid or a Gmsh file, and what is done to it.
 
 use std::cell::Cell;
-use std::path::Path;
+
 use std::rc::Rc;
 
 use num_complex::Complex64;
@@ -46,15 +46,14 @@ enum Step {
 }
 
 impl MeshSetup {
-    /// `folder` is that of the problem file.
-    pub fn read(section: &Node, formulas: &Formulas<'_>, folder: &Path) -> Outcome<Self> {
+    pub fn read(section: &Node, formulas: &Formulas<'_>) -> Outcome<Self> {
         section.exclude("file", &["box", "cells", "nodes", "shape"])?;
         let (flag, axes): (Vec<&Node>, Vec<&Node>) =
             section.list("periodic").iter().partition(|node| node.flag().is_ok());
         let everywhere = flag.first().filter(|node| node.flag().is_ok_and(|flag| flag));
         let (source, size) = match section.get("file") {
             Some(node) => {
-                let file = GmshFile::read(node.path(folder)?).map_err(|error| node.refuse(error))?;
+                let file = GmshFile::read(node.path(formulas.folder)?).map_err(|error| node.refuse(error))?;
                 (Source::File(Rc::new(file), everywhere.is_some()), node.clone())
             }
             None => GridSetup::read(section, formulas).map(|(grid, size)| (Source::Grid(grid), size))?,
@@ -102,9 +101,14 @@ impl MeshSetup {
         }
     }
 
-    /// The checksum of the mesh file.
-    pub fn checksum(&self) -> Option<u32> {
-        if let Source::File(file, _) = &self.source { Some(file.checksum()) } else { None }
+    /// The key of the mesh file, and its checksum.
+    pub fn checksum(&self) -> Option<(String, u32)> {
+        if let Source::File(file, _) = &self.source { Some(("mesh.file".into(), file.checksum())) } else { None }
+    }
+
+    /// Whether the mesh file names a region so.
+    pub fn has_region(&self, name: &str) -> bool {
+        matches!(&self.source, Source::File(file, _) if file.region_names().any(|known| known == name))
     }
 
     /// What a user should raise to get smaller cells.

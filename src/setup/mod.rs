@@ -1,12 +1,14 @@
 //! A problem file, checked and ready to become a solver. One module reads each section.
 
 mod boundary;
+mod constants;
 mod equation;
 mod formulas;
 mod grid;
 mod mesh;
 mod method;
 mod output;
+mod source;
 mod time;
 
 use std::collections::BTreeMap;
@@ -14,23 +16,26 @@ use std::path::PathBuf;
 
 use trefftz_runtime::{Error, Field, Mesh, Problem, Solver};
 
+pub use constants::SYSTEMS;
+pub use formulas::field;
 pub use grid::subdivide;
-pub use output::OutputSetup;
+pub use output::{OutputSetup, Part};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{self, Node};
 use boundary::BoundarySetup;
 use equation::EquationSetup;
-use formulas::{Formulas, field};
+use formulas::Formulas;
 use mesh::MeshSetup;
 use method::MethodSetup;
 use time::TimeSetup;
 
 /// The sections with fixed keys.
-const SECTIONS: [(&str, &[&str]); 5] = [
+const SECTIONS: [(&str, &[&str]); 6] = [
     ("mesh", mesh::KEYS),
     ("time", time::KEYS),
     ("equation", equation::KEYS),
+    ("absorber", equation::ABSORBER_KEYS),
     ("method", method::KEYS),
     ("output", output::KEYS),
 ];
@@ -57,7 +62,7 @@ pub struct Setup {
     root: Node,
     pub mesh: MeshSetup,
     pub time: TimeSetup,
-    equation: EquationSetup,
+    pub equation: EquationSetup,
     boundary: BoundarySetup,
     pub method: MethodSetup,
     pub output: OutputSetup,
@@ -66,6 +71,7 @@ pub struct Setup {
 /// A [`Setup`] in the library's types.
 pub struct Built<const D: usize> {
     pub mesh: Mesh<D>,
+    pub problem: Problem<D>,
     pub solver: Solver<D>,
     pub exact: Option<Field<D>>,
 }
@@ -74,16 +80,16 @@ impl Setup {
     pub fn read(file: &ProblemFile) -> Outcome<Self> {
         let root = input::read(&file.path, &file.settings)?;
         check_keys(&root)?;
-        let formulas = Formulas::new(&root)?;
+        let formulas = Formulas::new(&root, file.path.parent().unwrap_or(&file.path))?;
         let section = |name| root.need(name, &format!("a section [{name}]; `trefftz new` writes a whole file"));
-        let folder = file.path.parent().unwrap_or(&file.path);
-        let mesh = MeshSetup::read(section("mesh")?, &formulas, folder)?;
+
+        let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
         let (dim, time) = (mesh.dim(), TimeSetup::read(section("time")?, &formulas)?);
-        let equation = EquationSetup::read(section("equation")?, &formulas, dim)?;
+        let equation = EquationSetup::read(section("equation")?, root.get("absorber"), &formulas, dim)?;
         let boundary =
             root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
         let method = MethodSetup::read(section("method")?, &formulas, dim)?;
-        let output = root.read("output", |node| OutputSetup::read(node, &formulas, dim, &time.grid))?;
+        let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
         Ok(Self {
             mesh,
             time,
@@ -99,7 +105,8 @@ impl Setup {
     pub fn identity(&self) -> BTreeMap<String, String> {
         let mut all = BTreeMap::new();
         self.root.flatten(&mut all);
-        all.extend(self.mesh.checksum().map(|sum| ("the checksum of mesh.file".into(), format!("{sum:08x}"))));
+        let files = self.equation.checksums().chain(self.mesh.checksum());
+        all.extend(files.map(|(key, sum)| (format!("the checksum of {key}"), format!("{sum:08x}"))));
         all.retain(|key, _| !key.starts_with("output.checkpoint_"));
         all
     }
@@ -129,9 +136,10 @@ impl Setup {
     /// The problem with its initial state and exact solution times `factor`.
     fn scaled<const D: usize>(&self, mesh: &Mesh<D>, factor: f64) -> Outcome<Built<D>> {
         let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
-        let problem = Problem::new(mesh.clone(), self.time.grid.clone(), field(&self.equation.initial, factor));
+        let problem = Problem::new(mesh.clone(), self.time.grid.clone(), self.equation.initial.field(mesh, factor)?);
+        let problem = self.equation.apply(problem)?;
         let problem = self.boundary.apply(problem, exact.as_ref())?;
-        Ok(Built { mesh: mesh.clone(), solver: self.method.solver(&problem), exact })
+        Ok(Built { mesh: mesh.clone(), solver: self.method.solver(&problem), problem, exact })
     }
 
     fn check_output<const D: usize>(&self, mesh: &Mesh<D>) -> Outcome {
@@ -163,6 +171,7 @@ impl Setup {
         let node = match &error {
             Error::NotFinite { what, .. } if what.contains("initial") => Some(self.initial_key()),
             Error::NotFinite { what, .. } if what.contains("boundary") => self.root.get("boundary"),
+            Error::NotFinite { what, .. } if what.contains("potential") => self.key("equation", "potential"),
             Error::NotFinite { .. } => self.key("equation", "exact"),
             Error::IllConditioned { .. } => self.key("method", "space"),
             Error::TooLarge(_) => Some(&self.mesh.size),
@@ -185,6 +194,6 @@ fn check_keys(root: &Node) -> Outcome {
         }
         table.allow(known)
     };
-    check(root, &["define", "mesh", "time", "equation", "boundary", "method", "output"])?;
+    check(root, &["define", "mesh", "time", "equation", "boundary", "absorber", "method", "output"])?;
     SECTIONS.iter().try_for_each(|(name, keys)| root.get(name).map_or(Ok(()), |section| check(section, keys)))
 }

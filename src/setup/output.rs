@@ -4,6 +4,8 @@ use trefftz_runtime::TimeGrid;
 
 use super::formulas::Formulas;
 use super::grid::subdivide;
+use super::mesh::MeshSetup;
+use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::Node;
 use crate::picture::Show;
@@ -18,6 +20,9 @@ pub const KEYS: &[&str] = &[
     "times",
     "csv_every",
     "probes",
+    "probability",
+    "expectation",
+    "autocorrelation",
     "grid",
     "subdivisions",
     "show",
@@ -30,6 +35,13 @@ pub const KEYS: &[&str] = &[
 
 const MAX_FRAMES: usize = 100_000;
 
+/// A part of the domain.
+#[derive(Clone)]
+pub enum Part {
+    Region(String),
+    Where(Expression),
+}
+
 #[derive(Clone, Default)]
 pub struct OutputSetup {
     pub vtu: bool,
@@ -41,6 +53,9 @@ pub struct OutputSetup {
     pub times: Vec<f64>,
     pub csv_every: Option<usize>,
     pub probes: Vec<(Node, Vec<f64>)>,
+    pub probabilities: Vec<(String, Node, Part)>,
+    pub expectations: Vec<(String, Node, Expression)>,
+    pub autocorrelation: bool,
     /// Points along each axis of the NPZ files.
     pub grid: Vec<usize>,
     pub subdivisions: Option<usize>,
@@ -53,7 +68,13 @@ pub struct OutputSetup {
 }
 
 impl OutputSetup {
-    pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize, time: &TimeGrid) -> Outcome<Self> {
+    pub fn read(section: &Node, formulas: &Formulas<'_>, mesh: &MeshSetup, time: &TimeGrid) -> Outcome<Self> {
+        let dim = mesh.dim();
+        let part = |node: &Node| match node.text()? {
+            name if mesh.has_region(name) => Ok(Part::Region(name.into())),
+            _ => formulas.expression(node, dim).map(Part::Where),
+        };
+        let columns = ["probes", "csv_every", "probability", "expectation", "autocorrelation"];
         let flag = |name| section.read(name, Node::flag);
         let count = |name, most| section.read(name, |node| formulas.count(node, 1..=most));
         let positive = |name| section.read(name, |node| formulas.positive(node));
@@ -63,12 +84,15 @@ impl OutputSetup {
         let output = Self {
             vtu: flag("vtu")?.unwrap_or(false),
             npz: flag("npz")?.unwrap_or(false),
-            csv: flag("csv")?.unwrap_or(["probes", "csv_every"].iter().any(|name| section.get(name).is_some())),
+            csv: flag("csv")?.unwrap_or(columns.iter().any(|name| section.get(name).is_some())),
             png: flag("png")?.unwrap_or(false),
             gif: flag("gif")?.unwrap_or(false),
             times: times(section, formulas, time)?,
             csv_every: count("csv_every", 1_000_000_000)?,
             probes: section.read("probes", |node| node.items().iter().map(point).collect())?.unwrap_or_default(),
+            probabilities: named(section.get("probability"), part)?,
+            expectations: named(section.get("expectation"), |node| formulas.expression(node, dim))?,
+            autocorrelation: flag("autocorrelation")?.unwrap_or(false),
             grid: section
                 .read("grid", |node| grid(node, formulas, dim))?
                 .unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),
@@ -93,6 +117,15 @@ impl OutputSetup {
     pub fn writes_files(&self) -> bool {
         self.vtu || self.npz || self.csv || self.png || self.gif
     }
+}
+
+/// The entries of a table whose keys name columns.
+fn named<T>(table: Option<&Node>, read: impl Fn(&Node) -> Outcome<T>) -> Outcome<Vec<(String, Node, T)>> {
+    table
+        .map_or(Ok(&[][..]), Node::entries)?
+        .iter()
+        .map(|(name, node)| Ok((name.clone(), node.clone(), read(node)?)))
+        .collect()
 }
 
 fn times(section: &Node, formulas: &Formulas<'_>, time: &TimeGrid) -> Outcome<Vec<f64>> {

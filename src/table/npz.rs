@@ -121,7 +121,7 @@ impl<'a> Archive<'a> {
             return Ok(name.clone());
         }
         names.retain(|name| {
-            !["inside", "t", "format_version"].contains(name)
+            !["inside", "t", "units", "format_version"].contains(name)
                 && !NAMES[..options.dim].iter().any(|axis| axis.eq_ignore_ascii_case(name))
         });
         match names[..] {

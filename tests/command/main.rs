@@ -3,6 +3,7 @@
 mod encodings;
 mod geometry;
 mod output;
+mod physics;
 mod refusals;
 mod resume;
 mod support;

@@ -81,3 +81,11 @@ fn a_failed_write_spoils_nothing() {
     assert!(bench.files("out")["series.csv"].ends_with(b"\n"));
     assert_resumes(&bench);
 }
+
+#[test]
+fn under_a_potential_that_changes() {
+    let problem = PACKET.replace("exact =", "potential = \"t*x\"\ninitial =").replace("steps = 20", "steps = 300");
+    let bench = Bench::new(problem + "[output]\ncsv_every = 1\nautocorrelation = true");
+    stop(&bench, "INT", 150).ends(1, &["interrupted"]);
+    assert_resumes(&bench);
+}

@@ -39,11 +39,6 @@ fn data_have_the_documented_signs() {
     assert!(solution.error_indicator() < 1e-13);
 }
 
-fn packet(x: f64, t: f64, k: f64, width: f64) -> Complex64 {
-    let spread = Complex64::new(width * width, 0.5 * t);
-    (-(x - k * t).powi(2) / (4.0 * spread)).exp() * width / spread.sqrt() * Complex64::cis(k * (x - 0.5 * k * t))
-}
-
 #[test]
 fn a_packet_crosses_a_seam_that_is_periodic_in_x_alone() {
     let exact = |[x, y]: [f64; 2], t: f64| {
@@ -105,6 +100,6 @@ fn names_are_checked_and_the_smaller_set_decides() {
     assert!(solve(&[("ymax", slope.clone()), ("all", zero.clone())]).unwrap().errors(exact).unwrap().dg < 1e-13);
     assert!(matches!(solve(&[("top", zero.clone())]), Err(Error::UnknownName { known, .. }) if known.len() == 6));
     assert!(solve(&[("xmin", zero.clone())]).unwrap_err().to_string().contains("periodic"));
-    assert!(solve(&[("ymax", slope), ("left half", zero)]).unwrap_err().to_string().contains("share facets"));
+    assert!(solve(&[("ymax", slope), ("left half", zero)]).unwrap_err().to_string().contains("overlap"));
     assert!(solve(&[("ymax", Boundary::robin(-1.0, Field::zero()))]).unwrap_err().to_string().contains("theta"));
 }

@@ -8,11 +8,14 @@ mod curved;
 #[expect(dead_code, reason = "the tests use only the singular problem")]
 #[path = "../../examples/paper/experiments.rs"]
 mod experiments;
+mod observables;
 mod polytopes;
+mod potentials;
 mod quadrature;
 mod refinement;
 mod refusals;
 mod reproduction;
+mod scattering;
 mod smooth;
 mod solution;
 mod spaces;

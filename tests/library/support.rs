@@ -116,3 +116,9 @@ pub fn trefftz_polynomial<const D: usize>(p: usize, seed: u64) -> Field<D> {
         terms.iter().map(|(j, c)| c * (0..D).map(|l| factors[l][j[l]]).product::<Complex64>()).sum::<Complex64>()
     })
 }
+
+/// A free packet with wavenumber k, whose density starts as exp(−x²/(2 width²)).
+pub fn packet(x: f64, t: f64, k: f64, width: f64) -> Complex64 {
+    let spread = Complex64::new(width * width, 0.5 * t);
+    (-(x - k * t).powi(2) / (4.0 * spread)).exp() * width / spread.sqrt() * Complex64::cis(k * (x - 0.5 * k * t))
+}

@@ -1,5 +1,5 @@
 //! Trefftz polynomial bases, and a space–time discontinuous Galerkin solver built on them, for
-//! the time-dependent Schrödinger equation i ∂ψ/∂t + ½ Δψ = 0.
+//! the time-dependent Schrödinger equation iħ ∂ψ/∂t = −ħ²/(2m) Δψ + Vψ.
 //!
 //! [`trefftz_basis!`] generates the basis at compile time. With `default-features = false` the
 //! crate is just that macro and its traits.
@@ -42,12 +42,12 @@ mod space;
 
 #[cfg(feature = "solver")]
 pub use {
-    analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes},
+    analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes, Warning},
     error::{Error, Result},
     form::Penalty,
     linear::Condition,
     mesh::{Grid, Mesh, NamedFacets, Region},
-    problem::{Boundary, Field, Problem, TimeGrid},
+    problem::{Absorber, Boundary, Field, Problem, TimeGrid, Units},
     quadrature::Quadrature,
     solver::{Estimate, March, Slab, SlabSystem, Solution, Solver, memory_limit},
     space::{Extent, Jet, PlaneWaves, Polynomials, Scaling, Space, Taylor},
@@ -55,10 +55,10 @@ pub use {
 
 /// What most programs need.
 pub mod prelude {
-    pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
     #[cfg(feature = "solver")]
     pub use crate::{
-        Boundary, ErrorMeter, Errors, Field, Grid, Mesh, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Slab,
-        Solution, Solver, TimeGrid,
+        Absorber, Boundary, ErrorMeter, Errors, Field, Grid, Mesh, Penalty, PlaneWaves, Polynomials, Problem, Scaling,
+        Slab, Solution, Solver, TimeGrid,
     };
+    pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
 }

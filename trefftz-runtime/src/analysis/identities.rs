@@ -44,6 +44,8 @@ fn plans() -> Vec<Plan> {
             .boundary("ymin", Boundary::neumann(Field::zero()))
             .boundary("xmax", Boundary::robin(3.0, Field::zero()));
         let solver = Solver::new(&problem, trefftz_basis!(d = 2, p = 2));
+        let trapped = problem.clone().potential(Field::steady(|[x, y]: [f64; 2]| 9.0 * x * x - y));
+        plans.push(Solver::new(&trapped, trefftz_basis!(d = 2, p = 2)).plan().unwrap());
         plans.push(Solver::polynomial(&problem, Polynomials::Full, 3).plan().unwrap());
         plans.push(solver.plan().unwrap());
         plans.push(solver.penalty(Penalty::Paper).scaling(Scaling::Balanced).plan().unwrap());
@@ -62,7 +64,7 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
         let against =
             |k: usize, y: Vec<Complex64>| unknowns(k).iter().zip(y).map(|(s, y)| s.conj() * y).sum::<Complex64>();
         let form = (0..3).map(|k| against(k, matrix.apply(unknowns(k)))).sum::<Complex64>()
-            - (1..3).map(|k| against(k, carry.apply(unknowns(k - 1)))).sum::<Complex64>();
+            - (1..3).map(|k| against(k, carry.as_ref().unwrap().apply(unknowns(k - 1)))).sum::<Complex64>();
         let squared_norm = errors(&w, Field::zero()).dg.powi(2);
         assert!((form.im / squared_norm - 1.0).abs() < 1e-12, "{} against {squared_norm}", form.im);
     }
@@ -72,7 +74,7 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
 fn the_matrix_is_complex_symmetric_without_being_made_so() {
     for mut plan in plans() {
         let shortcut = dense(&plan.form(0).unwrap().assemble().0);
-        plan.family.mirrored = false;
+        plan.placer.family.mirrored = false;
         let general = dense(&plan.form(0).unwrap().assemble().0);
         let size = general.norm_max();
         assert!((&general - general.transpose()).norm_max() < 1e-12 * size);

@@ -8,7 +8,7 @@ use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
 use crate::linear::System;
-use crate::quadrature::TimeRule;
+
 use crate::solver::{Plan, Solver, State};
 
 /// The initial state beside its best approximation in the space.
@@ -36,7 +36,7 @@ impl<const D: usize> Solver<D> {
 fn fit(plan: &Plan) -> Result<InitialFit> {
     let form = Arc::new(plan.snapshot()?);
     let load = form.initial_load()?;
-    let unknowns = match plan.family.mirrored {
+    let unknowns = match plan.placer.family.mirrored {
         // Real orthonormal functions have i times their coefficients as the load.
         true => load.iter().map(|load| -Complex64::I * load).collect(),
         false => System::new(form.mass_matrix())?.solve(&load)?,
@@ -44,6 +44,6 @@ fn fit(plan: &Plan) -> Result<InitialFit> {
     let distance = |state: &State| Misfit { state, exact: &form.model.initial }.at_end(false).map(f64::sqrt);
     let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()] };
     let state = State { form: form.clone(), index: 0, unknowns };
-    let wavenumber = Moments::new(&state, &TimeRule::at(0.0))?.slope.sqrt();
+    let wavenumber = Moments::new(&state, state.start())?.wavenumber_squared().sqrt();
     Ok(InitialFit { norm: distance(&zero)?, misfit: distance(&state)?, wavenumber })
 }

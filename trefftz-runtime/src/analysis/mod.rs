@@ -4,11 +4,14 @@ mod errors;
 #[cfg(test)]
 mod identities;
 mod initial_fit;
+mod integrals;
 mod misfit;
 mod observables;
 mod sampling;
+mod warnings;
 
 pub use errors::{ErrorMeter, Errors};
 pub use initial_fit::InitialFit;
 pub use observables::Observables;
 pub use sampling::Probes;
+pub use warnings::Warning;

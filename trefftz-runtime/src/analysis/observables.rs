@@ -2,8 +2,7 @@
 
 use crate::error::Result;
 use crate::point::{MAX_DIM, Point};
-use crate::quadrature::TimeRule;
-use crate::solver::jumps::{square, total};
+use crate::solver::jumps::total;
 use crate::solver::{Slab, State};
 use crate::space::{Extra, Integrand};
 
@@ -13,55 +12,79 @@ use crate::space::{Extra, Integrand};
 pub struct Observables<const D: usize> {
     /// The L² norm of ψ.
     pub norm: f64,
-    /// ⟨H⟩, from the gradient within each cell.
+    /// ⟨H⟩: the sum of the next two.
     pub energy: f64,
+    /// ⟨p²⟩/2m, from the gradient within each cell.
+    pub kinetic_energy: f64,
+    /// ⟨Re V⟩.
+    pub potential_energy: f64,
     /// ⟨x⟩.
     pub position: [f64; D],
     /// ⟨p⟩.
     pub momentum: [f64; D],
+    /// ⟨x²⟩ − ⟨x⟩² along each axis.
+    pub position_variance: [f64; D],
+    /// ⟨p²⟩ − ⟨p⟩² along each axis.
+    pub momentum_variance: [f64; D],
 }
 
 impl<const D: usize> Slab<D> {
     /// The observables at time `t`.
     ///
     /// # Errors
-    /// `t` is outside the slab.
+    /// `t` is outside the slab, or the potential is not finite.
     pub fn observables(&self, t: f64) -> Result<Observables<D>> {
-        let moments = Moments::new(&self.0.state, &self.0.state.instant(t)?)?;
+        let (moments, potential) = (Moments::new(&self.0.state, t)?, &self.0.state.form.potential);
+        let (hbar, variance) = (potential.model.hbar, |mean: f64, square: f64| (square - mean * mean).max(0.0));
+        let kinetic_energy = 0.5 * potential.model.kinetic_scale() * moments.wavenumber_squared();
+        let potential_energy = if moments.mass > 0.0 { potential.unscale(moments.potential.into()).re } else { 0.0 };
+        let along = |f: &dyn Fn([f64; 4]) -> f64| std::array::from_fn(|l| f(moments.axes[l]));
         Ok(Observables {
             norm: moments.mass.sqrt(),
-            energy: 0.5 * moments.slope,
-            position: moments.position.to_array(),
-            momentum: moments.wavenumber.to_array(),
+            energy: kinetic_energy + potential_energy,
+            kinetic_energy,
+            potential_energy,
+            position: std::array::from_fn(|l| {
+                moments.axes[l][0] + if moments.mass > 0.0 { moments.origin[l] } else { 0.0 }
+            }),
+            momentum: along(&|[_, _, k, _]| hbar * k),
+            position_variance: along(&|[x, square, ..]| variance(x, square)),
+            momentum_variance: along(&|[_, _, k, square]| hbar * hbar * variance(k, square)),
         })
     }
 }
 
 /// ∫ |ψ|², and means with respect to it.
 pub(super) struct Moments {
-    pub mass: f64,
-    /// Of |∇ψ|².
-    pub slope: f64,
-    position: Point,
-    /// Of Im(ψ̄ ∇ψ).
-    wavenumber: Point,
+    mass: f64,
+    /// Of Re V′.
+    potential: f64,
+    /// The middle of the mesh.
+    origin: Point,
+    /// Along each axis: x and x² from the origin, and the wavenumber and its square.
+    axes: [[f64; 4]; MAX_DIM],
 }
 
 impl Moments {
-    pub fn new(state: &State, time: &TimeRule) -> Result<Self> {
-        let layer = &state.form.layer;
-        let sums: [f64; 2 + 2 * MAX_DIM] = total(layer.classes.batches(), |cells| {
-            let rule = layer.cell_rule(cells[0] as usize, Integrand::Products);
-            let parts = state.sample(cells, &rule.points, time, Extra::Gradient);
-            let mut sums = [0.0; 2 + 2 * MAX_DIM];
-            sums[0] = square(parts[0].as_ref(), &rule.weights);
-            for (l, derivative) in parts[1..].iter().enumerate() {
-                sums[1] += square(derivative.as_ref(), &rule.weights);
-                for (k, &cell) in cells.iter().enumerate() {
-                    let anchor = layer.mesh.anchor(cell as usize)[l];
-                    for (q, (x, w)) in rule.points.iter().zip(&rule.weights).enumerate() {
-                        sums[2 + l] += w * parts[0][(q, k)].norm_sqr() * (anchor + x[l]);
-                        sums[2 + MAX_DIM + l] += w * (parts[0][(q, k)].conj() * derivative[(q, k)]).im;
+    pub fn new(state: &State, t: f64) -> Result<Self> {
+        let (layer, potential, time) = (&state.form.layer, &state.form.potential, state.instant(t)?);
+        let [low, high] = layer.mesh.bounds();
+        let origin = (low + high) * 0.5;
+        let sums: [f64; 2 + 4 * MAX_DIM] = total(layer.classes.batches(), |cells| {
+            let rule = layer.cell_rule(cells[0] as usize, Integrand::Data);
+            let parts = state.sample(cells, &rule.points, &time, Extra::Gradient);
+            let mut sums = [0.0; 2 + 4 * MAX_DIM];
+            for (k, &cell) in cells.iter().enumerate() {
+                let (v, anchor) =
+                    (potential.scaled(cell as usize, &rule.points, t)?, layer.mesh.anchor(cell as usize) - origin);
+                for (q, (&point, w)) in rule.points.iter().zip(&rule.weights).enumerate() {
+                    let psi = parts[0][(q, k)];
+                    let mass = w * psi.norm_sqr();
+                    (sums[0], sums[1]) = (sums[0] + mass, sums[1] + mass * v[q].re);
+                    for (l, (sums, derivative)) in sums[2..].chunks_mut(4).zip(&parts[1..]).enumerate() {
+                        let (x, slope) = (anchor[l] + point[l], derivative[(q, k)]);
+                        let terms = [mass * x, mass * x * x, w * (psi.conj() * slope).im, w * slope.norm_sqr()];
+                        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
                     }
                 }
             }
@@ -70,9 +93,13 @@ impl Moments {
         let mean = |k: usize| if sums[0] > 0.0 { sums[k] / sums[0] } else { 0.0 };
         Ok(Self {
             mass: sums[0],
-            slope: mean(1),
-            position: Point::from_fn(|l| mean(2 + l)),
-            wavenumber: Point::from_fn(|l| mean(2 + MAX_DIM + l)),
+            potential: mean(1),
+            origin,
+            axes: std::array::from_fn(|l| [2, 3, 4, 5].map(|k| mean(4 * l + k))),
         })
+    }
+
+    pub fn wavenumber_squared(&self) -> f64 {
+        self.axes.iter().map(|axis| axis[3]).sum()
     }
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
 use crate::point::Point;
+use crate::problem::{Potential, Problem};
 use crate::solver::{Slab, State};
 use crate::space::Extra;
 
@@ -50,6 +51,21 @@ impl<const D: usize> Probes<D> {
     pub fn values(&self, slab: &Slab<D>, t: f64) -> Result<Vec<Option<Complex64>>> {
         self.0.values(&slab.0.state, t)
     }
+
+    /// V at each point at time `t`; `None` outside the mesh, and where it is not finite.
+    ///
+    /// # Errors
+    /// The problem has another mesh, or names a region that it lacks.
+    pub fn potential(&self, problem: &Problem<D>, t: f64) -> Result<Vec<Option<Complex64>>> {
+        self.0.check_mesh(&problem.0.mesh)?;
+        let potential = Potential::unshifted(&Arc::new(problem.0.clone()))?;
+        let mut values = vec![None; self.0.coordinates.len() / D];
+        for &(cell, k) in &self.0.found {
+            let x = Point::new(&self.0.coordinates[k * D..][..D]) - self.0.mesh.anchor(cell as usize);
+            values[k] = potential.scaled(cell as usize, &[x], t).ok().map(|v| potential.unscale(v[0]));
+        }
+        Ok(values)
+    }
 }
 
 impl<const D: usize> std::fmt::Debug for Probes<D> {
@@ -74,10 +90,15 @@ impl Located {
         Self { mesh: mesh.clone(), coordinates, found }
     }
 
-    fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
-        if !Arc::ptr_eq(&self.mesh, &state.form.layer.mesh) {
-            return Err(Error::BadSetting("the probes belong to another mesh; make them from the problem's".into()));
+    fn check_mesh(&self, mesh: &Arc<Geometry>) -> Result<()> {
+        match Arc::ptr_eq(&self.mesh, mesh) {
+            true => Ok(()),
+            false => Err(Error::BadSetting("the probes belong to another mesh; make them from the problem's".into())),
         }
+    }
+
+    fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
+        self.check_mesh(&state.form.layer.mesh)?;
         let (time, dim) = (state.instant(t)?, self.mesh.dim);
         let runs: Vec<_> = self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200)).collect();
         let sample = |run: &[(u32, usize)]| {
@@ -87,8 +108,12 @@ impl Located {
             state.sample(&[run[0].0], &points, &time, Extra::Nothing)[0].col_as_slice(0).to_vec()
         };
         let sampled: Vec<_> = runs.into_par_iter().map(sample).collect();
+        let phase = state.form.potential.phase(t);
         let mut values = vec![None; self.coordinates.len() / dim];
-        self.found.iter().zip(sampled.into_iter().flatten()).for_each(|(&(_, k), value)| values[k] = Some(value));
+        self.found
+            .iter()
+            .zip(sampled.into_iter().flatten())
+            .for_each(|(&(_, k), value)| values[k] = Some(phase * value));
         Ok(values)
     }
 }

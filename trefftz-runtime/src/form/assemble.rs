@@ -10,7 +10,7 @@ use crate::linear::{BlockMatrix, Entry};
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::quadrature::TimeRule;
-use crate::space::{Element, Extra, Integrand};
+use crate::space::{Element, Extra, Integrand, Table};
 
 type Block = Mat<Complex64>;
 
@@ -24,8 +24,8 @@ struct FacetBlocks {
 
 impl Form {
     /// The slab's matrix, and the block-diagonal matrix that turns the unknowns of an equal
-    /// slab before it into its load.
-    pub fn assemble(&self) -> (BlockMatrix, BlockMatrix) {
+    /// slab before it into its load. A potential that varies leaves no use for the second.
+    pub fn assemble(&self) -> (BlockMatrix, Option<BlockMatrix>) {
         let (layer, mesh) = (&self.layer, &*self.layer.mesh);
         let cells = || 0..mesh.cells.len() as u32;
         let (bases, carries): (Vec<_>, Vec<_>) =
@@ -65,20 +65,24 @@ impl Form {
             finish_diagonal(block, layer.element(diagonals.first(k)), layer.mirrored);
         });
 
-        (BlockMatrix::new(layer.offsets.clone(), blocks, entries), self.block_diagonal(carries))
+        (
+            BlockMatrix::new(layer.offsets.clone(), blocks, entries),
+            carries.into_iter().collect::<Option<_>>().map(|blocks| self.block_diagonal(blocks)),
+        )
     }
 
     /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
-    fn cell_blocks(&self, element: &Element) -> (Block, Block) {
+    fn cell_blocks(&self, element: &Element) -> (Block, Option<Block>) {
         let rule = self.layer.cell_rule(element.cell, Integrand::Data);
         let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Extra::Nothing).remove(0);
-        let (bottom, top) = (at(-0.5 * self.layer.step), at(0.5 * self.layer.step));
+        let bottom = at(-0.5 * self.layer.step);
         let test = bottom.weighted(&rule.weights);
-        let [mut own, carry] = [bottom, top].map(|trial| {
+        let against = |trial: &Table| {
             let mut block = Mat::zeros(element.count(), element.count());
-            test.add_product(&trial, Complex64::I, false, &mut block);
+            test.add_product(trial, Complex64::I, false, &mut block);
             block
-        });
+        };
+        let (mut own, carry) = (against(&bottom), (!self.layer.varies).then(|| against(&at(0.5 * self.layer.step))));
         if !element.solves && self.layer.step > 0.0 {
             self.add_volume_terms(element, &mut own);
         }
@@ -90,8 +94,8 @@ impl Form {
         let (rule, time) =
             (self.layer.cell_rule(element.cell, Integrand::Products), self.layer.time_rule(Integrand::Products));
         let places = 1024usize.div_ceil(time.offsets.len());
-        for (points, weights) in rule.points.chunks(places).zip(rule.weights.chunks(places)) {
-            let tables = element.tabulate(points, &time, Extra::Residual);
+        for (k, (points, weights)) in rule.points.chunks(places).zip(rule.weights.chunks(places)).enumerate() {
+            let tables = element.tabulate(points, &time, Extra::Residual { first: k * places });
             let trial = tables[1].weighted(&time.tabulated_weights(weights));
             tables[0].add_product(&trial, Complex64::ONE, time.mirrored, block);
             tables[1].add_product(&trial, Complex64::I * self.mu(element), time.mirrored, block);

@@ -19,13 +19,14 @@ use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::point::Point;
-use crate::problem::{Condition, Data, Model};
+use crate::problem::{Condition, Data, Model, Potential};
 use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Element, Integrand, Layer};
 
 /// A problem and a space on one slab, or on every slab of the same length.
 pub(crate) struct Form {
     pub model: Arc<Model>,
+    pub potential: Potential,
     pub layer: Layer,
     /// Facets that have the same blocks.
     pub facets: Classes,
@@ -41,7 +42,7 @@ pub(crate) struct Wall<'a> {
 }
 
 impl Form {
-    pub fn new(model: &Arc<Model>, conditions: &Arc<[u32]>, layer: Layer, penalty: Factors) -> Self {
+    pub fn new(potential: &Potential, conditions: &Arc<[u32]>, layer: Layer, penalty: Factors) -> Self {
         let mesh = &layer.mesh;
         let seen_from = |side| (layer.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
         let key = |facet: usize| {
@@ -49,7 +50,14 @@ impl Form {
             (facet as u32, (seen_from(Side::new(facet, false)), far, conditions[facet]))
         };
         let facets = Classes::new((0..mesh.facets.len()).map(key));
-        Self { model: model.clone(), layer, facets, conditions: conditions.clone(), penalty }
+        Self {
+            model: potential.model.clone(),
+            potential: potential.clone(),
+            layer,
+            facets,
+            conditions: conditions.clone(),
+            penalty,
+        }
     }
 
     pub fn weights(&self, facet: usize) -> Weights {
@@ -90,6 +98,7 @@ impl Form {
     }
 
     /// A matrix with a column for each cell, filled by `f(anchor, t)` at every time of the rule.
+    /// The data lose the phase that the solver takes out of ψ.
     pub fn gather(
         &self,
         cells: &[u32],
@@ -100,7 +109,9 @@ impl Form {
         let mut all = Vec::new();
         for &cell in cells {
             for instant in &time.instants {
-                all.extend(f(self.layer.mesh.anchor(cell as usize), middle + instant.offset)?);
+                let t = middle + instant.offset / self.model.rate();
+                let phase = self.potential.phase(t).conj();
+                all.extend(f(self.layer.mesh.anchor(cell as usize), t)?.into_iter().map(|value| value * phase));
             }
         }
         Ok(faer::MatRef::from_column_major_slice(&all, all.len() / cells.len(), cells.len()).to_owned())

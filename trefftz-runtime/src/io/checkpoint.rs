@@ -21,6 +21,8 @@ const PROGRESS: Tag = *b"PROG";
 const UNKNOWNS: Tag = *b"COEF";
 /// The sums of an [`ErrorMeter`].
 const ERRORS: Tag = *b"ERRS";
+/// The constant that is taken out of the potential, in two parts.
+const SHIFT: Tag = *b"SHFT";
 const NOTE: Tag = *b"NOTE";
 
 /// All that a [`March`] needs to continue, with the same result as if it had never stopped.
@@ -88,6 +90,7 @@ impl Checkpoint {
     fn new(marcher: &Marcher) -> Self {
         let mut records = Records::default();
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
+        records.set_numbers(SHIFT, marcher.plan.placer.potential.shift);
         if let Some(Step { state, jumps, jumps_so_far }) = &marcher.latest {
             let done = (state.index + 1) as f64;
             records.set_numbers(PROGRESS, [done, *jumps_so_far, jumps.bottom, jumps.interior, jumps.walls, jumps.mass]);
@@ -97,6 +100,9 @@ impl Checkpoint {
     }
 
     fn restore(&self, marcher: &mut Marcher) -> Result<()> {
+        if let Ok(shift) = self.0.numbers(SHIFT).try_into() {
+            marcher.plan.placer.potential.shift = shift;
+        }
         let plan = &marcher.plan;
         let (now, then) = (identity(plan), String::from_utf8_lossy(self.0.bytes(IDENTITY)));
         if let Some(line) = then.lines().find(|line| !now.lines().any(|now| now == *line)) {
@@ -177,12 +183,14 @@ fn identity(plan: &Plan) -> String {
     let cells = checksum(&mut mesh.coordinates.iter().copied().chain(nodes));
     let times = checksum(&mut (0..=time.steps()).step_by(time.steps().div_ceil(1 << 20)).map(|k| time.point(k)));
     format!(
-        "mesh={} {cells:08x}\ntime grid={} {times:08x}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\n",
+        "mesh={} {cells:08x}\ntime grid={} {times:08x}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
         mesh.dim,
         time.steps(),
-        plan.family.name(),
-        plan.family.order,
-        plan.scaling,
+        plan.placer.family.name(),
+        plan.placer.family.order,
+        plan.placer.scaling,
         plan.penalty,
+        plan.model.hbar,
+        plan.model.mass,
     )
 }

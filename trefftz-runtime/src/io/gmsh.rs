@@ -46,6 +46,11 @@ impl GmshFile {
         self.contents.cells.len()
     }
 
+    /// The names of its regions.
+    pub fn region_names(&self) -> impl Iterator<Item = &str> {
+        self.contents.regions.iter().map(|(name, _)| &**name)
+    }
+
     /// The CRC-32 of the file.
     pub fn checksum(&self) -> u32 {
         self.checksum

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
-use npyz::{AutoSerialize, Order, WriteOptions, WriterBuilder};
+use npyz::{AutoSerialize, DType, Order, WriteOptions, WriterBuilder};
 use num_complex::Complex64;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
@@ -12,9 +12,10 @@ use super::{RESULT_VERSION, write_atomically};
 use crate::analysis::Probes;
 use crate::error::Result;
 use crate::mesh::{Mesh, axis_name};
+use crate::problem::Units;
 use crate::solver::Slab;
 
-/// Writes `.npz` files with the arrays `psi`, `inside`, `x`, `y`, …, `t` and `format_version`.
+/// Writes `.npz` files with the arrays `psi`, `inside`, `x`, `y`, …, `t`, `units` and `format_version`.
 /// `psi[i, j]` is the value at `x[i]`, `y[j]`. It is NaN where `inside` is false.
 #[derive(Clone, Debug)]
 pub struct NpzWriter<const D: usize> {
@@ -36,11 +37,17 @@ impl<const D: usize> NpzWriter<D> {
     /// # Errors
     /// `t` is outside the slab, or the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>, slab: &Slab<D>, t: f64) -> Result<()> {
-        write(path.as_ref(), &self.axes, &self.probes.values(slab, t)?, t)
+        write(
+            path.as_ref(),
+            &self.axes,
+            &self.probes.values(slab, t)?,
+            t,
+            &Units::describe(slab.0.state.form.model.units, D),
+        )
     }
 }
 
-fn write(path: &Path, axes: &[Vec<f64>], values: &[Option<Complex64>], t: f64) -> Result<()> {
+fn write(path: &Path, axes: &[Vec<f64>], values: &[Option<Complex64>], t: f64, units: &str) -> Result<()> {
     let shape: Vec<u64> = axes.iter().map(|axis| axis.len() as u64).collect();
     write_atomically(path, |out| {
         let mut zip = ZipWriter::new(out);
@@ -51,6 +58,12 @@ fn write(path: &Path, axes: &[Vec<f64>], values: &[Option<Complex64>], t: f64) -
         }
         add(&mut zip, "t", &[], [t])?;
         add(&mut zip, "format_version", &[], [RESULT_VERSION])?;
+        zip.start_file("units.npy", SimpleFileOptions::default())?;
+        let kind = format!("<U{}", units.len()).parse().map_err(io::Error::other)?;
+        let mut text =
+            WriteOptions::<str>::new().dtype(DType::new_scalar(kind)).shape(&[]).writer(&mut zip).begin_nd()?;
+        text.push(units)?;
+        text.finish()?;
         Ok(zip.finish().map(drop)?)
     })
 }

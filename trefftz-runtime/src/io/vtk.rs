@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::{RESULT_VERSION, write_atomically};
 use crate::error::{Error, Result};
+use crate::problem::Units;
 use crate::solver::{Slab, State};
 use crate::space::Extra;
 
@@ -52,6 +53,7 @@ const QUANTITIES: [Quantity; 4] =
 
 #[derive(Default)]
 struct Grid {
+    units: String,
     points: Vec<[f64; 3]>,
     values: Vec<Complex64>,
     corners: Vec<u32>,
@@ -73,7 +75,8 @@ impl Grid {
                 "{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}"
             )));
         }
-        let mut grid = Self::default();
+        let mut grid = Self { units: Units::describe(state.form.model.units, mesh.dim), ..Self::default() };
+        let phase = state.form.potential.phase(t);
         for batches in layer.classes.batches().chunks(256) {
             let sample = |cells: &&[u32]| {
                 let cut = mesh.subdivide(cells[0] as usize, parts);
@@ -97,7 +100,7 @@ impl Grid {
                     }
                     let anchor = mesh.anchor(cell as usize);
                     grid.points.extend(cut.points.iter().map(|&x| (anchor + x).to_array()));
-                    grid.values.extend(values.iter().flat_map(|part| part.col_as_slice(k)));
+                    grid.values.extend(values.iter().flat_map(|part| part.col_as_slice(k)).map(|value| phase * value));
                 }
             }
         }
@@ -106,6 +109,8 @@ impl Grid {
 
     fn write(&self, out: &mut impl Write, t: f64) -> io::Result<()> {
         let (points, cells) = (self.points.len(), self.types.len());
+        // VTK writes a string as the codes of its characters and a zero.
+        let units: String = self.units.bytes().map(|code| format!("{code} ")).collect();
         let mut offset = 0;
         let mut array = |kind: &str, name: &str, width: usize, bytes: usize| {
             let start = offset;
@@ -126,6 +131,7 @@ impl Grid {
              <UnstructuredGrid>\n<FieldData>\n\
              <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">{t:?}</DataArray>\n\
              <DataArray type=\"Int32\" Name=\"format_version\" NumberOfTuples=\"1\" format=\"ascii\">{RESULT_VERSION}</DataArray>\n\
+             <Array type=\"String\" Name=\"units\" NumberOfTuples=\"1\" format=\"ascii\">{units}0</Array>\n\
              </FieldData>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n\
              <PointData Scalars=\"density\">\n{quantities}</PointData>\n\
              <Points>\n{coordinates}</Points>\n<Cells>\n{topology}</Cells>\n\

@@ -5,6 +5,7 @@ mod chart;
 mod congruence;
 mod connect;
 mod derive;
+mod distance;
 mod geometry;
 mod grid;
 mod hanging;
@@ -27,7 +28,7 @@ pub(crate) use geometry::{Geometry, Side, check_dimension};
 pub use grid::Grid;
 pub(crate) use grid::axis_name;
 pub use names::{NamedFacets, Region};
-pub(crate) use {chart::Layout, connect::Connector, shape::Shape, surgery::Seam};
+pub(crate) use {chart::Layout, connect::Connector, distance::Surface, shape::Shape, surgery::Seam};
 
 use crate::error::{Error, Result};
 use crate::point::Point;

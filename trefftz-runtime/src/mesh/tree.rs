@@ -60,6 +60,28 @@ impl BoxTree {
         self.descend(0, &self.items, &bounds, &mut visit);
     }
 
+    /// The least `distance` of any item from `x`, or `limit` if that is less.
+    pub fn nearest(&self, x: Point, limit: f64, distance: &dyn Fn(usize) -> f64) -> f64 {
+        let gap = |node: usize| {
+            let around = &self.boxes[2 * self.dim * node..];
+            (0..self.dim).map(|l| (x[l] - x[l].clamp(around[l], around[self.dim + l])).powi(2)).sum::<f64>().sqrt()
+        };
+        let (mut least, mut pending) = (limit, vec![(0, &self.items[..])]);
+        while let Some((node, items)) = pending.pop() {
+            if gap(node) >= least {
+                continue;
+            }
+            if items.len() <= LEAF {
+                least = items.iter().map(|&item| distance(item as usize)).fold(least, f64::min);
+                continue;
+            }
+            let (left, right) = items.split_at(items.len() / 2);
+            let [left, right] = [(2 * node + 1, left), (2 * node + 2, right)];
+            pending.extend(if gap(left.0) < gap(right.0) { [right, left] } else { [left, right] });
+        }
+        least
+    }
+
     fn descend(&self, node: usize, items: &[u32], bounds: &[Point; 2], visit: &mut dyn FnMut(usize) -> bool) -> bool {
         let around = &self.boxes[2 * self.dim * node..];
         if !(0..self.dim).all(|l| around[l] <= bounds[1][l] && bounds[0][l] <= around[self.dim + l]) {

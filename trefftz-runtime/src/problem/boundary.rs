@@ -122,7 +122,7 @@ impl Conditions {
             }
         }
         let mut sets = Vec::new();
-        for (index, (name, _)) in (1..).zip(&self.named) {
+        for (name, _) in &self.named {
             let all = names::find(&mesh.boundaries, "boundary", name)?.iter();
             let set: Vec<u32> = all.copied().filter(|&facet| mesh.facets[facet as usize].outer.is_none()).collect();
             if set.is_empty() {
@@ -130,26 +130,11 @@ impl Conditions {
                     "\"{name}\" has no facet on the boundary: it is periodic, inside the domain or cut away; remove its condition, or make it a wall"
                 )));
             }
-            sets.push((index, name, set));
+            sets.push((&**name, set));
         }
-        sets.sort_by_key(|(_, _, set)| std::cmp::Reverse(set.len()));
-        let mut assigned = vec![0; mesh.facets.len()];
-        for (k, (index, name, set)) in sets.iter().enumerate() {
-            let ours = self.get(*index);
-            for (other, other_name, larger) in &sets[..k] {
-                let (theirs, shared) =
-                    (self.get(*other), set.iter().filter(|facet| larger.binary_search(facet).is_ok()).count());
-                let agree = ours.kind == theirs.kind
-                    && ours.data.is_same(&theirs.data)
-                    && ours.is_solution == theirs.is_solution;
-                if shared > 0 && !agree && (shared < set.len() || shared == larger.len()) {
-                    return Err(Error::BadSetting(format!(
-                        "\"{other_name}\" and \"{name}\" share facets and both have a condition; give one of them up, or make it the default"
-                    )));
-                }
-            }
-            set.iter().for_each(|&facet| assigned[facet as usize] = *index);
-        }
-        Ok(assigned)
+        super::named::assign(mesh.facets.len(), &sets, |a, b| {
+            let (ours, theirs) = (&self.named[a].1, &self.named[b].1);
+            ours.kind == theirs.kind && ours.data.is_same(&theirs.data) && ours.is_solution == theirs.is_solution
+        })
     }
 }

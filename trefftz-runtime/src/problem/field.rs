@@ -34,18 +34,35 @@ impl<const D: usize> Field<D> {
 
     /// A field that does not depend on time.
     pub fn steady<V: Into<Complex64>>(f: impl Fn([f64; D]) -> V + Send + Sync + 'static) -> Self {
-        Self::new(move |x, _| f(x))
+        Self::new(move |x, _| f(x)).assume_steady()
+    }
+
+    /// A real constant.
+    pub fn constant(value: f64) -> Self {
+        Self::zero().plus(value)
+    }
+
+    /// Promises that the field does not depend on time. A potential is then sampled only once.
+    pub fn assume_steady(mut self) -> Self {
+        self.0.steady = true;
+        self
+    }
+
+    /// Adds a real constant. In a potential it is kept apart, so that it costs the rest no digits.
+    pub fn plus(mut self, constant: f64) -> Self {
+        self.0.offset += constant;
+        self
     }
 
     /// A field that is evaluated at many points at once: `f(points, t, values)`.
     pub fn batched(f: impl Fn(&[[f64; D]], f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
         let values: Batch = Arc::new(move |x, t, out| f(x.as_chunks().0, t, out));
-        Self(Data { dim: D, values: Some(values), gradients: None })
+        Self(Data { dim: D, values: Some(values), gradients: None, offset: 0.0, steady: false })
     }
 
     /// The field that is zero everywhere. The solver does no work for it.
     pub fn zero() -> Self {
-        Self(Data { dim: D, values: None, gradients: None })
+        Self(Data { dim: D, values: None, gradients: None, offset: 0.0, steady: true })
     }
 
     /// Adds the gradient with respect to x.
@@ -81,30 +98,49 @@ impl<const D: usize> std::fmt::Debug for Field<D> {
 #[derive(Clone)]
 pub(crate) struct Data {
     dim: usize,
-    /// Absent for the zero field.
+    /// Absent for a constant.
     values: Option<Batch>,
     gradients: Option<Batch>,
+    /// Added to the values.
+    pub offset: f64,
+    /// Whether it is known not to depend on time.
+    pub steady: bool,
 }
 
 impl Data {
-    pub fn is_zero(&self) -> bool {
+    pub fn is_constant(&self) -> bool {
         self.values.is_none()
     }
 
-    /// Whether both are zero, or clones of one field.
+    pub fn is_zero(&self) -> bool {
+        self.is_constant() && self.offset == 0.0
+    }
+
+    /// Whether both are the same constant, or clones of one field.
     pub fn is_same(&self, other: &Self) -> bool {
-        match (&self.values, &other.values) {
-            (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs),
-            _ => self.is_zero() && other.is_zero(),
-        }
+        self.offset == other.offset
+            && match (&self.values, &other.values) {
+                (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs),
+                _ => self.is_constant() && other.is_constant(),
+            }
     }
 
     pub fn has_gradient(&self) -> bool {
-        self.is_zero() || self.gradients.is_some()
+        self.is_constant() || self.gradients.is_some()
     }
 
     /// The values at `origin + points`. `what` names the field if one is not finite.
     pub fn values(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+        let mut values = self.variation(what, origin, points, t)?;
+        values.iter_mut().for_each(|value| *value += self.offset);
+        Ok(values)
+    }
+
+    /// As [`Self::values`], without the offset.
+    pub fn variation(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+        if !self.offset.is_finite() {
+            return Err(Error::NotFinite { what, x: origin.0[..self.dim].to_vec(), t });
+        }
         self.evaluate(self.values.as_ref(), 1, what, origin, points, t)
     }
 

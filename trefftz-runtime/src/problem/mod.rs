@@ -1,30 +1,81 @@
 //! What is to be solved: the mesh, the times, the initial state and the boundary data.
 
+mod absorber;
 mod boundary;
 mod field;
+mod named;
+mod potential;
 mod time;
+mod units;
 
 use std::sync::Arc;
 
+pub use absorber::Absorber;
 pub use boundary::Boundary;
 pub(crate) use boundary::{Condition, Kind};
 pub(crate) use field::Data;
 pub use field::Field;
+pub(crate) use potential::Potential;
 pub use time::TimeGrid;
+pub use units::Units;
 
+use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
 use boundary::Conditions;
+use potential::Terms;
 
-/// The equation i ∂ψ/∂t + ½ Δψ = 0 on a mesh, with its initial and boundary data.
+/// The equation iħ ∂ψ/∂t = −ħ²/(2m) Δψ + Vψ on a mesh, with its initial and boundary data.
 #[derive(Clone)]
 #[must_use]
 pub struct Problem<const D: usize>(pub(crate) Model);
 
 impl<const D: usize> Problem<D> {
-    /// A problem with ψ = 0 on the boundary. `initial` is evaluated at the first time of the grid.
+    /// A problem with ħ = m = 1, V = 0, and ψ = 0 on the boundary.
+    /// `initial` is evaluated at the first time of the grid.
     pub fn new(mesh: Mesh<D>, time: TimeGrid, initial: impl Into<Field<D>>) -> Self {
         let conditions = Conditions { default: Boundary::<D>::dirichlet(Field::zero()).0, named: Vec::new() };
-        Self(Model { mesh: mesh.geometry, time, initial: initial.into().0, conditions })
+        let potential = Terms { default: Field::<D>::zero().0, regions: Vec::new(), absorbers: Vec::new() };
+        Self(Model {
+            mesh: mesh.geometry,
+            time,
+            initial: initial.into().0,
+            conditions,
+            potential,
+            hbar: 1.0,
+            mass: 1.0,
+            units: None,
+        })
+    }
+
+    /// Sets V(x, t) on all cells that have none of their own. It may be complex, with Im V ≤ 0.
+    ///
+    /// While V does not change, the matrix is set up once. [`Field::steady`] saves looking whether it does.
+    pub fn potential(mut self, potential: impl Into<Field<D>>) -> Self {
+        self.0.potential.default = potential.into().0;
+        self
+    }
+
+    /// Sets V(x, t) in a named region. Where one lies within another, the smaller decides.
+    pub fn potential_in(mut self, region: &str, potential: impl Into<Field<D>>) -> Self {
+        self.0.potential.regions.retain(|(known, _)| known != region);
+        self.0.potential.regions.push((region.into(), potential.into().0));
+        self
+    }
+
+    /// Sets ħ.
+    pub fn hbar(self, hbar: f64) -> Self {
+        Self(Model { hbar, ..self.0 })
+    }
+
+    /// Sets the particle's mass.
+    pub fn mass(self, mass: f64) -> Self {
+        Self(Model { mass, ..self.0 })
+    }
+
+    /// Names the units for the files that are written, and sets ħ and the mass to those of an
+    /// electron. Call [`Self::mass`] afterwards for another particle.
+    pub fn units(self, units: Units) -> Self {
+        Self(Model { units: Some(units), hbar: units.hbar(), mass: units.electron_mass(), ..self.0 })
     }
 
     /// Sets ψ on all of the boundary that has no condition of its own.
@@ -70,4 +121,33 @@ pub(crate) struct Model {
     pub time: TimeGrid,
     pub initial: Data,
     pub conditions: Conditions,
+    pub potential: Terms,
+    pub hbar: f64,
+    pub mass: f64,
+    pub units: Option<Units>,
+}
+
+impl Model {
+    /// ħ/m: the solver's time, a length squared, for each unit of the user's.
+    pub fn rate(&self) -> f64 {
+        self.hbar / self.mass
+    }
+
+    /// ħ²/m: the user's energy for each unit of the solver's, an inverse length squared.
+    pub fn kinetic_scale(&self) -> f64 {
+        self.hbar * self.rate()
+    }
+
+    pub fn check_constants(&self) -> Result<()> {
+        let Self { hbar, mass, .. } = *self;
+        match [hbar, mass, self.kinetic_scale(), self.rate() * self.time.length(0)]
+            .iter()
+            .all(|x| x.is_normal() && *x > 0.0)
+        {
+            true => Ok(()),
+            false => Err(Error::BadSetting(format!(
+                "hbar = {hbar:e} and mass = {mass:e} are out of range; give positive numbers in one system of units"
+            ))),
+        }
+    }
 }

@@ -59,7 +59,7 @@ impl<const D: usize> Solver<D> {
 impl Plan {
     pub(super) fn estimate(&self) -> Result<Estimate> {
         let mesh = &self.model.mesh;
-        let (cells, n) = (mesh.cells.len(), self.family.count);
+        let (cells, n) = (mesh.cells.len(), self.placer.family.count);
         let neighbours = |cell: usize| {
             let across = |side: &Side| mesh.cell_of(Side::new(side.facet(), !side.is_outer()));
             mesh.cell_sides[cell].iter().map(across)

@@ -71,7 +71,7 @@ fn residual(state: &State, cells: &[u32]) -> f64 {
         return 0.0;
     }
     let (rule, time) = (layer.cell_rule(element.cell, Integrand::Products), layer.time_rule(Integrand::Products));
-    let residuals = &state.sample(cells, &rule.points, &time, Extra::Residual)[1];
+    let residuals = &state.sample(cells, &rule.points, &time, Extra::Residual { first: 0 })[1];
     state.form.mu(element) * square(residuals.as_ref(), &time.all_weights(&rule.weights))
 }
 

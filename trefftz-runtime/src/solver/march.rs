@@ -41,7 +41,7 @@ impl<const D: usize> std::fmt::Debug for March<D> {
 struct Stage {
     form: Arc<Form>,
     system: System,
-    carry: BlockMatrix,
+    carry: Option<BlockMatrix>,
     loader: Loader,
 }
 
@@ -53,8 +53,10 @@ impl Stage {
 
     fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
         let form = &self.form;
-        let mut load = match before {
-            Some(before) if before.form.layer.step == form.layer.step => self.carry.apply(&before.unknowns),
+        let mut load = match before.zip(self.carry.as_ref()) {
+            Some((before, carry)) if before.form.layer.signature == form.layer.signature => {
+                carry.apply(&before.unknowns)
+            }
             _ => incoming(form, before)?,
         };
         self.loader.add_walls(form, index, &mut load)?;
@@ -102,15 +104,23 @@ impl Marcher {
         /// Steps of alternating lengths reuse their stages if each has at most this many matrix entries.
         const SMALL: usize = 1 << 21;
         const KEPT: usize = 4;
-        let step = self.plan.model.time.length(index);
-        if let Some(found) = self.stages.iter().position(|stage| stage.form.layer.step == step) {
+        let (model, placer) = (&self.plan.model, &self.plan.placer);
+        let step = model.rate() * model.time.length(index);
+        if let Some(found) =
+            self.stages.iter().position(|stage| placer.potential.is_steady() && stage.form.layer.step == step)
+        {
             return Ok(self.stages.remove(found));
         }
-        self.stages.retain(|stage| stage.form.layer.unknowns() * self.plan.family.count <= SMALL);
+        let sketch = placer.sketch(index)?;
+        if let Some(found) = self.stages.iter().position(|stage| stage.form.layer.signature == sketch.layer.signature) {
+            return Ok(self.stages.remove(found));
+        }
+        self.stages
+            .retain(|stage| !stage.form.layer.varies && stage.form.layer.unknowns() * placer.family.count <= SMALL);
         if self.stages.len() == KEPT {
             self.stages.remove(0);
         }
-        Stage::new(self.plan.form(index)?)
+        Stage::new(self.plan.form_from(sketch)?)
     }
 
     /// The next slab's system, unsolved.

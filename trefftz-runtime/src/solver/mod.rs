@@ -22,9 +22,9 @@ pub use system::SlabSystem;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::form::{Factors, Form, Penalty};
-use crate::lists::Classes;
-use crate::problem::{Model, Problem};
-use crate::space::{Choice, Family, Kernels, Layer, Polynomials, Scaling, Space};
+
+use crate::problem::{Model, Potential, Problem};
+use crate::space::{Choice, Family, Kernels, Layer, Placer, Polynomials, Scaling, Sketch, Space};
 
 /// A problem with the method that solves it.
 #[derive(Clone)]
@@ -90,16 +90,22 @@ impl<const D: usize> Solver<D> {
         if self.scaling == Scaling::Balanced && !family.is_trefftz() {
             return Err(Error::BadSetting("the balanced scaling is for Trefftz polynomials; choose another".into()));
         }
-        let [low, high] = self.model.mesh.bounds();
+        let (mesh, conditions) = (&self.model.mesh, self.model.conditions.assign(&self.model.mesh)?.into());
+        let [low, high] = mesh.bounds();
         Ok(Plan {
             model: self.model.clone(),
-            family,
-            scaling: self.scaling,
             penalty: self.penalty,
             factors: self.penalty.factors((high - low).0.into_iter().fold(0.0, f64::max))?,
-            conditions: self.model.conditions.assign(&self.model.mesh)?.into(),
-            shapes: self.model.mesh.shapes(),
+            conditions,
+            placer: Placer { potential: self.potential()?, shapes: mesh.shapes(), family, scaling: self.scaling },
         })
+    }
+
+    pub(crate) fn potential(&self) -> Result<Potential> {
+        /// Of the rule for the mean potential, which need not be exact.
+        const DEGREE: usize = 6;
+        self.model.check_constants()?;
+        Potential::new(&self.model, if D <= 3 { DEGREE } else { 2 })
     }
 }
 
@@ -112,32 +118,28 @@ impl<const D: usize> std::fmt::Debug for Solver<D> {
 /// A [`Solver`] whose settings are checked, with its dimension known at run time.
 pub(crate) struct Plan {
     pub model: Arc<Model>,
-    pub family: Family,
-    pub scaling: Scaling,
+    pub placer: Placer,
     pub penalty: Penalty,
     factors: Factors,
     conditions: Arc<[u32]>,
-    shapes: Classes,
 }
 
 impl Plan {
     /// The form on slab `index`.
     pub fn form(&self, index: usize) -> Result<Form> {
-        let step = self.model.time.length(index);
-        let layer = Layer::new(&self.model.mesh, &self.shapes, &self.family, self.scaling, step, false)?;
-        Ok(Form::new(&self.model, &self.conditions, layer, self.factors))
+        self.form_from(self.placer.sketch(index)?)
+    }
+
+    fn form_from(&self, sketch: Sketch) -> Result<Form> {
+        Ok(self.form_on(self.placer.layer(sketch)?))
     }
 
     /// The form on a slab of no length, whose basis is orthonormal in space.
     pub fn snapshot(&self) -> Result<Form> {
-        let layer = Layer::new(
-            &self.model.mesh,
-            &self.shapes,
-            &self.family,
-            Scaling::Orthonormal,
-            self.model.time.length(0),
-            true,
-        )?;
-        Ok(Form::new(&self.model, &self.conditions, layer, self.factors))
+        Ok(self.form_on(self.placer.frozen_layer()?))
+    }
+
+    fn form_on(&self, layer: Layer) -> Form {
+        Form::new(&self.placer.potential, &self.conditions, layer, self.factors)
     }
 }

@@ -50,7 +50,7 @@ impl State {
         Ok(mass)
     }
 
-    /// See [`Layer::sample`](crate::space::Layer::sample).
+    /// See [`Layer::sample`](crate::space::Layer::sample). The results lack the potential's phase.
     pub fn sample(&self, cells: &[u32], points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Mat<Complex64>> {
         self.form.layer.sample(&self.unknowns, cells, points, time, extra)
     }
@@ -66,6 +66,6 @@ impl State {
         let time = self.instant(t)?;
         let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
         let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
-        Ok(parts.iter().map(|part| part[(0, 0)]).collect())
+        Ok(parts.iter().map(|part| self.form.potential.phase(t) * part[(0, 0)]).collect())
     }
 }

@@ -10,7 +10,8 @@ use super::functions::Functions;
 /// The functions on each element, for [`Solver::with_space`](crate::Solver::with_space).
 ///
 /// They need not solve the equation. They get x and t from the element's centre, so translates
-/// of an element have the same functions. `examples/own_space.rs` is a whole implementation.
+/// of an element have the same functions. Their time is ħt/m, in which the free equation is
+/// i ∂b/∂t + ½ Δb = 0, and the solver adds the potential's part of the residual. `examples/own_space.rs` is a whole implementation.
 pub trait Space<const D: usize>: Send + Sync {
     /// The number of functions on an element: 1 to 2000.
     fn count(&self) -> usize;

@@ -6,6 +6,7 @@ use faer::Mat;
 
 use super::frame::Frame;
 use super::functions::Functions;
+use super::samples::Samples;
 use super::scaling::Change;
 use super::table::Table;
 use crate::point::Point;
@@ -19,8 +20,10 @@ pub(crate) enum Extra<'a> {
     Along(&'a [Point]),
     /// The derivative along each axis.
     Gradient,
-    /// The left-hand side of the equation.
-    Residual,
+    /// S applied to the functions. The points are those of the cell's rule for products, from the one at `first`.
+    Residual {
+        first: usize,
+    },
 }
 
 /// The basis on a cell, and on every translate of that cell, during one slab.
@@ -31,6 +34,8 @@ pub(crate) struct Element {
     pub functions: Arc<dyn Functions>,
     /// From `functions` to the basis that the unknowns refer to.
     pub change: Change,
+    /// At the points of the cell's rule for products; absent where it is zero.
+    pub potential: Option<Samples>,
     /// Whether the functions solve the equation, so that there is no volume term.
     pub solves: bool,
 }
@@ -43,20 +48,36 @@ impl Element {
     /// The functions before the change of basis, at points given from the cell's anchor:
     /// first their values, then the tables of `extra`.
     pub fn tabulate_raw(&self, points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Table> {
+        self.tabulate_functions(&*self.functions, points, time, extra)
+    }
+
+    /// As [`Self::tabulate_raw`], for other functions in this element's frame.
+    pub fn tabulate_functions(
+        &self,
+        functions: &dyn Functions,
+        points: &[Point],
+        time: &TimeRule,
+        extra: Extra<'_>,
+    ) -> Vec<Table> {
         let sites = self.frame.sites(points, &time.offsets);
-        let (m, n, dim) = (sites.tau.len(), self.count(), self.frame.axes.len());
+        let (m, n, dim) = (sites.tau.len(), functions.count(), self.frame.axes.len());
         let mut values = Table::zeros(m, n);
         if let Extra::Nothing = extra {
-            self.functions.values(&sites, &mut values.data);
+            functions.values(&sites, &mut values.data);
             return vec![values];
         }
-        if let Extra::Residual = extra {
+        if let Extra::Residual { first } = extra {
             let mut residuals = Table::zeros(m, n);
-            self.functions.residuals(&sites, &mut values.data, &mut residuals.data);
-            return vec![values, residuals.weighted(&vec![self.frame.diameter.powi(-2); m])];
+            functions.residuals(&sites, &mut values.data, &mut residuals.data);
+            let mut residuals = residuals.weighted(&vec![self.frame.diameter.powi(-2); m]);
+            if let Some(samples) = &self.potential {
+                let factors: Vec<_> = (0..m).map(|q| -samples.at(q / points.len(), first + q % points.len())).collect();
+                residuals.add_multiple(&factors, &values);
+            }
+            return vec![values, residuals];
         }
         let mut gradients = vec![0.0; dim * values.data.len()];
-        self.functions.gradients(&sites, &mut values.data, &mut gradients);
+        functions.gradients(&sites, &mut values.data, &mut gradients);
         let along = |direction: &dyn Fn(usize) -> Point| {
             let component = |axis: &Point| (0..points.len()).map(|q| axis.dot(direction(q))).collect::<Vec<_>>();
             let factors: Vec<_> =

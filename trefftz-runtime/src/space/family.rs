@@ -1,6 +1,6 @@
 //! The kind of functions that every element gets.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::custom::{AnySpace, Extent};
 use super::functions::Functions;
@@ -35,6 +35,8 @@ pub(crate) struct Family {
     /// Whether conj b(ξ, τ) = b(ξ, −τ) for every function.
     pub mirrored: bool,
     source: Source,
+    /// Made when a cell first has a potential.
+    recurrence: Arc<OnceLock<Recurrence>>,
 }
 
 impl Family {
@@ -45,10 +47,13 @@ impl Family {
             count: functions.count(),
             mirrored: true,
             source: Source::Everywhere(functions),
+            recurrence: Arc::default(),
         };
         match *choice {
             Choice::Kernels(ref kernels, p) => Ok(polynomial(Polynomials::Trefftz, p, kernels.clone())),
-            Choice::Polynomials(kind, p) => Ok(polynomial(kind, p, Arc::new(Recurrence::new(kind, dim, p)?.solve()))),
+            Choice::Polynomials(kind, p) => {
+                Ok(polynomial(kind, p, Arc::new(Recurrence::new(kind, dim, p)?.solve(&[]))))
+            }
             Choice::Custom(ref space) => match space.count() {
                 count @ 1..=2000 => Ok(Self {
                     kind: None,
@@ -56,6 +61,7 @@ impl Family {
                     count,
                     mirrored: false,
                     source: Source::Custom(space.clone()),
+                    recurrence: Arc::default(),
                 }),
                 count => Err(Error::BadSetting(format!("the space has {count} functions; give it 1 to 2000"))),
             },
@@ -86,6 +92,16 @@ impl Family {
         Ok([degree; 2])
     }
 
+    /// How the space adapts to a potential, if it does.
+    pub fn recurrence(&self, dim: usize) -> Result<Option<&Recurrence>> {
+        let Some(kind) = self.kind.filter(|&kind| kind != Polynomials::Full) else { return Ok(None) };
+        if self.recurrence.get().is_none() {
+            let _ = self.recurrence.set(Recurrence::new(kind, dim, self.order)?);
+        }
+        Ok(self.recurrence.get())
+    }
+
+    /// The functions where there is no potential, or where they ignore it.
     pub fn place(&self, extent: Extent) -> Arc<dyn Functions> {
         match &self.source {
             Source::Everywhere(functions) => functions.clone(),

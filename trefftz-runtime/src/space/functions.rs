@@ -16,6 +16,11 @@ pub(crate) trait Functions: Send + Sync {
     fn residuals(&self, sites: &Sites, values: &mut [f64], _residuals: &mut [f64]) {
         self.values(sites, values);
     }
+
+    /// One linear combination for each column of `factors`, if that is cheaper to tabulate than all the functions.
+    fn combined(&self, _factors: faer::MatRef<'_, f64>) -> Option<Box<dyn Functions>> {
+        None
+    }
 }
 
 /// The kernels that `trefftz_basis!` generated.

@@ -4,6 +4,8 @@ use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use super::product;
+
 /// R of the QR factorisation of a matrix with at least as many rows as columns.
 ///
 /// faer's own QR skips columns that it finds dependent, which shifts the rows of R. Here every
@@ -55,10 +57,4 @@ fn factor(mut a: MatMut<'_, f64>, mut r: MatMut<'_, f64>, mut t: MatMut<'_, f64>
 fn reflect(v: MatRef<'_, f64>, t: MatRef<'_, f64>, a: MatMut<'_, f64>) {
     let weights = product(t.transpose(), product(v.transpose(), a.rb()).as_ref());
     matmul(a, Accum::Add, v, weights, -1.0, Par::Seq);
-}
-
-fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
-    let mut out = Mat::zeros(a.nrows(), b.ncols());
-    matmul(&mut out, Accum::Replace, a, b, 1.0, Par::Seq);
-    out
 }

@@ -3,23 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
+use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use super::element::{Element, Extra, orthonormalise};
-use super::frame::Frame;
-use super::scaling::{Change, Scaling};
-use super::{Extent, Family};
-use crate::error::{Error, Result};
+use super::element::{Element, Extra};
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::quadrature::{Rule, TimeRule};
-
-/// The largest relative error from rounding that is accepted in a space of the user's.
-const MAX_DOUBT: f64 = 1e-6;
 
 /// What a quadrature rule must integrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,10 +35,14 @@ impl Integrand {
 
 pub(crate) struct Layer {
     pub mesh: Arc<Geometry>,
-    /// The slab's length.
+    /// The slab's length in the solver's time, ħt/m. It is zero in a frozen layer, which has one time.
     pub step: f64,
     /// Whether conj b(x, t_K + s) = b(x, t_K − s) for every function, which makes the matrix symmetric.
     pub mirrored: bool,
+    /// Whether the potential changes during the slab.
+    pub varies: bool,
+    /// Equal for slabs that have the same elements.
+    pub signature: u64,
     /// Cells that share an element.
     pub classes: Classes,
     /// One for each class.
@@ -55,67 +50,10 @@ pub(crate) struct Layer {
     /// Where each cell's unknowns start, and their total at the end.
     pub offsets: Vec<usize>,
     /// The functions' degree in space and in time.
-    degrees: [usize; 2],
+    pub(super) degrees: [usize; 2],
 }
 
 impl Layer {
-    /// A `frozen` layer has the functions of a slab of length `step`, at its middle time alone.
-    pub fn new(
-        mesh: &Arc<Geometry>,
-        shapes: &Classes,
-        family: &Family,
-        scaling: Scaling,
-        step: f64,
-        frozen: bool,
-    ) -> Result<Self> {
-        let widest = mesh.cells.iter().map(|cell| cell.diameter).fold(0.0, f64::max);
-        let mut layer = Self {
-            mesh: mesh.clone(),
-            step: if frozen { 0.0 } else { step },
-            mirrored: family.mirrored,
-            classes: shapes.clone(),
-            elements: Vec::new(),
-            offsets: vec![0],
-            degrees: family.degrees(Extent { diameter: widest, step }, mesh.dim)?,
-        };
-        let place = |class| layer.place(shapes.first(class), family, scaling, step);
-        layer.elements = (0..shapes.len()).into_par_iter().map(place).collect::<Result<_>>()?;
-        for cell in 0..mesh.cells.len() {
-            layer.offsets.push(layer.offsets[cell] + layer.element(cell).count());
-        }
-        Ok(layer)
-    }
-
-    fn place(&self, cell: usize, family: &Family, scaling: Scaling, step: f64) -> Result<Element> {
-        let frame = Frame::new(&self.mesh, cell, scaling == Scaling::Orthonormal && family.kind.is_some());
-        let (h, rule, time) =
-            (frame.diameter, self.cell_rule(cell, Integrand::Products), self.time_rule(Integrand::Products));
-        let functions = family.place(Extent { diameter: h, step });
-        let change = match scaling {
-            Scaling::Orthonormal => orthonormalise(&*functions, &frame, &rule, &time),
-            Scaling::Unit => Change::diagonal(&vec![1.0; functions.count()]),
-            Scaling::Balanced => {
-                let degrees = graded_degrees(self.mesh.dim).take(functions.count());
-                Change::diagonal(&degrees.map(|n| h.powi(n as i32 / 2)).collect::<Vec<_>>())
-            }
-        };
-        let element = Element { cell, frame, functions, change, solves: family.is_trefftz() };
-        // A smooth solution needs little of a polynomial that rounding spoils, but that is not so for other functions.
-        if family.kind.is_none() {
-            return match element.doubt(&rule, &time) {
-                doubt if doubt > MAX_DOUBT && self.step > 0.0 => Err(Error::IllConditioned { cell, doubt }),
-                _ => Ok(element),
-            };
-        }
-        if !element.change.matrix.is_all_finite() || element.change.is_left_out(0) {
-            return Err(Error::SolveFailed(format!(
-                "the basis overflows on cell {cell}, with diameter {h:e} and time step {:e}; use shorter steps or a lower p",
-                self.step
-            )));
-        }
-        Ok(element)
-    }
-
     pub fn class(&self, cell: usize) -> u32 {
         self.classes.of[cell]
     }
@@ -167,10 +105,15 @@ impl Layer {
                 let value = unknowns[self.offsets[run[k / 2] as usize] + i];
                 if k % 2 == 0 { value.re } else { value.im }
             });
-            let mut raw = Mat::zeros(parts.nrows(), parts.ncols());
-            matmul(&mut raw, Accum::Replace, &element.change.matrix, &parts, 1.0, Par::Seq);
-            let tables = element.tabulate_raw(points, time, extra);
-            tables.iter().map(|table| table.sample(raw.as_ref(), time)).collect::<Vec<_>>()
+            let mut factors = super::product(element.change.matrix.as_ref(), parts.as_ref());
+            let combined =
+                (factors.ncols() < factors.nrows()).then(|| element.functions.combined(factors.as_ref())).flatten();
+            if combined.is_some() {
+                factors = Mat::identity(factors.ncols(), factors.ncols());
+            }
+            let tables =
+                element.tabulate_functions(combined.as_deref().unwrap_or(&*element.functions), points, time, extra);
+            tables.iter().map(|table| table.sample(factors.as_ref(), time)).collect::<Vec<_>>()
         });
         let mut all = runs.next().unwrap_or_default();
         for run in runs {
@@ -181,9 +124,4 @@ impl Layer {
         }
         all
     }
-}
-
-/// The total degree of each monomial in `dim` variables, in graded order and without end.
-fn graded_degrees(dim: usize) -> impl Iterator<Item = usize> {
-    (0..).flat_map(move |degree| std::iter::repeat_n(degree, (1..dim).fold(1, |count, k| count * (degree + k) / k)))
 }

@@ -2,14 +2,17 @@
 
 mod custom;
 mod element;
+mod expansion;
 mod family;
 mod frame;
 mod functions;
 mod householder;
 mod layer;
 mod monomials;
+mod placement;
 mod plane_waves;
 mod polynomials;
+mod samples;
 mod scaling;
 mod table;
 mod taylor;
@@ -19,8 +22,16 @@ pub(crate) use element::{Element, Extra};
 pub(crate) use family::{Choice, Family};
 pub(crate) use functions::Kernels;
 pub(crate) use layer::{Integrand, Layer};
+pub(crate) use placement::{Placer, Sketch};
 pub use plane_waves::PlaneWaves;
 pub use polynomials::Polynomials;
 pub use scaling::Scaling;
 pub(crate) use table::Table;
 pub use taylor::Taylor;
+
+/// A product on the calling thread; faer's operator would start others.
+fn product(a: faer::MatRef<'_, f64>, b: faer::MatRef<'_, f64>) -> faer::Mat<f64> {
+    let mut out = faer::Mat::zeros(a.nrows(), b.ncols());
+    faer::linalg::matmul::matmul(&mut out, faer::Accum::Replace, a, b, 1.0, faer::Par::Seq);
+    out
+}

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, Par};
+use faer::Mat;
+use num_complex::Complex64;
 
-use super::frame::Sites;
-use super::functions::Functions;
-use super::monomials::Monomials;
+use super::expansion::Expansion;
+use super::monomials::{Exponents, Monomials};
 use crate::error::{Error, Result};
 
 /// The most monomials in a space.
@@ -58,9 +57,11 @@ fn up_to_degree(degree: usize, variables: usize) -> Option<usize> {
 
 /// The monomials of a space, and those whose coefficients are free. The equation fixes the others.
 pub(crate) struct Recurrence {
-    monomials: Arc<Monomials>,
+    pub monomials: Arc<Monomials>,
     /// One for each function, by rising degree.
     free: Vec<usize>,
+    /// One for each of the others, by rising power of σ.
+    rules: Vec<Rule>,
 }
 
 impl Recurrence {
@@ -73,75 +74,66 @@ impl Recurrence {
             Polynomials::QuasiTrefftz => total(at) == p,
             Polynomials::Full => true,
         };
-        let mut free: Vec<usize> = monomials.by_time.iter().copied().filter(is_free).collect();
+        let (mut free, fixed): (Vec<usize>, Vec<usize>) = monomials.by_time.iter().copied().partition(is_free);
+        let rules = fixed.into_iter().map(|at| Rule::new(&monomials, at)).collect();
         free.sort_by_key(|&at| total(at));
-        Ok(Self { monomials: Arc::new(monomials), free })
+        Ok(Self { monomials: Arc::new(monomials), free, rules })
     }
 
-    /// The functions: each has 1 as one free coefficient, 0 as the others, and ∂b/∂σ = ½ Δb at the rest.
-    pub fn solve(&self) -> Expansion {
-        let (monomials, dim) = (&self.monomials, self.monomials.dim);
-        let mut coefficients = Mat::zeros(self.free.len(), monomials.len());
-        let mut is_free = vec![false; monomials.len()];
-        for (function, &at) in self.free.iter().enumerate() {
-            (coefficients[(function, at)], is_free[at]) = (1.0, true);
-        }
-        for &at in monomials.by_time.iter().filter(|&&at| !is_free[at]) {
-            let k = monomials.exponents[at][dim];
-            for l in 0..dim {
-                let mut source = monomials.exponents[at];
-                (source[l], source[dim]) = (source[l] + 2, k - 1);
-                let Some(from) = monomials.position(&source) else { continue };
-                let factor = (source[l] * (source[l] - 1)) as f64 / (2 * k) as f64;
-                for function in 0..self.free.len() {
-                    coefficients[(function, at)] += factor * coefficients[(function, from)];
+    /// The functions: each has 1 as one free coefficient and 0 as the others, and obeys
+    /// ∂b/∂σ = ½ Δb − V b at the rest. `potential` lists the nonzero coefficients of V.
+    pub fn solve(&self, potential: &[(usize, Complex64)]) -> Expansion {
+        let (monomials, dim, n) = (&self.monomials, self.monomials.dim, self.free.len());
+        let is_complex = potential.iter().any(|(_, c)| c.im != 0.0);
+        let mut parts = vec![Mat::<f64>::zeros(n, monomials.len()); 1 + usize::from(is_complex)];
+        self.free.iter().enumerate().for_each(|(function, &at)| parts[0][(function, at)] = 1.0);
+        let mut v = vec![Complex64::ZERO; monomials.len()];
+        potential.iter().for_each(|&(at, c)| v[at] = c);
+        for rule in &self.rules {
+            let from_potential = rule.products.iter().map(|&(of_v, of_b)| (of_b, -v[of_v]));
+            let terms = rule.laplacian.iter().map(|&(from, factor)| (from, factor.into())).chain(from_potential);
+            let mut sums = [vec![0.0; n], vec![0.0; n]];
+            for (from, factor) in terms.filter(|(_, factor)| *factor != Complex64::ZERO) {
+                for (part, factor) in parts.iter().zip([factor, Complex64::I * factor]) {
+                    for (sum, factor) in
+                        sums.iter_mut().zip([factor.re, factor.im]).filter(|(_, factor)| *factor != 0.0)
+                    {
+                        sum.iter_mut().zip(part.col_as_slice(from)).for_each(|(sum, c)| *sum += factor * c);
+                    }
                 }
             }
+            let k = monomials.exponents[rule.at][dim] as f64;
+            for (part, sum) in parts.iter_mut().zip(sums) {
+                part.col_as_slice_mut(rule.at).iter_mut().zip(sum).for_each(|(c, sum)| *c = sum / k);
+            }
         }
-        Expansion { monomials: monomials.clone(), coefficients }
+        Expansion { monomials: monomials.clone(), parts }
     }
 }
 
-/// Functions given by their coefficients.
-pub(crate) struct Expansion {
-    monomials: Arc<Monomials>,
-    /// A row for each function and a column for each monomial.
-    coefficients: Mat<f64>,
+/// How the equation fixes the coefficient of ξʲ σᵏ from those with k − 1.
+struct Rule {
+    at: usize,
+    /// Monomials, and their factors in ½ Δb.
+    laplacian: Vec<(usize, f64)>,
+    /// The pairs of monomials whose product is ξʲ σᵏ⁻¹.
+    products: Vec<(usize, usize)>,
 }
 
-impl Expansion {
-    fn evaluate(&self, table: &Mat<f64>, coefficients: &Mat<f64>, out: &mut [f64]) {
-        let (m, even) = (table.nrows(), self.monomials.even);
-        let (re, im) = MatMut::from_column_major_slice_mut(out, 2 * m, self.count()).split_at_row_mut(m);
-        matmul(re, Accum::Replace, table.get(.., ..even), coefficients.get(.., ..even).transpose(), 1.0, Par::Seq);
-        matmul(im, Accum::Replace, table.get(.., even..), coefficients.get(.., even..).transpose(), 1.0, Par::Seq);
-    }
-}
-
-impl Functions for Expansion {
-    fn count(&self) -> usize {
-        self.coefficients.nrows()
-    }
-
-    fn values(&self, sites: &Sites, values: &mut [f64]) {
-        self.evaluate(&self.monomials.tabulate(sites), &self.coefficients, values);
-    }
-
-    fn gradients(&self, sites: &Sites, values: &mut [f64], gradients: &mut [f64]) {
-        let table = self.monomials.tabulate(sites);
-        self.evaluate(&table, &self.coefficients, values);
-        for (l, out) in gradients.chunks_exact_mut(values.len()).enumerate() {
-            self.evaluate(&table, &self.monomials.differentiate(&self.coefficients, l), out);
-        }
-    }
-
-    fn residuals(&self, sites: &Sites, values: &mut [f64], residuals: &mut [f64]) {
-        let (table, dim) = (self.monomials.tabulate(sites), self.monomials.dim);
-        self.evaluate(&table, &self.coefficients, values);
-        let mut applied = -self.monomials.differentiate(&self.coefficients, dim);
-        for l in 0..dim {
-            applied += 0.5 * self.monomials.differentiate(&self.monomials.differentiate(&self.coefficients, l), l);
-        }
-        self.evaluate(&table, &applied, residuals);
+impl Rule {
+    fn new(monomials: &Monomials, at: usize) -> Self {
+        let mut below = monomials.exponents[at];
+        below[monomials.dim] -= 1;
+        let raised = |l: usize| {
+            let mut source = below;
+            source[l] += 2;
+            Some((monomials.position(&source)?, 0.5 * (source[l] * (source[l] - 1)) as f64))
+        };
+        let cofactor = |(of_v, part): (usize, &Exponents)| {
+            let divides = part.iter().zip(below).all(|(&part, whole)| part <= whole);
+            Some((of_v, divides.then(|| monomials.position(&std::array::from_fn(|l| below[l] - part[l])))??))
+        };
+        let products = monomials.exponents.iter().enumerate().filter_map(cofactor).collect();
+        Self { at, laplacian: (0..monomials.dim).filter_map(raised).collect(), products }
     }
 }

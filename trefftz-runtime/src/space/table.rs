@@ -44,6 +44,20 @@ impl Table {
         Self::combine(&[(weights, &self.data)], self.points, self.functions)
     }
 
+    /// Adds each point's row of `other` times its factor.
+    pub fn add_multiple(&mut self, factors: &[Complex64], other: &Self) {
+        let m = self.points;
+        for (ours, theirs) in self.data.chunks_exact_mut(2 * m).zip(other.data.chunks_exact(2 * m)) {
+            let ((re, im), (other_re, other_im)) = (ours.split_at_mut(m), theirs.split_at(m));
+            for ((re, im), (factor, (a, b))) in
+                re.iter_mut().zip(im).zip(factors.iter().zip(other_re.iter().zip(other_im)))
+            {
+                *re += factor.re * a - factor.im * b;
+                *im += factor.re * b + factor.im * a;
+            }
+        }
+    }
+
     /// The functions after an upper triangular change of basis.
     pub fn transformed(&self, change: MatRef<'_, f64>) -> Self {
         let mut out = Self::zeros(self.points, self.functions);

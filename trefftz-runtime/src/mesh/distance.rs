@@ -1,0 +1,77 @@
+//! The distance from a point to a set of facets.
+
+use super::chart::Chart;
+use super::geometry::{Geometry, Side};
+use super::interior::around;
+use super::patch::PatchKind;
+use super::subdivide::Lattice;
+use super::tree::BoxTree;
+use crate::point::Point;
+
+/// Facets as flat pieces, for distances up to `reach`.
+pub(crate) struct Surface {
+    pieces: Vec<Piece>,
+    tree: BoxTree,
+    reach: f64,
+}
+
+enum Piece {
+    Box([Point; 2]),
+    /// A point, a segment or a triangle.
+    Simplex(Vec<Point>),
+}
+
+impl Surface {
+    pub fn new(mesh: &Geometry, facets: &[u32], reach: f64) -> Self {
+        let mut pieces = Vec::new();
+        for &facet in facets {
+            let nodes: Vec<Point> =
+                mesh.view(Side::new(facet as usize, false)).0.iter().map(|&node| mesh.node(node)).collect();
+            match mesh.facets[facet as usize].kind {
+                PatchKind::Box { .. } => pieces.push(Piece::Box([nodes[0], nodes[1]])),
+                PatchKind::Mapped(_) if mesh.dim == 1 => pieces.push(Piece::Simplex(nodes)),
+                PatchKind::Mapped(layout) => {
+                    let (chart, parts) =
+                        (Chart::new(layout, &nodes), if layout.order == 1 { 1 } else { 48 / mesh.dim.pow(2) });
+                    let lattice = Lattice::new(layout.shape, parts);
+                    for corners in lattice.pieces.chunks(layout.shape.corners().len()) {
+                        let simplex = |corners: &[usize]| {
+                            Piece::Simplex(corners.iter().map(|&k| chart.at(lattice.points[k])).collect())
+                        };
+                        match *corners {
+                            [a, b, c, d] => pieces.extend([simplex(&[a, b, c]), simplex(&[a, c, d])]),
+                            _ => pieces.push(simplex(corners)),
+                        }
+                    }
+                }
+            }
+        }
+        let bounds = |piece: &Piece| match piece {
+            Piece::Box(corners) => (*corners, 0.0),
+            Piece::Simplex(corners) => (around(corners.iter().copied()), 0.0),
+        };
+        Self { tree: BoxTree::new(mesh.dim, pieces.iter().map(bounds)), pieces, reach }
+    }
+
+    /// At most the reach.
+    pub fn distance(&self, x: Point) -> f64 {
+        self.tree.nearest(x, self.reach, &|piece| match &self.pieces[piece] {
+            Piece::Box([low, high]) => (x - x.max(*low).min(*high)).norm(),
+            Piece::Simplex(corners) => to_simplex(x, corners),
+        })
+    }
+}
+
+fn to_simplex(x: Point, corners: &[Point]) -> f64 {
+    match *corners {
+        [a, b] => (x - a - (b - a) * ((x - a).dot(b - a) / (b - a).dot(b - a)).clamp(0.0, 1.0)).norm(),
+        [a, b, c] => {
+            let (normal, edges) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
+            match edges.iter().all(|&[from, to]| (to - from).cross(x - from).dot(normal) >= 0.0) {
+                true => (x - a).dot(normal).abs() / normal.norm(),
+                false => edges.iter().map(|edge| to_simplex(x, edge)).fold(f64::INFINITY, f64::min),
+            }
+        }
+        _ => (x - corners[0]).norm(),
+    }
+}

@@ -1,0 +1,81 @@
+//! A layer of imaginary potential that takes up outgoing waves.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::{Field, Problem};
+use crate::error::{Error, Result};
+use crate::mesh::{Geometry, Surface, axis_name, names};
+use crate::point::Point;
+
+/// An absorbing layer inside the domain, along its boundary.
+///
+/// It adds V = −iW s³, where s rises from 0 at the layer's inner edge to 1 at the boundary.
+/// W suits the width and the wavenumber. `docs/physics.md` lists the measured reflection: a layer
+/// three wavelengths wide returns less than 10⁻⁶ of the probability.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Absorber {
+    width: f64,
+    wavenumber: f64,
+    along: Vec<String>,
+}
+
+impl Absorber {
+    /// A layer along the sides of a grid that are not periodic, or along all of another mesh's boundary.
+    pub fn new(width: f64, wavenumber: f64) -> Self {
+        Self { width, wavenumber, along: Vec::new() }
+    }
+
+    /// Lays it along these named boundaries alone.
+    pub fn along(self, boundaries: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { along: boundaries.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Each gets a layer of its own. They add up in corners, which keeps V smooth there.
+    fn surfaces(&self, mesh: &Geometry) -> Result<Vec<Surface>> {
+        let is_wall = |&facet: &u32| mesh.facets[facet as usize].outer.is_none();
+        let walls =
+            |name: &str| Ok(names::find(&mesh.boundaries, "boundary", name)?.iter().copied().filter(is_wall).collect());
+        let mut sets: Vec<Vec<u32>> = self.along.iter().map(|name| walls(name)).collect::<Result<_>>()?;
+        if self.along.is_empty() {
+            let sides = (0..mesh.dim).flat_map(|axis| ["min", "max"].map(|end| axis_name(axis) + end));
+            sets = match sides.map(|name| walls(&name)).collect::<Result<Vec<_>>>() {
+                Ok(sides) => sides.into_iter().filter(|side| !side.is_empty()).collect(),
+                Err(_) => vec![(0..mesh.facets.len() as u32).filter(is_wall).collect()],
+            };
+        }
+        if sets.is_empty() || sets.iter().any(Vec::is_empty) {
+            return Err(Error::BadSetting(
+                "the absorber has no wall to lie along; name boundaries that are not periodic or interior".into(),
+            ));
+        }
+        Ok(sets.iter().map(|facets| Surface::new(mesh, facets, self.width)).collect())
+    }
+}
+
+impl<const D: usize> Problem<D> {
+    /// Adds an absorbing layer to the potential.
+    ///
+    /// # Errors
+    /// A width or wavenumber that is not positive, a layer wider than the mesh, or a name that is not on its boundary.
+    pub fn absorber(mut self, absorber: &Absorber) -> Result<Self> {
+        let Absorber { width, wavenumber, .. } = *absorber;
+        let [low, high] = self.0.mesh.bounds();
+        if !(width > 0.0 && width < (high - low).norm() && wavenumber > 0.0 && wavenumber.is_finite()) {
+            return Err(Error::BadSetting(format!(
+                "the absorber has width {width} and wavenumber {wavenumber}; both must be positive, and the layer must fit in the mesh"
+            )));
+        }
+        // The way in and out damps the amplitude by exp(−decay). More would reflect at the layer's edge.
+        let decay = (0.56 * wavenumber * width).clamp(3.0, 16.0);
+        let (height, surfaces) = (2.0 * decay * wavenumber / width, Arc::new(absorber.surfaces(&self.0.mesh)?));
+        let layer = Field::<D>::steady(move |x| {
+            let depth = |surface: &Surface| (1.0 - surface.distance(Point::new(&x)) / width).powi(3);
+            Complex64::new(0.0, -height * surfaces.iter().map(depth).sum::<f64>())
+        });
+        self.0.potential.absorbers.push(layer.0);
+        Ok(self)
+    }
+}
