@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::failure::{Outcome, print, tell};
 use crate::kernels::in_dimension;
 use crate::run::advice;
-use crate::setup::{ProblemFile, Setup};
+use crate::setup::{ProblemFile, Setup, solver_name};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,16 +34,17 @@ fn check<const D: usize>(setup: &Setup, arguments: &Arguments) -> Outcome {
     }
     let (cells, steps, p) = (built.mesh.cell_count(), setup.time.grid.steps(), setup.method.p);
     let (unknowns, dofs) = (estimate.unknowns, estimate.unknowns as u64 * steps as u64);
+    let solver = solver_name(estimate.solver);
     if arguments.json {
         let sizes = json!({
             "dimension": D, "cells": cells, "steps": steps, "p": p,
-            "unknowns": unknowns, "dofs": dofs, "memory_bytes": estimate.bytes.ceil() as u64,
+            "unknowns": unknowns, "dofs": dofs, "solver": solver, "memory_bytes": estimate.bytes.ceil() as u64,
         });
         return print(&format!("{sizes:#}"));
     }
     print(&format!(
         "{} is valid\ndimension  {D}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
-         unknowns   {unknowns} a slab, {dofs} in all\nmemory     about {:.0} MB",
+         unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {:.0} MB",
         arguments.file.path.display(),
         estimate.bytes / 1e6
     ))

@@ -117,11 +117,11 @@ fn measure<const D: usize>(setup: &Setup) -> Outcome<Level> {
     let (started, built, steps) = (Instant::now(), setup.build::<D>()?, setup.time.grid.steps());
     let explain = |error| setup.explain(error);
     let mut meter = built.exact.map(ErrorMeter::new);
-    let (mut dofs, mut error_indicator) = (0, 0.0);
+    let (mut dofs, mut last) = (0, None);
     for slab in progress_bar(0, steps).wrap_iter(built.solver.march().map_err(explain)?) {
         let slab = slab.map_err(explain)?;
         meter.iter_mut().try_for_each(|meter| meter.add(&slab)).map_err(explain)?;
-        (dofs, error_indicator) = (dofs + slab.dofs() as u64, slab.error_indicator());
+        (dofs, last) = (dofs + slab.dofs() as u64, Some(slab));
     }
     let errors = meter.map(|meter| meter.errors()).transpose().map_err(explain)?;
     Ok(Level {
@@ -130,7 +130,7 @@ fn measure<const D: usize>(setup: &Setup) -> Outcome<Level> {
         p: setup.method.p,
         dofs,
         seconds: started.elapsed().as_secs_f64(),
-        error_indicator,
+        error_indicator: last.map_or(0.0, |slab| slab.error_indicator()),
         error_indicator_rate: None,
         dg_error: errors.map(|errors| errors.dg),
         dg_rate: None,

@@ -18,11 +18,11 @@ use trefftz_runtime::{ErrorMeter, March, Slab};
 pub use terminal::progress_bar;
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::setup::{Built, Setup};
+use crate::setup::{Built, Setup, solver_name};
 use folder::{CHECKPOINT, Folder, Start};
 use note::{Note, problem_id};
 use recorder::Recorder;
-use summary::{FORMAT_VERSION, Summary};
+use summary::{FORMAT_VERSION, Profile, Summary};
 
 /// The time between checkpoints, unless the problem file sets it.
 const CHECKPOINT_SECONDS: f64 = 30.0;
@@ -114,8 +114,17 @@ impl<const D: usize> Run<'_, D> {
     fn measure(&mut self, slab: &Slab<D>) -> Outcome<Vec<String>> {
         self.meter.iter_mut().try_for_each(|meter| meter.add(slab)).map_err(|error| self.setup.explain(error))?;
         self.note.dofs += slab.dofs() as u64;
+        // The norm costs an integral, so the resolution is looked at a few times only.
+        let steps = self.setup.time.grid.steps();
+        if !slab.index().is_multiple_of(steps.div_ceil(8).min(50)) && slab.index() + 1 < steps {
+            return Ok(Vec::new());
+        }
         self.note.largest_norm = self.note.largest_norm.max(slab.norm());
         advice::on_slab(self.setup, self.built, slab, self.note.largest_norm, &self.note.warnings)
+    }
+
+    fn iterations(&self) -> u64 {
+        self.note.iterations + self.march.profile().iterations
     }
 
     fn seconds(&self) -> f64 {
@@ -124,7 +133,7 @@ impl<const D: usize> Run<'_, D> {
 
     fn save(&mut self) -> Outcome {
         self.recorder.iter().try_for_each(|recorder| recorder.settle(&mut self.note))?;
-        let note = Note { seconds: self.seconds(), ..self.note.clone() };
+        let note = Note { seconds: self.seconds(), iterations: self.iterations(), ..self.note.clone() };
         let checkpoint =
             self.meter.iter().fold(self.march.checkpoint(), |checkpoint, meter| checkpoint.with_errors(meter));
         Ok(checkpoint.with_note(note.to_bytes()).save(self.folder.file(CHECKPOINT))?)
@@ -134,7 +143,19 @@ impl<const D: usize> Run<'_, D> {
         let errors =
             self.meter.as_ref().map(ErrorMeter::errors).transpose().map_err(|error| self.setup.explain(error))?;
         let last = self.march.latest().expect("a time grid has at least one slab");
+        let trefftz_runtime::Profile {
+            solver,
+            assembly_seconds,
+            setup_seconds,
+            setup_flops,
+            solve_seconds,
+            solve_flops,
+            ..
+        } = self.march.profile();
         Ok(Summary {
+            solver: solver_name(solver),
+            iterations: self.iterations(),
+            profile: Profile { assembly_seconds, setup_seconds, setup_flops, solve_seconds, solve_flops },
             format_version: FORMAT_VERSION,
             problem_id: problem_id(&self.note.problem),
             dimension: D,

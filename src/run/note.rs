@@ -13,6 +13,7 @@ pub struct Note {
     pub problem: Identity,
     /// Spent before this invocation.
     pub seconds: f64,
+    pub iterations: u64,
     pub dofs: u64,
     pub largest_norm: f64,
     pub warnings: Vec<String>,

@@ -29,8 +29,21 @@ pub struct Summary {
     pub l2_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<UnitNames>,
+    pub solver: String,
+    pub iterations: u64,
     pub seconds: f64,
+    pub profile: Profile,
     pub warnings: Vec<String>,
+}
+
+/// Of the last invocation alone.
+#[derive(Serialize, Deserialize)]
+pub struct Profile {
+    pub assembly_seconds: f64,
+    pub setup_seconds: f64,
+    pub setup_flops: f64,
+    pub solve_seconds: f64,
+    pub solve_flops: f64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,6 +74,17 @@ impl Summary {
             ("DG error", self.dg_error.map(|error| format!("{error:.3e}"))),
             ("L2 error", self.l2_error.map(|error| format!("{error:.3e}"))),
             ("units", self.units.as_ref().map(|units| format!("{}, {}, {}", units.length, units.time, units.energy))),
+            (
+                "solver",
+                Some(
+                    self.solver.clone()
+                        + &if self.iterations > 0 {
+                            format!(", {} iterations", self.iterations)
+                        } else {
+                            String::new()
+                        },
+                ),
+            ),
             ("seconds", Some(format!("{:.2}", self.seconds))),
             ("results in", Some(folder.display().to_string())),
         ];

@@ -2,14 +2,25 @@
 
 use std::any::Any;
 
-use trefftz_runtime::{Penalty, PlaneWaves, Polynomials, Problem, Scaling, Solver};
+use trefftz_runtime::{LinearSolver, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Solver};
 
 use super::formulas::Formulas;
 use crate::failure::Outcome;
 use crate::input::{Node, Value};
 use crate::kernels;
 
-pub const KEYS: &[&str] = &["p", "space", "wavenumbers", "penalty", "scaling"];
+pub const KEYS: &[&str] = &["p", "space", "wavenumbers", "penalty", "scaling", "solver", "tolerance"];
+
+const SOLVERS: [(&str, LinearSolver); 4] = [
+    ("auto", LinearSolver::Auto),
+    ("direct", LinearSolver::Direct),
+    ("iterative", LinearSolver::Iterative),
+    ("sparse-lu", LinearSolver::SparseLu),
+];
+
+pub fn solver_name(solver: LinearSolver) -> String {
+    SOLVERS.iter().filter(|(_, known)| *known == solver).map(|(name, _)| *name).collect()
+}
 
 #[derive(Clone)]
 pub struct MethodSetup {
@@ -17,6 +28,8 @@ pub struct MethodSetup {
     space: Space,
     penalty: Penalty,
     scaling: Scaling,
+    linear_solver: LinearSolver,
+    tolerance: Option<f64>,
 }
 
 #[derive(Clone)]
@@ -50,7 +63,19 @@ impl MethodSetup {
         {
             return Err(node.fail("this scaling is for the Trefftz space", "write \"orthonormal\" or \"unit\""));
         }
-        Ok(Self { p, space, penalty: penalty.unwrap_or_default(), scaling: scaling.unwrap_or_default() })
+        let linear_solver = section.read("solver", |node| node.choice(&SOLVERS))?.unwrap_or_default();
+        let tolerance = section.read("tolerance", |node| match formulas.real(node)? {
+            tolerance @ 1e-15..=1e-2 => Ok(tolerance),
+            _ => Err(node.fail("this is out of range", "write a relative residual from 1e-15 to 1e-2")),
+        })?;
+        Ok(Self {
+            p,
+            space,
+            linear_solver,
+            tolerance,
+            penalty: penalty.unwrap_or_default(),
+            scaling: scaling.unwrap_or_default(),
+        })
     }
 
     pub fn solver<const D: usize>(&self, problem: &Problem<D>) -> Solver<D> {
@@ -64,7 +89,12 @@ impl MethodSetup {
                 (&solver as &dyn Any).downcast_ref().cloned().flatten().expect("plane waves are read only in 1D")
             }
         };
-        solver.penalty(self.penalty).scaling(self.scaling)
+        self.tolerance
+            .into_iter()
+            .fold(solver, Solver::tolerance)
+            .penalty(self.penalty)
+            .scaling(self.scaling)
+            .linear_solver(self.linear_solver)
     }
 
     /// Whether the space grows with `p`.

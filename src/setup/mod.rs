@@ -19,6 +19,7 @@ use trefftz_runtime::{Error, Field, Mesh, Problem, Solver};
 pub use constants::SYSTEMS;
 pub use formulas::field;
 pub use grid::subdivide;
+pub use method::solver_name;
 pub use output::{OutputSetup, Part};
 
 use crate::failure::{Failure, Outcome};

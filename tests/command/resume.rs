@@ -30,7 +30,9 @@ pub fn stop(bench: &Bench, signal: &str, rows: usize) -> Reply {
 pub fn assert_resumes(bench: &Bench) {
     let mut whole = bench.call(&["run", "problem.toml", "--json", "--out", "whole"]).json();
     let mut resumed = bench.run(&["--resume"]).json();
-    (whole["seconds"], resumed["seconds"]) = (0.into(), 0.into());
+    for key in ["seconds", "profile"] {
+        (whole[key], resumed[key]) = (0.into(), 0.into());
+    }
     assert_eq!(whole, resumed);
     let (whole, resumed) = (bench.files("whole"), bench.files("out"));
     assert!(whole.keys().eq(resumed.keys()), "{:?}", resumed.keys());

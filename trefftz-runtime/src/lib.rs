@@ -45,7 +45,7 @@ pub use {
     analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes, Warning},
     error::{Error, Result},
     form::Penalty,
-    linear::Condition,
+    linear::{Condition, LinearSolver, Profile},
     mesh::{Grid, Mesh, NamedFacets, Region},
     problem::{Absorber, Boundary, Field, Problem, TimeGrid, Units},
     quadrature::Quadrature,
@@ -57,8 +57,8 @@ pub use {
 pub mod prelude {
     #[cfg(feature = "solver")]
     pub use crate::{
-        Absorber, Boundary, ErrorMeter, Errors, Field, Grid, Mesh, Penalty, PlaneWaves, Polynomials, Problem, Scaling,
-        Slab, Solution, Solver, TimeGrid,
+        Absorber, Boundary, ErrorMeter, Errors, Field, Grid, LinearSolver, Mesh, Penalty, PlaneWaves, Polynomials,
+        Problem, Scaling, Slab, Solution, Solver, TimeGrid,
     };
     pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
 }

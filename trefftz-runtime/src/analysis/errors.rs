@@ -3,6 +3,7 @@
 use super::misfit::Misfit;
 use crate::error::{Error, Result};
 use crate::problem::{Data, Field};
+use crate::solver::jumps::Jumps;
 use crate::solver::{Slab, Solution, Step};
 
 /// The distance from an exact solution, in the paper's norms.
@@ -120,8 +121,11 @@ impl Meter {
             self.beyond_dg = None;
         }
         let misfit = self.misfit(step);
-        let bottom = if index == 0 { 0.5 * misfit.at_end(false)? } else { step.jumps.bottom };
-        let dg = bottom + step.jumps.interior + misfit.walls(false)?;
+        let jumps = step
+            .jumps
+            .map_or_else(|| Jumps::measure(&step.state, self.latest.as_ref().map(|before| &*before.state)), Ok)?;
+        let bottom = if index == 0 { 0.5 * misfit.at_end(false)? } else { jumps.bottom };
+        let dg = bottom + jumps.interior + misfit.walls(false)?;
         if let Some(sum) = self.beyond_dg {
             let below = self.latest.as_ref().map_or(Ok(0.0), |before| self.misfit(before).at_end(true))?;
             self.beyond_dg = Some(sum + 0.5 * below + misfit.averages()? + misfit.walls(true)?);

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use crate::linear::BlockMatrix;
 use crate::prelude::*;
-use crate::solver::jumps::Jumps;
+
 use crate::solver::{Plan, State, Step};
 
 /// Slabs with the given unknowns.
@@ -15,10 +15,9 @@ fn slabs<const D: usize>(plan: &Plan, mut unknowns: impl FnMut(&State) -> Vec<Co
     let form = Arc::new(plan.form(0).unwrap());
     let mut all: Vec<Slab<D>> = Vec::new();
     for index in 0..plan.model.time.steps() {
-        let mut state = State { form: form.clone(), index, unknowns: Vec::new() };
-        state.unknowns = unknowns(&state);
-        let jumps = Jumps::measure(&state, all.last().map(|slab| &*slab.0.state)).unwrap();
-        all.push(Slab(Step { state: Arc::new(state), jumps, jumps_so_far: 0.0 }));
+        let mut state = State { form: form.clone(), index, unknowns: Arc::default() };
+        state.unknowns = unknowns(&state).into();
+        all.push(Slab(Step::restored(state, Default::default())));
     }
     all
 }

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
-use crate::linear::System;
+use crate::linear::solve_blocks;
 
 use crate::solver::{Plan, Solver, State};
 
@@ -36,14 +36,14 @@ impl<const D: usize> Solver<D> {
 fn fit(plan: &Plan) -> Result<InitialFit> {
     let form = Arc::new(plan.snapshot()?);
     let load = form.initial_load()?;
-    let unknowns = match plan.placer.family.mirrored {
+    let unknowns: Vec<_> = match plan.placer.family.mirrored {
         // Real orthonormal functions have i times their coefficients as the load.
         true => load.iter().map(|load| -Complex64::I * load).collect(),
-        false => System::new(form.mass_matrix())?.solve(&load)?,
+        false => solve_blocks(&form.mass_matrix(), &load)?,
     };
     let distance = |state: &State| Misfit { state, exact: &form.model.initial }.at_end(false).map(f64::sqrt);
-    let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()] };
-    let state = State { form: form.clone(), index: 0, unknowns };
+    let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()].into() };
+    let state = State { form: form.clone(), index: 0, unknowns: unknowns.into() };
     let wavenumber = Moments::new(&state, state.start())?.wavenumber_squared().sqrt();
     Ok(InitialFit { norm: distance(&zero)?, misfit: distance(&state)?, wavenumber })
 }

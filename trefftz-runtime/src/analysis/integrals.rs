@@ -47,7 +47,7 @@ impl<const D: usize> Slab<D> {
     pub fn expectation(&self, f: &Field<D>, t: f64) -> Result<Complex64> {
         let state = &self.0.state;
         let (sum, mass) =
-            (integrate(state, t, false, &sampler(state, &f.0, t), density)?, state.mass(&state.instant(t)?)?);
+            (integrate(state, t, false, &sampler(state, &f.0, t), density)?, state.mass(&state.instant(t)?));
         Ok(if mass > 0.0 { sum / mass } else { Complex64::ZERO })
     }
 

@@ -23,6 +23,23 @@ struct FacetBlocks {
 }
 
 impl Form {
+    /// The class of each of a cell's facets, and whether the cell is on its outer side.
+    fn parts(&self, cell: usize) -> impl Iterator<Item = (u32, bool)> {
+        self.layer.mesh.cell_sides[cell].iter().map(|side| (self.facets.of[side.facet()], side.is_outer()))
+    }
+
+    /// Cells that have the same diagonal block.
+    fn diagonals(&self) -> Classes {
+        Classes::new((0..self.layer.mesh.cells.len()).map(|cell| (cell as u32, self.parts(cell).collect::<Vec<_>>())))
+    }
+
+    /// The numbers of different diagonal blocks, of different interior facets, and of different
+    /// boundary facets with data. It needs no elements.
+    pub fn block_counts(&self) -> [usize; 3] {
+        let facets = || (0..self.facets.len()).map(|class| self.facets.first(class));
+        let interior = facets().filter(|&facet| self.layer.mesh.facets[facet].outer.is_some()).count();
+        [self.diagonals().len(), interior, facets().filter(|&facet| self.integrand(facet) == Integrand::Data).count()]
+    }
     /// The slab's matrix, and the block-diagonal matrix that turns the unknowns of an equal
     /// slab before it into its load. A potential that varies leaves no use for the second.
     pub fn assemble(&self) -> (BlockMatrix, Option<BlockMatrix>) {
@@ -31,17 +48,16 @@ impl Form {
         let (bases, carries): (Vec<_>, Vec<_>) =
             layer.elements.par_iter().map(|element| self.cell_blocks(element)).unzip();
 
-        let part = |side: &Side| (self.facets.of[side.facet()], side.is_outer());
-        let parts = |cell: usize| mesh.cell_sides[cell].iter().map(part);
-        let diagonals = Classes::new(cells().map(|cell| (cell, parts(cell as usize).collect::<Vec<_>>())));
+        let diagonals = self.diagonals();
         let mut blocks =
             spread(bases, (0..diagonals.len()).map(|k| layer.class(diagonals.first(k)) as usize).collect());
         let mut users = vec![Vec::new(); self.facets.len()];
         for diagonal in 0..diagonals.len() {
-            parts(diagonals.first(diagonal)).for_each(|(class, outer)| users[class as usize].push((diagonal, outer)));
+            self.parts(diagonals.first(diagonal))
+                .for_each(|(class, outer)| users[class as usize].push((diagonal, outer)));
         }
 
-        let mut entries: Vec<_> = cells().map(|cell| Entry::new(cell, cell, diagonals.of[cell as usize])).collect();
+        let mut entries: Vec<_> = cells().map(|cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
         // A few classes at a time bound the scratch memory; adding in order keeps the sums reproducible.
         let classes: Vec<usize> = (0..self.facets.len()).collect();
         for chunk in classes.chunks(16 * rayon::current_num_threads()) {
@@ -66,7 +82,7 @@ impl Form {
         });
 
         (
-            BlockMatrix::new(layer.offsets.clone(), blocks, entries),
+            BlockMatrix::new(layer.offsets.clone(), blocks, entries, layer.mirrored),
             carries.into_iter().collect::<Option<_>>().map(|blocks| self.block_diagonal(blocks)),
         )
     }
@@ -114,8 +130,8 @@ impl Form {
 
     /// From one block for each element.
     fn block_diagonal(&self, blocks: Vec<Block>) -> BlockMatrix {
-        let entries = (0..).zip(&self.layer.classes.of).map(|(cell, &class)| Entry::new(cell, cell, class));
-        BlockMatrix::new(self.layer.offsets.clone(), blocks, entries.collect())
+        let entries = (0..).zip(&self.layer.classes.of).map(|(cell, &class)| Entry::pivot(cell, class));
+        BlockMatrix::new(self.layer.offsets.clone(), blocks, entries.collect(), false)
     }
 
     fn facet_blocks(&self, facet: usize) -> FacetBlocks {

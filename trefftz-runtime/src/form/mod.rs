@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::point::Point;
-use crate::problem::{Condition, Data, Model, Potential};
+use crate::problem::{Condition, Data, Kind, Model, Potential};
 use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Element, Integrand, Layer};
 
@@ -86,10 +86,16 @@ impl Form {
 
     /// The matrix and the load must use one rule on a facet.
     pub fn integrand(&self, facet: usize) -> Integrand {
-        match self.wall(facet) {
-            Some(wall) if !wall.condition.is_homogeneous() => Integrand::Data,
-            _ => Integrand::Products,
-        }
+        let has_data = self.layer.mesh.facets[facet].outer.is_none()
+            && !self.model.conditions.get(self.conditions[facet]).is_homogeneous();
+        if has_data { Integrand::Data } else { Integrand::Products }
+    }
+
+    /// Whether the exact solution keeps its mass: the potential is real, and no wall lets anything in or out.
+    pub fn is_closed(&self) -> bool {
+        let reflects = |condition: &Condition| condition.is_homogeneous() && !matches!(condition.kind, Kind::Robin(_));
+        self.layer.real
+            && (0..=self.model.conditions.named.len() as u32).all(|index| reflects(self.model.conditions.get(index)))
     }
 
     /// The cells on one side of some facets.

@@ -9,16 +9,20 @@ use super::records::{Records, Tag};
 use super::write_atomically;
 use crate::analysis::ErrorMeter;
 use crate::error::{Error, Result};
-use crate::quadrature::TimeRule;
-use crate::solver::jumps::Jumps;
-use crate::solver::{March, Marcher, Plan, Solver, State, Step};
+use crate::linear::Method;
+use crate::linear::history::SKETCH;
+use crate::solver::{Ledger, March, Marcher, Plan, Solver, State, Step};
 
 /// Lines of `name=value` that must match on resuming.
 const IDENTITY: Tag = *b"IDEN";
-/// The slabs done, the summed jumps, and the latest slab's [`Jumps`].
+/// The slabs done, ‖ψ‖², and the [`Ledger`].
 const PROGRESS: Tag = *b"PROG";
 /// The latest slab's unknowns, as real and imaginary parts.
 const UNKNOWNS: Tag = *b"COEF";
+/// The linear solver's method and debt.
+const METHOD: Tag = *b"SOLV";
+/// The history that starts the iterations: for each slab its sketch, then its unknowns.
+const HISTORY: Tag = *b"HIST";
 /// The sums of an [`ErrorMeter`].
 const ERRORS: Tag = *b"ERRS";
 /// The constant that is taken out of the potential, in two parts.
@@ -91,10 +95,18 @@ impl Checkpoint {
         let mut records = Records::default();
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
         records.set_numbers(SHIFT, marcher.plan.placer.potential.shift);
-        if let Some(Step { state, jumps, jumps_so_far }) = &marcher.latest {
-            let done = (state.index + 1) as f64;
-            records.set_numbers(PROGRESS, [done, *jumps_so_far, jumps.bottom, jumps.interior, jumps.walls, jumps.mass]);
-            records.set_numbers(UNKNOWNS, state.unknowns.iter().flat_map(|value| [value.re, value.im]));
+        if let Some(step) = &marcher.latest {
+            let (Ledger { sum, noise, anchor }, driver) = (step.ledger, &marcher.driver);
+            records.set_numbers(
+                PROGRESS,
+                [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor),
+            );
+            records.set_complex(UNKNOWNS, step.state.unknowns.iter());
+            records.set_numbers(METHOD, [f64::from(driver.method as u8), driver.debt]);
+            records.set_complex(
+                HISTORY,
+                driver.history.entries.iter().flat_map(|(sketch, unknowns)| sketch.iter().chain(&**unknowns)),
+            );
         }
         Self(records)
     }
@@ -108,19 +120,27 @@ impl Checkpoint {
         if let Some(line) = then.lines().find(|line| !now.lines().any(|now| now == *line)) {
             return Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line))));
         }
-        let [_, jumps_so_far, bottom, interior, walls, mass] = self.0.numbers(PROGRESS)[..] else { return Ok(()) };
+        let [_, mass, sum, noise, ref anchor @ ..] = self.0.numbers(PROGRESS)[..] else { return Ok(()) };
         if !(1..=plan.model.time.steps()).contains(&self.steps_done()) {
             return Err(mismatch("it is past the time grid"));
         }
         let index = self.steps_done() - 1;
-        let unknowns = self.0.numbers(UNKNOWNS).as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect();
-        let state = State { form: Arc::new(plan.form(index)?), index, unknowns };
-        let top = TimeRule::at(0.5 * state.form.layer.step);
-        if state.unknowns.len() != state.form.layer.unknowns() || (state.mass(&top)? - mass).abs() > 1e-6 * mass {
+        let state = State { form: Arc::new(plan.form(index)?), index, unknowns: self.0.complex(UNKNOWNS).into() };
+        let (size, step) = (
+            state.form.layer.unknowns(),
+            Step::restored(state, Ledger { sum, noise, anchor: anchor.first().copied() }),
+        );
+        if step.state.unknowns.len() != size || (step.mass() - mass).abs() > 1e-6 * mass {
             return Err(mismatch("its state belongs to another basis"));
         }
-        marcher.latest =
-            Some(Step { state: Arc::new(state), jumps: Jumps { bottom, interior, walls, mass }, jumps_so_far });
+        let (driver, history) = (&mut marcher.driver, self.0.complex(HISTORY));
+        let entry = |entry: &[Complex64]| (entry[..SKETCH].to_vec(), Arc::new(entry[SKETCH..].to_vec()));
+        driver.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
+        if let [method, debt] = self.0.numbers(METHOD)[..] {
+            driver.debt = debt;
+            driver.prefer(Method::ALL.get(method as usize).copied().unwrap_or(driver.method));
+        }
+        marcher.latest = Some(step);
         Ok(())
     }
 }

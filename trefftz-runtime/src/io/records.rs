@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use num_complex::Complex64;
+
 const SIGNATURE: &[u8; 8] = b"TREFFTZC";
 const VERSION: u32 = 1;
 
@@ -18,6 +20,15 @@ impl Records {
 
     pub fn numbers(&self, tag: Tag) -> Vec<f64> {
         self.bytes(tag).as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
+    }
+
+    pub fn complex(&self, tag: Tag) -> Vec<Complex64> {
+        let parts = self.bytes(tag).as_chunks().0.as_chunks().0;
+        parts.iter().map(|&[re, im]| Complex64::new(f64::from_le_bytes(re), f64::from_le_bytes(im))).collect()
+    }
+
+    pub fn set_complex<'a>(&mut self, tag: Tag, numbers: impl Iterator<Item = &'a Complex64>) {
+        self.set_numbers(tag, numbers.flat_map(|z| [z.re, z.im]));
     }
 
     pub fn set_bytes(&mut self, tag: Tag, bytes: Vec<u8>) {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Mat, MatRef};
 use num_complex::Complex64;
-use rayon::prelude::*;
+
+use super::schedule::{Placement, Schedule};
+use super::vector::update;
 
 /// A place where a block stands. Entries at the same place add up.
 #[derive(Clone, Copy, Debug)]
@@ -14,24 +15,23 @@ pub(crate) struct Entry {
     pub col: u32,
     pub block: u32,
     pub transpose: bool,
+    /// Whether this is its row's own diagonal block. A cell that is its own neighbour has more on the diagonal.
+    pub is_pivot: bool,
 }
 
 impl Entry {
     pub fn new(row: u32, col: u32, block: u32) -> Self {
-        Self { row, col, block, transpose: false }
+        Self { row, col, block, transpose: false, is_pivot: false }
+    }
+
+    pub fn pivot(row: u32, block: u32) -> Self {
+        Self { is_pivot: true, ..Self::new(row, row, block) }
     }
 
     /// The entry opposite this one in a symmetric matrix.
     pub fn transposed(self) -> Self {
-        Self { row: self.col, col: self.row, block: self.block, transpose: !self.transpose }
+        Self { row: self.col, col: self.row, transpose: !self.transpose, ..self }
     }
-}
-
-/// Consecutive block rows that one thread multiplies.
-struct Band {
-    rows: Range<usize>,
-    /// Sorted by block, so that a shared block multiplies many vectors at once.
-    entries: Range<usize>,
 }
 
 pub(crate) struct BlockMatrix {
@@ -39,21 +39,26 @@ pub(crate) struct BlockMatrix {
     pub offsets: Vec<usize>,
     pub blocks: Vec<Mat<Complex64>>,
     pub entries: Vec<Entry>,
-    bands: Vec<Band>,
+    /// Whether the matrix equals its transpose.
+    pub symmetric: bool,
+    /// The largest diagonal entry.
+    pub magnitude: f64,
+    /// The real operations of a product.
+    pub flops: f64,
+    schedule: Schedule,
 }
 
 impl BlockMatrix {
-    pub fn new(offsets: Vec<usize>, blocks: Vec<Mat<Complex64>>, mut entries: Vec<Entry>) -> Self {
-        let count = offsets.len() - 1;
-        let height = count.div_ceil(2 * count.div_ceil(2 * 96));
-        entries.sort_by_key(|entry| (entry.row as usize / height, entry.block, entry.transpose));
-        let first_from = |row: usize| entries.partition_point(|entry| (entry.row as usize) < row);
-        let band = |start: usize| {
-            let end = (start + height).min(count);
-            Band { rows: start..end, entries: first_from(start)..first_from(end) }
+    pub fn new(offsets: Vec<usize>, blocks: Vec<Mat<Complex64>>, entries: Vec<Entry>, symmetric: bool) -> Self {
+        let place = |&Entry { row, col, block, transpose, .. }: &Entry| Placement {
+            row: offsets[row as usize],
+            col: offsets[col as usize],
+            block,
+            transpose,
         };
-        let bands = (0..count).step_by(height).map(band).collect();
-        Self { offsets, blocks, entries, bands }
+        let schedule = Schedule::new(entries.iter().map(place).collect(), offsets[offsets.len() - 1]);
+        let magnitude = blocks.iter().map(|block| block.diagonal().column_vector().norm_max()).fold(0.0, f64::max);
+        Self { flops: 8.0 * schedule.work(&blocks), offsets, blocks, entries, symmetric, magnitude, schedule }
     }
 
     pub fn size(&self) -> usize {
@@ -85,38 +90,14 @@ impl BlockMatrix {
     /// The product with a vector.
     pub fn apply(&self, x: &[Complex64]) -> Vec<Complex64> {
         let mut y = vec![Complex64::ZERO; self.size()];
-        let mut rest = &mut y[..];
-        let mut work = Vec::with_capacity(self.bands.len());
-        for band in &self.bands {
-            let (part, tail) = rest.split_at_mut(self.offsets[band.rows.end] - self.offsets[band.rows.start]);
-            work.push((band, part));
-            rest = tail;
-        }
-        work.into_par_iter().for_each(|(band, y)| self.apply_band(band, x, y));
+        self.schedule.add(&self.blocks, x, &mut y);
         y
     }
 
-    fn apply_band(&self, band: &Band, x: &[Complex64], y: &mut [Complex64]) {
-        let base = self.offsets[band.rows.start];
-        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        for run in self.entries[band.entries.clone()].chunk_by(|a, b| (a.block, a.transpose) == (b.block, b.transpose))
-        {
-            let block = self.block(&run[0]);
-            inputs.clear();
-            run.iter().for_each(|entry| inputs.extend_from_slice(&x[self.range(entry.col)]));
-            outputs.resize(block.nrows() * run.len(), Complex64::ZERO);
-            matmul(
-                MatMut::from_column_major_slice_mut(&mut outputs, block.nrows(), run.len()),
-                Accum::Replace,
-                block,
-                MatRef::from_column_major_slice(&inputs, block.ncols(), run.len()),
-                Complex64::ONE,
-                Par::Seq,
-            );
-            for (entry, output) in run.iter().zip(outputs.chunks_exact(block.nrows())) {
-                let start = self.offsets[entry.row as usize] - base;
-                y[start..].iter_mut().zip(output).for_each(|(y, x)| *y += x);
-            }
-        }
+    /// load − A x.
+    pub fn residual(&self, x: &[Complex64], load: &[Complex64]) -> Vec<Complex64> {
+        let mut residual = self.apply(x);
+        update(&mut residual, load, |product, load| load - product);
+        residual
     }
 }

@@ -1,58 +1,80 @@
-//! The slab's linear system and its solvers.
+//! The slab's linear system and its solvers. `docs/performance.md` describes them.
 
+mod block_lu;
 mod condition;
+mod dense;
+mod driver;
+pub(crate) mod history;
+mod krylov;
 mod matrix;
-mod ordering;
+pub(crate) mod ordering;
+mod schedule;
+mod schur;
 mod sparse_lu;
+mod tiles;
+mod vector;
 
 use num_complex::Complex64;
 
 pub use condition::Condition;
 pub(crate) use condition::condition;
+pub(crate) use driver::{Driver, Method, Policy, System};
 pub(crate) use matrix::{BlockMatrix, Entry};
-
-pub(crate) use ordering::fill;
+pub(crate) use schur::red_cells;
 
 use crate::error::{Error, Result};
-use sparse_lu::SparseLu;
 
-/// A way to solve with one matrix, set up once and used for many loads.
-trait LinearSolver: Send + Sync {
-    fn solve(&mut self, matrix: &BlockMatrix, load: &[Complex64]) -> Result<Vec<Complex64>>;
+/// How each slab's linear system is solved. A solver that fails hands over to the next in this
+/// list that fits in memory, from iterative to direct to sparse LU.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinearSolver {
+    /// Whichever is estimated to be fastest and fits in memory.
+    #[default]
+    Auto,
+    /// A preconditioned Krylov method, started from the earlier slabs. It needs little memory.
+    Iterative,
+    /// Block elimination on the cell graph: LDLᵀ where the matrix is complex symmetric.
+    Direct,
+    /// faer's sparse LU with pivoting. It is the slowest, and copes with any basis.
+    SparseLu,
 }
 
-/// A matrix with its solver.
-pub(crate) struct System {
-    matrix: BlockMatrix,
-    solver: Box<dyn LinearSolver>,
-    /// Whether a solution has been checked against the matrix.
-    verified: bool,
+/// Where the time of a [`March`](crate::March) has gone, since it was started or resumed.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The solver in use.
+    pub solver: LinearSolver,
+    /// The products with the preconditioned matrix.
+    pub iterations: u64,
+    /// Making bases and matrices.
+    pub assembly_seconds: f64,
+    /// Factorising, or preparing the iterations.
+    pub setup_seconds: f64,
+    /// The real operations of block factorisations.
+    pub setup_flops: f64,
+    /// Substituting or iterating.
+    pub solve_seconds: f64,
+    /// The real operations of their block products.
+    pub solve_flops: f64,
 }
 
-impl System {
-    pub fn new(matrix: BlockMatrix) -> Result<Self> {
-        Ok(Self { solver: Box::new(SparseLu::new(&matrix)?), matrix, verified: false })
-    }
-
-    pub fn solve(&mut self, load: &[Complex64]) -> Result<Vec<Complex64>> {
-        let x = self.solver.solve(&self.matrix, load)?;
-        if !x.iter().all(|x| x.is_finite()) {
-            return Err(failure("the solution is not finite"));
-        }
-        if !self.verified && norm(load) > 0.0 {
-            let residual: Vec<_> = self.matrix.apply(&x).iter().zip(load).map(|(a, b)| b - a).collect();
-            let relative = norm(&residual) / norm(load);
-            if relative.is_nan() || relative > 1e-6 {
-                return Err(failure(&format!("the relative residual is {relative:.1e}")));
-            }
-            self.verified = true;
-        }
-        Ok(x)
-    }
+/// An exact or approximate inverse of one matrix.
+trait Corrector: Send + Sync {
+    /// An iterative one stops when it has reduced the residual to `goal`, or after `limit` products.
+    fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64>;
 }
 
-fn norm(x: &[Complex64]) -> f64 {
-    faer::ColRef::from_slice(x).norm_l2()
+#[derive(Default)]
+struct Effort {
+    iterations: usize,
+    flops: f64,
+}
+
+/// Solves with a block-diagonal matrix.
+pub(crate) fn solve_blocks(matrix: &BlockMatrix, load: &[Complex64]) -> Result<Vec<Complex64>> {
+    Ok(block_lu::BlockLu::new(matrix)?.correct(load, 0.0, 0, &mut Effort::default()))
 }
 
 fn failure(symptom: &str) -> Error {

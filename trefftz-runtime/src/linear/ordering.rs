@@ -1,4 +1,4 @@
-//! The cost of eliminating the unknowns of a graph, found before any block exists.
+//! Orders the cells for elimination, and finds what that will fill in.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
@@ -7,20 +7,64 @@ use faer::sparse::linalg::amd;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 
-/// The number of blocks below the diagonal of a Cholesky factor, in approximate minimum degree order.
-/// `graph` lists each vertex's neighbours in increasing order.
-pub(crate) fn fill(graph: &Lists) -> Result<f64> {
-    let n = graph.len();
-    let mut starts = vec![0];
-    starts.extend(graph.iter().scan(0, |end, list| {
-        *end += list.len();
-        Some(*end)
-    }));
-    let rows: Vec<usize> = graph.iter().flatten().map(|&row| row as usize).collect();
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
-    let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
-    let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));
-    amd::order(&mut order, &mut inverse, pattern, amd::Control::default(), MemStack::new(&mut scratch))
-        .map(|count| count.n_div)
-        .map_err(|cause| Error::TooLarge(format!("ordering {n} cells fails with {cause}; use fewer cells")))
+/// An approximate minimum degree order.
+pub(crate) struct Ordering {
+    /// The turn of each vertex.
+    pub turns: Vec<usize>,
+    /// The blocks below the diagonal of the Cholesky factor.
+    pub fill: f64,
+    /// The block products that compute them.
+    pub updates: f64,
+}
+
+impl Ordering {
+    /// `graph` lists each vertex's neighbours in increasing order.
+    pub fn new(graph: &Lists) -> Result<Self> {
+        let n = graph.len();
+        let mut starts = vec![0];
+        starts.extend(graph.iter().scan(0, |end, list| {
+            *end += list.len();
+            Some(*end)
+        }));
+        let rows: Vec<usize> = graph.iter().flatten().map(|&row| row as usize).collect();
+        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
+        let (mut order, mut turns) = (vec![0; n], vec![0; n]);
+        let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));
+        let count =
+            amd::order(&mut order, &mut turns, pattern, amd::Control::default(), MemStack::new(&mut scratch))
+                .map_err(|cause| Error::TooLarge(format!("ordering {n} cells fails with {cause}; use fewer cells")))?;
+        Ok(Self { turns, fill: count.n_div, updates: count.n_mult_subs_ldl })
+    }
+
+    /// For each turn, the later turns that its column of the factor reaches, in increasing order.
+    pub fn columns(&self, graph: &Lists) -> Vec<Vec<usize>> {
+        let mut columns = vec![Vec::new(); graph.len()];
+        for (&turn, neighbours) in self.turns.iter().zip(graph.iter()) {
+            columns[turn]
+                .extend(neighbours.iter().map(|&other| self.turns[other as usize]).filter(|&other| other > turn));
+        }
+        for turn in 0..columns.len() {
+            columns[turn].sort_unstable();
+            columns[turn].dedup();
+            columns[turn].shrink_to_fit();
+            let (done, later) = columns.split_at_mut(turn + 1);
+            if let Some((&parent, rest)) = done[turn].split_first() {
+                later[parent - turn - 1].extend(rest);
+            }
+        }
+        columns
+    }
+}
+
+/// The graph with these edges, as [`Ordering::new`] takes it.
+pub(crate) fn graph(vertices: usize, edges: impl Iterator<Item = (u32, u32)>) -> Lists {
+    let mut edges: Vec<_> = edges.collect();
+    edges.sort_unstable();
+    edges.dedup();
+    let (mut graph, mut rest) = (Lists::default(), &edges[..]);
+    for vertex in 0..vertices as u32 {
+        let count = rest.iter().take_while(|edge| edge.0 == vertex).count();
+        graph.push(rest.split_off(..count).unwrap_or_default().iter().map(|edge| edge.1));
+    }
+    graph
 }

@@ -6,7 +6,7 @@ use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
 
-use super::{BlockMatrix, LinearSolver};
+use super::{BlockMatrix, Corrector, Effort};
 use crate::error::{Error, Result};
 
 pub(crate) struct SparseLu {
@@ -49,8 +49,8 @@ impl SparseLu {
     }
 }
 
-impl LinearSolver for SparseLu {
-    fn solve(&mut self, _: &BlockMatrix, load: &[Complex64]) -> Result<Vec<Complex64>> {
-        Ok(self.apply(load, false))
+impl Corrector for SparseLu {
+    fn correct(&self, residual: &[Complex64], _: f64, _: usize, _: &mut Effort) -> Vec<Complex64> {
+        self.apply(residual, false)
     }
 }

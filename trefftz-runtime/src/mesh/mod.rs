@@ -24,7 +24,7 @@ mod tree;
 
 use std::sync::Arc;
 
-pub(crate) use geometry::{Geometry, Side, check_dimension};
+pub(crate) use geometry::{Cell, Geometry, Side, check_dimension};
 pub use grid::Grid;
 pub(crate) use grid::axis_name;
 pub use names::{NamedFacets, Region};

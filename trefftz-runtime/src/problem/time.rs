@@ -113,6 +113,14 @@ impl TimeGrid {
         }
     }
 
+    /// The number of runs of equal slabs.
+    pub(crate) fn changes_of_length(&self) -> usize {
+        match &self.0 {
+            Kind::Even { .. } => 1,
+            Kind::Given { lengths, .. } => lengths.chunk_by(|a, b| a == b).count(),
+        }
+    }
+
     /// How far rounding alone can move a time of this grid.
     pub(crate) fn slack(&self) -> f64 {
         rounding(self.start(), self.end())

@@ -38,11 +38,6 @@ impl TimeRule {
         Self::new((0..n).map(node).collect(), mirrored)
     }
 
-    /// The slab's first and last time, each with weight 1.
-    pub fn ends(step: f64, mirrored: bool) -> Self {
-        Self::new(vec![(-0.5 * step, 1.0), (0.5 * step, 1.0)], mirrored)
-    }
-
     /// One time, with weight 1.
     pub fn at(offset: f64) -> Self {
         Self::new(vec![(offset, 1.0)], false)

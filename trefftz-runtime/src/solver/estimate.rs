@@ -1,10 +1,8 @@
 //! What a run will need, found before it allocates.
 
-use super::{Plan, Solver};
+use super::Solver;
 use crate::error::{Error, Result};
-use crate::linear::fill;
-use crate::lists::Lists;
-use crate::mesh::Side;
+use crate::linear::LinearSolver;
 
 /// The size of a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +12,8 @@ pub struct Estimate {
     pub unknowns: usize,
     /// The peak memory of a run that streams its slabs, in bytes. It is meant to err on the high side.
     pub bytes: f64,
+    /// The linear solver that the run will start with.
+    pub solver: LinearSolver,
 }
 
 impl Estimate {
@@ -52,29 +52,6 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// A setting out of range.
     pub fn estimate(&self) -> Result<Estimate> {
-        self.plan()?.estimate()
-    }
-}
-
-impl Plan {
-    pub(super) fn estimate(&self) -> Result<Estimate> {
-        let mesh = &self.model.mesh;
-        let (cells, n) = (mesh.cells.len(), self.placer.family.count);
-        let neighbours = |cell: usize| {
-            let across = |side: &Side| mesh.cell_of(Side::new(side.facet(), !side.is_outer()));
-            mesh.cell_sides[cell].iter().map(across)
-        };
-        // Row pivoting can fill in whatever the Cholesky factor of AᵀA does.
-        let mut graph = Lists::default();
-        for cell in 0..cells {
-            let mut near: Vec<u32> =
-                neighbours(cell).flat_map(|k| neighbours(k).chain([k])).map(|k| k as u32).collect();
-            near.sort_unstable();
-            near.dedup();
-            graph.push(near);
-        }
-        let matrix = (cells + 2 * mesh.facets.len()) as f64;
-        let blocks = 3.0 * fill(&graph)? + 6.0 * matrix;
-        Ok(Estimate { unknowns: cells * n, bytes: 16.0 * (n * n) as f64 * blocks + 500.0 * cells as f64 + 3e7 })
+        Ok(self.plan()?.strategy()?.estimate)
     }
 }

@@ -19,17 +19,15 @@ pub(crate) struct Jumps {
     pub interior: f64,
     /// Against the boundary data.
     pub walls: f64,
-    /// Not a jump: ‖ψ‖² at the slab's last time.
-    pub mass: f64,
 }
 
 impl Jumps {
     pub fn measure(state: &State, before: Option<&State>) -> Result<Self> {
         let form = &*state.form;
-        let [bottom, mass] = total(form.layer.classes.batches(), |cells| ends(state, before, cells))?;
+        let [bottom] = total(form.layer.classes.batches(), |cells| bottom(state, before, cells))?;
         let [interior, walls] = total(form.facets.batches(), |facets| sides(state, facets))?;
         let [within] = total(form.layer.classes.batches(), |cells| Ok([residual(state, cells)]))?;
-        Ok(Self { bottom, interior: interior + within, walls, mass })
+        Ok(Self { bottom, interior: interior + within, walls })
     }
 
     pub fn sum(&self) -> f64 {
@@ -51,7 +49,7 @@ pub(crate) fn square(values: MatRef<'_, Complex64>, weights: &[f64]) -> f64 {
     values.col_iter().map(|column| column.iter().zip(weights).map(|(v, w)| w * v.norm_sqr()).sum::<f64>()).sum()
 }
 
-fn ends(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 2]> {
+fn bottom(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 1]> {
     let (form, layer) = (&state.form, &state.form.layer);
     let rule =
         layer.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Errors });
@@ -59,9 +57,8 @@ fn ends(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 2]
         Some(before) => before.top(cells, &rule.points),
         None => form.initial_at(cells, &rule.points)?,
     };
-    let both = state.sample(cells, &rule.points, &TimeRule::ends(layer.step, layer.mirrored), Extra::Nothing).remove(0);
-    let (bottom, top) = both.split_at_row(rule.len());
-    Ok([0.5 * square((bottom - incoming).as_ref(), &rule.weights), square(top, &rule.weights)])
+    let own = &state.sample(cells, &rule.points, &TimeRule::at(-0.5 * layer.step), Extra::Nothing)[0];
+    Ok([0.5 * square((own - incoming).as_ref(), &rule.weights)])
 }
 
 /// μ ‖Sψ‖² over the elements.

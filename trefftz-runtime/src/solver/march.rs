@@ -1,16 +1,17 @@
 //! Solves one slab after the other.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use num_complex::Complex64;
 
-use super::jumps::Jumps;
-use super::slab::{Slab, Step};
+use super::ledger::Step;
+use super::slab::Slab;
 use super::state::State;
 use super::{Plan, SlabSystem};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::form::{Form, Loader};
-use crate::linear::{BlockMatrix, System};
+use crate::linear::{BlockMatrix, Driver, Policy, Profile, System};
 
 /// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
 #[must_use = "nothing is solved until the slabs are asked for"]
@@ -20,6 +21,11 @@ impl<const D: usize> March<D> {
     /// The slab solved last, also where that was before a checkpoint.
     pub fn latest(&self) -> Option<Slab<D>> {
         self.0.latest.clone().map(Slab)
+    }
+
+    /// The solver in use, and where the time has gone.
+    pub fn profile(&self) -> Profile {
+        self.0.driver.profile
     }
 }
 
@@ -46,9 +52,9 @@ struct Stage {
 }
 
 impl Stage {
-    fn new(form: Form) -> Result<Self> {
+    fn new(form: Form) -> Self {
         let (matrix, carry) = form.assemble();
-        Ok(Self { system: System::new(matrix)?, carry, loader: Loader::new(&form), form: Arc::new(form) })
+        Self { system: System::new(matrix), carry, loader: Loader::new(&form), form: Arc::new(form) }
     }
 
     fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
@@ -75,6 +81,7 @@ fn incoming(form: &Form, before: Option<&State>) -> Result<Vec<Complex64>> {
 /// A [`March`] with its dimension known at run time.
 pub(crate) struct Marcher {
     pub plan: Plan,
+    pub driver: Driver,
     /// The stages in use, the latest last.
     stages: Vec<Stage>,
     pub latest: Option<Step>,
@@ -82,8 +89,8 @@ pub(crate) struct Marcher {
 }
 
 impl Marcher {
-    pub fn new(plan: Plan) -> Self {
-        Self { plan, stages: Vec::new(), latest: None, failed: false }
+    pub fn new(plan: Plan, policy: Policy) -> Self {
+        Self { plan, driver: Driver::new(policy), stages: Vec::new(), latest: None, failed: false }
     }
 
     fn next_index(&self) -> usize {
@@ -94,7 +101,8 @@ impl Marcher {
         if self.failed || self.next_index() == self.plan.model.time.steps() {
             return None;
         }
-        let step = self.advance();
+        // Within the pool, the many short parallel rounds need not wake its threads from outside.
+        let step = rayon::scope(|_| self.advance());
         self.failed = step.is_err();
         Some(step)
     }
@@ -120,7 +128,7 @@ impl Marcher {
         if self.stages.len() == KEPT {
             self.stages.remove(0);
         }
-        Stage::new(self.plan.form_from(sketch)?)
+        Ok(Stage::new(self.plan.form_from(sketch)?))
     }
 
     /// The next slab's system, unsolved.
@@ -130,21 +138,19 @@ impl Marcher {
         let form = self.plan.form(index)?;
         let mut load = incoming(&form, before)?;
         Loader::new(&form).add_walls(&form, index, &mut load)?;
-        Ok(SlabSystem { matrix: form.assemble().0, load })
+        Ok(SlabSystem { matrix: form.assemble().0, load, factor_bytes: self.plan.sparse_bytes()? })
     }
 
     fn advance(&mut self) -> Result<Step> {
         let index = self.next_index();
+        let started = Instant::now();
         let mut stage = self.take_stage(index)?;
-        let before = self.latest.as_ref().map(|step| &*step.state);
-        let load = stage.load(index, before)?;
-        let state = State { form: stage.form.clone(), index, unknowns: stage.system.solve(&load)? };
-        let jumps = Jumps::measure(&state, before)?;
-        let jumps_so_far = self.latest.as_ref().map_or(0.0, |step| step.jumps_so_far) + jumps.sum();
-        if !(jumps_so_far + jumps.mass).is_finite() {
-            return Err(Error::SolveFailed(format!("the norm overflows at t = {}; scale the data down", state.end())));
-        }
+        self.driver.profile.assembly_seconds += started.elapsed().as_secs_f64();
+        let load = stage.load(index, self.latest.as_ref().map(|step| &*step.state))?;
+        let answer = self.driver.solve(&mut stage.system, &load)?;
+        let state = State { form: stage.form.clone(), index, unknowns: answer.unknowns };
+        let step = Step::after(self.latest.as_ref(), state, answer.defect)?;
         self.stages.push(stage);
-        Ok(self.latest.insert(Step { state: Arc::new(state), jumps, jumps_so_far }).clone())
+        Ok(self.latest.insert(step).clone())
     }
 }

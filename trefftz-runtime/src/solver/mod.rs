@@ -2,19 +2,21 @@
 
 mod estimate;
 pub(crate) mod jumps;
+mod ledger;
 mod march;
 mod slab;
 mod solution;
 mod state;
+mod strategy;
 mod system;
 
 use std::sync::Arc;
 
 pub use estimate::{Estimate, memory_limit};
+pub(crate) use ledger::{Ledger, Step};
 pub use march::March;
 pub(crate) use march::Marcher;
 pub use slab::Slab;
-pub(crate) use slab::Step;
 pub use solution::Solution;
 pub(crate) use state::State;
 pub use system::SlabSystem;
@@ -23,6 +25,7 @@ use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::form::{Factors, Form, Penalty};
 
+use crate::linear::LinearSolver;
 use crate::problem::{Model, Potential, Problem};
 use crate::space::{Choice, Family, Kernels, Layer, Placer, Polynomials, Scaling, Sketch, Space};
 
@@ -34,6 +37,8 @@ pub struct Solver<const D: usize> {
     space: Choice,
     scaling: Scaling,
     penalty: Penalty,
+    linear_solver: LinearSolver,
+    tolerance: f64,
 }
 
 impl<const D: usize> Solver<D> {
@@ -54,7 +59,14 @@ impl<const D: usize> Solver<D> {
     }
 
     fn choose(problem: &Problem<D>, space: Choice) -> Self {
-        Self { model: Arc::new(problem.0.clone()), space, scaling: Scaling::default(), penalty: Penalty::default() }
+        Self {
+            model: Arc::new(problem.0.clone()),
+            space,
+            scaling: Scaling::default(),
+            penalty: Penalty::default(),
+            linear_solver: LinearSolver::default(),
+            tolerance: 1e-12,
+        }
     }
 
     /// Chooses how each element's functions are scaled.
@@ -67,14 +79,26 @@ impl<const D: usize> Solver<D> {
         Self { penalty, ..self }
     }
 
+    /// Chooses how the slabs' linear systems are solved.
+    pub fn linear_solver(self, linear_solver: LinearSolver) -> Self {
+        Self { linear_solver, ..self }
+    }
+
+    /// Sets the relative residual at which iterations stop: between 10⁻¹⁵ and 10⁻², and 10⁻¹² by
+    /// default. Each slab adds an error of about that size.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
     /// Streams the slabs. Memory does not grow with their number, unless the caller keeps them.
     ///
     /// # Errors
     /// A setting out of range, or a problem too large for memory. Each slab may fail as in [`Self::solve`].
     pub fn march(&self) -> Result<March<D>> {
         let plan = self.plan()?;
-        plan.estimate()?.check()?;
-        Ok(March(Marcher::new(plan)))
+        let strategy = plan.strategy()?;
+        strategy.estimate.check()?;
+        Ok(March(Marcher::new(plan, strategy.policy)))
     }
 
     /// Solves all slabs and keeps them.
@@ -90,10 +114,18 @@ impl<const D: usize> Solver<D> {
         if self.scaling == Scaling::Balanced && !family.is_trefftz() {
             return Err(Error::BadSetting("the balanced scaling is for Trefftz polynomials; choose another".into()));
         }
+        if !(1e-15..=1e-2).contains(&self.tolerance) {
+            return Err(Error::BadSetting(format!(
+                "the tolerance is {:e}; give one from 1e-15 to 1e-2",
+                self.tolerance
+            )));
+        }
         let (mesh, conditions) = (&self.model.mesh, self.model.conditions.assign(&self.model.mesh)?.into());
         let [low, high] = mesh.bounds();
         Ok(Plan {
             model: self.model.clone(),
+            linear_solver: self.linear_solver,
+            tolerance: self.tolerance,
             penalty: self.penalty,
             factors: self.penalty.factors((high - low).0.into_iter().fold(0.0, f64::max))?,
             conditions,
@@ -120,6 +152,8 @@ pub(crate) struct Plan {
     pub model: Arc<Model>,
     pub placer: Placer,
     pub penalty: Penalty,
+    linear_solver: LinearSolver,
+    tolerance: f64,
     factors: Factors,
     conditions: Arc<[u32]>,
 }

@@ -1,26 +1,14 @@
 //! The solution on one time slab.
 
-use std::sync::Arc;
-
 use num_complex::Complex64;
 
-use super::jumps::Jumps;
-use super::state::State;
+use super::ledger::Step;
 use crate::error::Result;
 use crate::space::Extra;
 
 /// The solution between two neighbouring times of the grid. Clones share their storage.
 #[derive(Clone)]
 pub struct Slab<const D: usize>(pub(crate) Step);
-
-/// A [`Slab`] with its dimension known at run time.
-#[derive(Clone)]
-pub(crate) struct Step {
-    pub state: Arc<State>,
-    pub jumps: Jumps,
-    /// The sum of the jumps of this slab and all before it.
-    pub jumps_so_far: f64,
-}
 
 impl<const D: usize> Slab<D> {
     /// The slab's place in the time grid, from 0.
@@ -45,13 +33,13 @@ impl<const D: usize> Slab<D> {
 
     /// The L² norm of ψ at the slab's last time.
     pub fn norm(&self) -> f64 {
-        self.0.jumps.mass.sqrt()
+        self.0.mass().sqrt()
     }
 
     /// The DG error from the start of the run to the end of this slab, without its final-time
     /// term. It is made of jumps and of misfits with the data, so it needs no exact solution.
     pub fn error_indicator(&self) -> f64 {
-        self.0.jumps_so_far.sqrt()
+        self.0.squared_indicator().sqrt()
     }
 
     /// ψ(x, t).

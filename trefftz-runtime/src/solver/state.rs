@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
-use super::jumps::{square, total};
+use super::jumps::square;
 use crate::error::{Error, Result};
 use crate::form::Form;
 use crate::point::Point;
@@ -16,7 +17,7 @@ pub(crate) struct State {
     pub form: Arc<Form>,
     /// The slab's place in the time grid.
     pub index: usize,
-    pub unknowns: Vec<Complex64>,
+    pub unknowns: Arc<Vec<Complex64>>,
 }
 
 impl State {
@@ -41,13 +42,13 @@ impl State {
     }
 
     /// ‖ψ‖² at a single time.
-    pub fn mass(&self, time: &TimeRule) -> Result<f64> {
+    pub fn mass(&self, time: &TimeRule) -> f64 {
         let layer = &self.form.layer;
-        let [mass] = total(layer.classes.batches(), |cells| {
+        let part = |cells: &[u32]| {
             let rule = layer.cell_rule(cells[0] as usize, Integrand::Products);
-            Ok([square(self.sample(cells, &rule.points, time, Extra::Nothing)[0].as_ref(), &rule.weights)])
-        })?;
-        Ok(mass)
+            square(self.sample(cells, &rule.points, time, Extra::Nothing)[0].as_ref(), &rule.weights)
+        };
+        layer.classes.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum()
     }
 
     /// See [`Layer::sample`](crate::space::Layer::sample). The results lack the potential's phase.

@@ -2,15 +2,17 @@
 
 use num_complex::Complex64;
 
-use super::Solver;
+use super::{Estimate, Solver};
 use crate::error::{Error, Result};
-use crate::linear::{BlockMatrix, Condition, condition};
+use crate::linear::{BlockMatrix, Condition, LinearSolver, condition};
 
 /// The matrix and the load of a slab. Rows are test functions. Unknowns run cell by cell, and
 /// within a cell in the order of the basis.
 pub struct SlabSystem {
     pub(crate) matrix: BlockMatrix,
     pub(crate) load: Vec<Complex64>,
+    /// The memory that its sparse LU would take.
+    pub(super) factor_bytes: f64,
 }
 
 impl SlabSystem {
@@ -24,6 +26,8 @@ impl SlabSystem {
     /// # Errors
     /// The matrix is singular to working precision, or too large to factorise.
     pub fn condition(&self) -> Result<Condition> {
+        let bytes = self.factor_bytes + 16.0 * 130.0 * self.size() as f64;
+        Estimate { unknowns: self.size(), bytes, solver: LinearSolver::SparseLu }.check()?;
         condition(&self.matrix)
     }
 }

@@ -39,6 +39,8 @@ pub(crate) struct Layer {
     pub step: f64,
     /// Whether conj b(x, t_K + s) = b(x, t_K − s) for every function, which makes the matrix symmetric.
     pub mirrored: bool,
+    /// Whether the potential is real.
+    pub real: bool,
     /// Whether the potential changes during the slab.
     pub varies: bool,
     /// Equal for slabs that have the same elements.

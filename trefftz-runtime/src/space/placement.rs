@@ -46,6 +46,7 @@ impl Placer {
             mesh: mesh.clone(),
             step,
             mirrored: self.family.mirrored,
+            real: true,
             varies: false,
             signature: hasher.finish(),
             classes: self.shapes.clone(),
@@ -81,7 +82,8 @@ impl Placer {
         (layer.signature, &found).hash(&mut hasher);
         layer.signature = hasher.finish();
         layer.varies = found.iter().any(|(_, traits)| traits.is_some_and(|(_, _, varies)| varies));
-        layer.mirrored &= !layer.varies && found.iter().all(|(_, traits)| traits.is_none_or(|(_, real, _)| real));
+        layer.real = found.iter().all(|(_, traits)| traits.is_none_or(|(_, real, _)| real));
+        layer.mirrored &= layer.real && !layer.varies;
         layer.classes =
             Classes::new(found.into_iter().map(|(cell, traits)| (cell, (self.shapes.of[cell as usize], traits))));
         Ok(Sketch { layer, times })
@@ -102,9 +104,10 @@ impl Placer {
         let by_shape =
             Classes::new((0..classes.len()).map(|class| (class as u32, self.shapes.of[classes.first(class)])));
         let place_all = |group: usize| {
-            let cell = classes.first(by_shape.first(group));
+            let cell = self.shapes.first(self.shapes.of[classes.first(by_shape.first(group))] as usize);
             let site = Site {
                 placer: self,
+                cell,
                 layer: &layer,
                 scaling,
                 step,
@@ -129,6 +132,8 @@ impl Placer {
 /// What the elements on one shape of cell share.
 struct Site<'a> {
     placer: &'a Placer,
+    /// The cell that stands for the shape.
+    cell: usize,
     layer: &'a Layer,
     scaling: Scaling,
     step: f64,
@@ -171,7 +176,7 @@ impl Site<'_> {
             }
         };
         let solves = family.is_trefftz() && potential.is_none();
-        self.checked(Element { cell, frame: self.frame.clone(), functions, change, potential, solves })
+        self.checked(Element { cell: self.cell, frame: self.frame.clone(), functions, change, potential, solves })
     }
 
     fn checked(&self, element: Element) -> Result<Element> {

@@ -1,0 +1,54 @@
+//! Dense blocks: products on the calling thread, and inverses.
+
+use faer::linalg::matmul::matmul;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use num_complex::Complex64;
+
+const ONE: Complex64 = Complex64::ONE;
+
+pub(super) fn product(a: MatRef<'_, Complex64>, b: MatRef<'_, Complex64>) -> Mat<Complex64> {
+    let mut out = Mat::zeros(a.nrows(), b.ncols());
+    matmul(&mut out, Accum::Replace, a, b, ONE, Par::Seq);
+    out
+}
+
+/// Inverts in place, by halves, so that nearly all of the work is matrix products.
+///
+/// It does not pivot. A positive definite imaginary part passes to every leading block and Schur
+/// complement, so none is singular; the solvers check their residual in case that part is not definite.
+pub(super) fn invert(mut a: MatMut<'_, Complex64>, symmetric: bool) {
+    let n = a.nrows();
+    if n <= 8 {
+        return gauss_jordan(a);
+    }
+    let half = (n / 2).next_multiple_of(4);
+    let (mut first, mut upper, mut lower, mut last) = a.rb_mut().split_at_mut(half, half);
+    invert(first.rb_mut(), symmetric);
+    let right = product(first.rb(), upper.rb());
+    let general = (!symmetric).then(|| product(lower.rb(), first.rb()));
+    matmul(last.rb_mut(), Accum::Add, lower.rb(), &right, -ONE, Par::Seq);
+    invert(last.rb_mut(), symmetric);
+    matmul(upper.rb_mut(), Accum::Replace, &right, last.rb(), -ONE, Par::Seq);
+    match general {
+        Some(left) => matmul(lower.rb_mut(), Accum::Replace, last.rb(), left, -ONE, Par::Seq),
+        None => lower.copy_from(upper.rb().transpose()),
+    }
+    matmul(first, Accum::Add, &right, lower.rb(), -ONE, Par::Seq);
+}
+
+fn gauss_jordan(mut block: MatMut<'_, Complex64>) {
+    let n = block.nrows();
+    let mut a = [[Complex64::ZERO; 8]; 8];
+    (0..n * n).for_each(|k| a[k / n][k % n] = block[(k / n, k % n)]);
+    for k in 0..n {
+        let pivot = std::mem::replace(&mut a[k][k], ONE).finv();
+        let row = a[k].map(|x| x * pivot);
+        for other in &mut a[..n] {
+            let factor = std::mem::take(&mut other[k]);
+            other.iter_mut().zip(row).for_each(|(x, above)| *x -= factor * above);
+        }
+        a[k] = row;
+    }
+    (0..n * n).for_each(|k| block[(k / n, k % n)] = a[k / n][k % n]);
+}

@@ -1,0 +1,227 @@
+//! Solves slab after slab: holds each solution to its true residual, and changes method if one fails.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use num_complex::{Complex32, Complex64};
+
+use super::block_lu::BlockLu;
+use super::history::{self, History};
+use super::schur::Schur;
+use super::sparse_lu::SparseLu;
+use super::vector::{dot, norm, update};
+use super::{BlockMatrix, Corrector, Effort, LinearSolver, Profile, failure};
+use crate::error::{Error, Result};
+
+/// The methods, in the order in which one falls back on the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
+pub(crate) enum Method {
+    /// Iterations in single precision, corrected in double.
+    Single,
+    Double,
+    Blocks,
+    Sparse,
+}
+
+impl Method {
+    pub const ALL: [Self; 4] = [Self::Single, Self::Double, Self::Blocks, Self::Sparse];
+
+    pub fn solver(self) -> LinearSolver {
+        match self {
+            Self::Single | Self::Double => LinearSolver::Iterative,
+            Self::Blocks => LinearSolver::Direct,
+            Self::Sparse => LinearSolver::SparseLu,
+        }
+    }
+
+    pub fn iterates(self) -> bool {
+        self < Self::Blocks
+    }
+}
+
+/// What is decided before the run.
+#[derive(Clone)]
+pub(crate) struct Policy {
+    /// The methods that may be used, the first choice first.
+    pub methods: Vec<Method>,
+    pub tolerance: f64,
+    /// If the iterations may give way to a factorisation for being slower: what that costs once,
+    /// and at each step, in iterations.
+    pub break_even: Option<[f64; 2]>,
+    pub red: Vec<bool>,
+    /// Of the history.
+    pub depth: usize,
+}
+
+/// A matrix, and what a method has prepared for it.
+pub(crate) struct System {
+    matrix: BlockMatrix,
+    prepared: Option<Prepared>,
+}
+
+struct Prepared {
+    method: Method,
+    corrector: Box<dyn Corrector>,
+    /// Whether it solved a trial load so well that residuals need not be checked.
+    exact: bool,
+}
+
+impl System {
+    pub fn new(matrix: BlockMatrix) -> Self {
+        Self { matrix, prepared: None }
+    }
+}
+
+pub(crate) struct Answer {
+    pub unknowns: Arc<Vec<Complex64>>,
+    /// Im xᴴ(Ax − b): what the residual adds to the balance of mass.
+    pub defect: f64,
+}
+
+pub(crate) struct Driver {
+    policy: Policy,
+    pub method: Method,
+    /// The iterations spent beyond what the factorisation's steps would have cost.
+    pub debt: f64,
+    pub history: History,
+    pub profile: Profile,
+}
+
+impl Driver {
+    pub fn new(policy: Policy) -> Self {
+        let method = policy.methods[0];
+        Self {
+            method,
+            policy,
+            debt: 0.0,
+            history: History::default(),
+            profile: Profile { solver: method.solver(), ..Profile::default() },
+        }
+    }
+
+    /// Goes on with `method`, if it may be used.
+    pub fn prefer(&mut self, method: Method) {
+        if self.policy.methods.contains(&method) {
+            (self.method, self.profile.solver) = (method, method.solver());
+        }
+        if !self.method.iterates() {
+            self.history = History::default();
+        }
+    }
+
+    pub fn solve(&mut self, system: &mut System, load: &[Complex64]) -> Result<Answer> {
+        let size = norm(load);
+        if !size.is_finite() {
+            return Err(failure("the load overflows"));
+        }
+        loop {
+            let System { matrix, prepared } = system;
+            let prepared = match prepared.take().filter(|prepared| prepared.method == self.method) {
+                Some(ready) => prepared.insert(ready),
+                None => prepared.insert(self.prepare(matrix)?),
+            };
+            let (started, mut effort) = (Instant::now(), Effort::default());
+            let outcome = self.attempt(matrix, prepared, load, size, &mut effort);
+            self.profile.solve_seconds += started.elapsed().as_secs_f64();
+            self.profile.solve_flops += effort.flops;
+            self.profile.iterations += effort.iterations as u64;
+            let mut too_slow = false;
+            if let Some([setup, step]) = self.policy.break_even.filter(|_| self.method.iterates()) {
+                self.debt = (self.debt + effort.iterations as f64 - step).max(0.0);
+                too_slow = self.debt > setup;
+            }
+            let next =
+                self.policy.methods.iter().copied().find(|&next| next > self.method && !(too_slow && next.iterates()));
+            match (outcome, next) {
+                (Ok(answer), _) => {
+                    next.into_iter().filter(|_| too_slow).for_each(|next| self.prefer(next));
+                    return Ok(answer);
+                }
+                (Err(_), Some(next)) => self.prefer(next),
+                (Err(residual), None) if self.method.iterates() => {
+                    return Err(Error::SolveFailed(format!(
+                        "the iterations stall at a relative residual of {residual:.1e}, and no factorisation can take over; \
+                         use shorter time steps, cells that are less stretched, or a larger tolerance"
+                    )));
+                }
+                (Err(residual), None) => return Err(failure(&format!("the relative residual is {residual:.1e}"))),
+            }
+        }
+    }
+
+    fn prepare(&mut self, matrix: &BlockMatrix) -> Result<Prepared> {
+        let started = Instant::now();
+        let corrector: Box<dyn Corrector> = match self.method {
+            Method::Single => Box::new(Schur::<Complex32>::new(matrix, &self.policy.red)),
+            Method::Double => Box::new(Schur::<Complex64>::new(matrix, &self.policy.red)),
+            Method::Blocks => Box::new(BlockLu::new(matrix).inspect(|lu| self.profile.setup_flops += lu.flops)?),
+            Method::Sparse => Box::new(SparseLu::new(matrix)?),
+        };
+        let exact = !self.method.iterates() && {
+            let trial: Vec<_> = (0..matrix.size()).map(|k| Complex64::cis((k % 4093).pow(2) as f64)).collect();
+            norm(&matrix.residual(&corrector.correct(&trial, 0.0, 0, &mut Effort::default()), &trial))
+                <= 1e-11 * norm(&trial)
+        };
+        self.profile.setup_seconds += started.elapsed().as_secs_f64();
+        Ok(Prepared { method: self.method, corrector, exact })
+    }
+
+    /// Fails with the relative residual that it reached.
+    fn attempt(
+        &mut self,
+        matrix: &BlockMatrix,
+        prepared: &Prepared,
+        load: &[Complex64],
+        size: f64,
+        effort: &mut Effort,
+    ) -> Result<Answer, f64> {
+        /// The most products for one slab.
+        const LIMIT: f64 = 50_000.0;
+        if prepared.exact {
+            let unknowns = prepared.corrector.correct(load, 0.0, 0, effort);
+            return if norm(&unknowns).is_finite() {
+                Ok(Answer { unknowns: unknowns.into(), defect: 0.0 })
+            } else {
+                Err(f64::INFINITY)
+            };
+        }
+        let limit =
+            self.policy.break_even.map_or(LIMIT, |[setup, step]| (setup + step - self.debt + 2.0).min(LIMIT)) as usize;
+        let sketch = self.method.iterates().then(|| history::sketch(load, &matrix.offsets));
+        let (mut x, mut residual, mut left) = (vec![Complex64::ZERO; load.len()], load.to_vec(), size);
+        let mut trial = sketch
+            .as_ref()
+            .filter(|_| !self.history.entries.is_empty())
+            .map(|sketch| self.history.predict(sketch, load.len()));
+        let (goal, mut stalled) = (self.policy.tolerance * size, false);
+        while left > goal && !stalled {
+            let is_guess = trial.is_some();
+            let next = trial.take().unwrap_or_else(|| {
+                let scaled: Vec<_> = residual.iter().map(|r| r / left).collect();
+                let mut next = prepared.corrector.correct(
+                    &scaled,
+                    0.8 * goal / left,
+                    limit.saturating_sub(effort.iterations),
+                    effort,
+                );
+                update(&mut next, &x, |correction, x| x + left * correction);
+                next
+            });
+            let after = matrix.residual(&next, load);
+            let remains = norm(&after);
+            effort.flops += matrix.flops;
+            stalled = !is_guess && (remains.is_nan() || remains > goal.max(0.3 * left));
+            if remains < left {
+                (x, residual, left) = (next, after, remains);
+            }
+        }
+        // No method gets below the rounding error of the product itself. The last resort may be less accurate.
+        let rounding = (100.0 * f64::EPSILON * matrix.magnitude * norm(&x)).min(1e-8 * size);
+        if left > goal.max(if self.method == Method::Sparse { 1e-6 * size } else { rounding }) {
+            return Err(left / size);
+        }
+        let answer = Answer { defect: -dot(&x, &residual, true).im, unknowns: x.into() };
+        sketch.into_iter().for_each(|sketch| self.history.push(sketch, answer.unknowns.clone(), self.policy.depth));
+        Ok(answer)
+    }
+}

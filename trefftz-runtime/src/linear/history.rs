@@ -1,0 +1,97 @@
+//! Predicts a slab's solution from those before it.
+//!
+//! A resolved wave has few frequencies, so each load is nearly a combination of the last few, and
+//! the same combination of their solutions starts the iterations. Its factors are fitted on
+//! *sketches*: short random sums of a load's entries, which keep distances roughly.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, ColMut, ColRef, Par};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::vector::{dot, norm, update};
+
+pub(crate) const SKETCH: usize = 256;
+
+#[derive(Clone, Default)]
+pub(crate) struct History {
+    /// The sketch of each load with its solution, the latest first.
+    pub entries: VecDeque<(Vec<Complex64>, Arc<Vec<Complex64>>)>,
+}
+
+/// How many slabs are remembered. Large problems keep fewer, as they also go into checkpoints.
+pub(crate) fn depth(unknowns: usize) -> usize {
+    if unknowns <= 300_000 { 16 } else { 8 }
+}
+
+pub(super) fn sketch(load: &[Complex64], offsets: &[usize]) -> Vec<Complex64> {
+    let mut sketch = vec![Complex64::ZERO; SKETCH];
+    for (cell, ends) in (1u64..).zip(offsets.windows(2)) {
+        let mut state = cell.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        for value in &load[ends[0]..ends[1]] {
+            state = (state ^ (state >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9).wrapping_add(1);
+            sketch[(state >> 40) as usize % SKETCH] += value * (1.0 - 2.0 * (state >> 63) as f64);
+        }
+    }
+    sketch
+}
+
+impl History {
+    pub(super) fn push(&mut self, sketch: Vec<Complex64>, solution: Arc<Vec<Complex64>>, depth: usize) {
+        self.entries.push_front((sketch, solution));
+        self.entries.truncate(depth);
+    }
+
+    pub(super) fn predict(&self, sketch: &[Complex64], size: usize) -> Vec<Complex64> {
+        const CHUNK: usize = 2048;
+        let (factors, mut guess) = (self.fit(sketch), vec![Complex64::ZERO; size]);
+        guess.par_chunks_mut(CHUNK).enumerate().for_each(|(k, guess)| {
+            for (factor, (_, solution)) in factors.iter().zip(&self.entries) {
+                let part = ColRef::from_slice(&solution[k * CHUNK..][..guess.len()]);
+                let factor = ColRef::from_slice(std::slice::from_ref(factor));
+                matmul(
+                    ColMut::from_slice_mut(guess).as_mat_mut(),
+                    Accum::Add,
+                    part.as_mat(),
+                    factor.as_mat(),
+                    Complex64::ONE,
+                    Par::Seq,
+                );
+            }
+        });
+        guess
+    }
+
+    /// Least squares by Gram–Schmidt. It stops at the first sketch that adds nothing new.
+    fn fit(&self, target: &[Complex64]) -> Vec<Complex64> {
+        let mut basis: Vec<Vec<Complex64>> = Vec::new();
+        let reduce = |basis: &[Vec<Complex64>], mut rest: Vec<Complex64>| {
+            let take = |q: &Vec<Complex64>| {
+                let share = dot(q, &rest, true);
+                update(&mut rest, q, |x, q| x - share * q);
+                share
+            };
+            (basis.iter().map(take).collect::<Vec<_>>(), rest)
+        };
+        let mut columns = Vec::new();
+        for (sketch, _) in &self.entries {
+            let (mut column, rest) = reduce(&basis, sketch.clone());
+            let length = norm(&rest);
+            if length <= 1e-13 * norm(sketch) || !length.is_normal() {
+                break;
+            }
+            column.push(length.into());
+            columns.push(column);
+            basis.push(rest.iter().map(|x| x / length).collect());
+        }
+        let mut factors = reduce(&basis, target.to_vec()).0;
+        for (k, column) in columns.iter().enumerate().rev() {
+            factors[k] /= column[k].re;
+            (0..k).for_each(|i| factors[i] = factors[i] - column[i] * factors[k]);
+        }
+        factors
+    }
+}

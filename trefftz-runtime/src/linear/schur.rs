@@ -1,0 +1,174 @@
+//! The system that the iterations see.
+//!
+//! Cells that do not touch one another, the *red* ones, are eliminated exactly. On a grid that is
+//! every other cell. What remains on the *black* cells is preconditioned by their diagonal blocks.
+
+use std::collections::HashMap;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::dense::invert;
+use super::krylov::{self, Operator};
+use super::schedule::{Placement, Schedule};
+use super::tiles::{Tiled, common_order, components};
+use super::vector::{Scalar, update};
+use super::{BlockMatrix, Corrector, Effort};
+use crate::lists::Lists;
+
+/// Which cells are red: greedily, each that has no red neighbour and is not its own.
+pub(crate) fn red_cells(graph: &Lists) -> Vec<bool> {
+    let mut red = vec![false; graph.len()];
+    for (cell, neighbours) in graph.iter().enumerate() {
+        red[cell] = neighbours.iter().all(|&other| other as usize != cell && !red[other as usize]);
+    }
+    red
+}
+
+/// How a stored block is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Use {
+    AsIs,
+    Transposed,
+    Inverse,
+    MinusInverse,
+}
+
+/// Its vectors list the black cells and then the red ones, each in the common order of the tiles.
+pub(super) struct Schur<T> {
+    /// For each position, the index in the matrix's vectors.
+    sources: Vec<usize>,
+    /// The length of the black part.
+    black: usize,
+    blocks: Vec<Tiled<T>>,
+    /// The red rows without their diagonal; minus that diagonal's inverse; the black rows; their diagonal's inverse.
+    to_red: Schedule,
+    red_pivots: Schedule,
+    to_black: Schedule,
+    black_pivots: Schedule,
+    symmetric: bool,
+    /// The operations of one product and one preconditioning.
+    flops: f64,
+}
+
+impl<T: Scalar> Schur<T> {
+    pub fn new(matrix: &BlockMatrix, red: &[bool]) -> Self {
+        let n = matrix.blocks[0].nrows();
+        let splits = T::NEGLIGIBLE > 0.0 && matrix.blocks.iter().all(|block| block.shape() == (n, n));
+        let labels: Vec<_> = matrix
+            .blocks
+            .par_iter()
+            .filter(|_| splits)
+            .map(|block| components(block.as_ref(), T::NEGLIGIBLE))
+            .collect();
+        let order = common_order(&labels, n);
+
+        let (mut sources, mut starts, mut black) = (Vec::with_capacity(matrix.size()), vec![0; red.len()], 0);
+        for colour in [false, true] {
+            black = sources.len();
+            for cell in (0..red.len()).filter(|&cell| red[cell] == colour) {
+                let range = matrix.range(cell as u32);
+                starts[cell] = sources.len();
+                sources.extend((0..range.len()).map(|k| range.start + if splits { order[k] } else { k }));
+            }
+        }
+
+        let mut users = vec![0; matrix.blocks.len()];
+        matrix.entries.iter().for_each(|entry| users[entry.block as usize] += 1);
+        let (mut uses, mut numbers) = (Vec::new(), HashMap::new());
+        let mut place = |row: usize, col: usize, block: u32, how: Use| {
+            // A copy multiplies many vectors faster than a transposed view does.
+            let transpose = how == Use::Transposed && users[block as usize] <= 2;
+            let key = (block as usize, if transpose { Use::AsIs } else { how });
+            let block = *numbers.entry(key).or_insert_with(|| {
+                uses.push(key);
+                uses.len() as u32 - 1
+            });
+            Placement { row, col, block, transpose }
+        };
+        let [mut to_red, mut red_pivots, mut to_black, mut black_pivots] = [const { Vec::new() }; 4];
+        for entry in &matrix.entries {
+            let (row, col) = (starts[entry.row as usize], starts[entry.col as usize]);
+            let how = if entry.transpose { Use::Transposed } else { Use::AsIs };
+            match (red[entry.row as usize], entry.is_pivot) {
+                (true, true) => red_pivots.push(place(row - black, row - black, entry.block, Use::MinusInverse)),
+                (true, false) => to_red.push(place(row - black, col, entry.block, how)),
+                (false, is_pivot) => {
+                    to_black.push(place(row, col, entry.block, how));
+                    black_pivots.extend(is_pivot.then(|| place(row, row, entry.block, Use::Inverse)));
+                }
+            }
+        }
+        let tiled = |&(block, how): &(usize, Use)| {
+            let source = matrix.blocks[block].as_ref();
+            Tiled::new(
+                if how == Use::Transposed { source.transpose() } else { source },
+                labels.get(block).map(|labels| (&labels[..], &order[..])),
+                |tile| {
+                    if matches!(how, Use::Inverse | Use::MinusInverse) {
+                        invert(tile.as_mut(), matrix.symmetric);
+                    }
+                    if how == Use::MinusInverse {
+                        *tile *= -1.0;
+                    }
+                },
+            )
+        };
+        let blocks: Vec<Tiled<T>> = uses.par_iter().map(tiled).collect();
+        let [to_red, red_pivots] =
+            [to_red, red_pivots].map(|placements| Schedule::new(placements, sources.len() - black));
+        let [to_black, black_pivots] = [to_black, black_pivots].map(|placements| Schedule::new(placements, black));
+        let flops = 8.0
+            * [&to_red, &red_pivots, &to_black, &black_pivots]
+                .iter()
+                .map(|schedule| schedule.work(&blocks))
+                .sum::<f64>();
+        Self { sources, black, blocks, to_red, red_pivots, to_black, black_pivots, symmetric: matrix.symmetric, flops }
+    }
+
+    /// `x` on the black cells, followed by the red values that make the red rows of A x equal −`red_rows`.
+    fn extend(&self, x: &[T], mut red_rows: Vec<T>) -> Vec<T> {
+        let mut whole = Vec::with_capacity(self.sources.len());
+        whole.extend_from_slice(x);
+        whole.resize(self.sources.len(), T::default());
+        self.to_red.add(&self.blocks, &whole, &mut red_rows);
+        self.red_pivots.add(&self.blocks, &red_rows, &mut whole[self.black..]);
+        whole
+    }
+
+    fn black_rows(&self, whole: &[T]) -> Vec<T> {
+        let mut y = vec![T::default(); self.black];
+        self.to_black.add(&self.blocks, whole, &mut y);
+        y
+    }
+}
+
+impl<T: Scalar> Operator<T> for Schur<T> {
+    fn apply(&self, x: &[T]) -> Vec<T> {
+        self.black_rows(&self.extend(x, vec![T::default(); self.sources.len() - self.black]))
+    }
+
+    fn precondition(&self, r: &[T]) -> Vec<T> {
+        let mut z = vec![T::default(); self.black];
+        self.black_pivots.add(&self.blocks, r, &mut z);
+        z
+    }
+}
+
+impl<T: Scalar> Corrector for Schur<T> {
+    /// `residual` has norm 1.
+    fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
+        let gather =
+            |sources: &[usize], sign: f64| sources.iter().map(|&k| T::narrow(sign * residual[k])).collect::<Vec<_>>();
+        let (mut load, red_rows) =
+            (gather(&self.sources[..self.black], 1.0), gather(&self.sources[self.black..], -1.0));
+        update(&mut load, &self.black_rows(&self.extend(&[], red_rows.clone())), |b, y| b + -y);
+        let method = if self.symmetric { krylov::cocg } else { krylov::bicgstab };
+        let (x, products) = method(self, load, goal.max(T::REACH), limit);
+        effort.iterations += products;
+        effort.flops += self.flops * (products + 1) as f64;
+        let mut correction = vec![Complex64::ZERO; residual.len()];
+        self.sources.iter().zip(self.extend(&x, red_rows)).for_each(|(&k, value)| correction[k] = value.widen());
+        correction
+    }
+}

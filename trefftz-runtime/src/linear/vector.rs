@@ -1,0 +1,88 @@
+//! Complex vectors in single or double precision. Sums are taken in a fixed order.
+
+use std::ops::{Add, AddAssign, Mul, Neg};
+
+use faer::traits::ComplexField;
+use num_complex::{Complex32, Complex64};
+use rayon::prelude::*;
+
+pub(crate) trait Scalar:
+    ComplexField<Canonical = Self>
+    + Copy
+    + Default
+    + Add<Output = Self>
+    + AddAssign
+    + Mul<Output = Self>
+    + Neg<Output = Self>
+    + 'static
+{
+    /// The factor by which one cycle of iterations can be trusted to reduce a residual.
+    const REACH: f64;
+    /// Entries this far below a block's largest may be dropped.
+    const NEGLIGIBLE: f64;
+
+    fn narrow(z: Complex64) -> Self;
+    fn widen(self) -> Complex64;
+}
+
+impl Scalar for Complex64 {
+    const REACH: f64 = 1e-12;
+    const NEGLIGIBLE: f64 = 0.0;
+
+    fn narrow(z: Complex64) -> Self {
+        z
+    }
+
+    fn widen(self) -> Complex64 {
+        self
+    }
+}
+
+impl Scalar for Complex32 {
+    const REACH: f64 = 1e-5;
+    const NEGLIGIBLE: f64 = 1e-8;
+
+    /// Tiny parts become zero, as products of them would be subnormal and slow.
+    fn narrow(z: Complex64) -> Self {
+        let part = |x: f64| if x.abs() < 1e-18 { 0.0 } else { x as f32 };
+        Self::new(part(z.re), part(z.im))
+    }
+
+    fn widen(self) -> Complex64 {
+        Complex64::new(self.re.into(), self.im.into())
+    }
+}
+
+/// Shorter vectors are not worth a second thread.
+const CHUNK: usize = 16_384;
+
+/// Σ aᵢ bᵢ, with `a` conjugated if asked.
+pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T], conjugate: bool) -> Complex64 {
+    let part = |(a, b): (&[T], &[T])| {
+        let conj = if conjugate { faer::Conj::Yes } else { faer::Conj::No };
+        faer::linalg::matmul::dot::inner_prod(
+            faer::RowRef::from_slice(a),
+            conj,
+            faer::ColRef::from_slice(b),
+            faer::Conj::No,
+        )
+        .widen()
+    };
+    a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(part).collect::<Vec<_>>().into_iter().sum()
+}
+
+/// yᵢ ← f(yᵢ, xᵢ).
+pub(crate) fn update<T: Scalar>(y: &mut [T], x: &[T], f: impl Fn(T, T) -> T + Sync) {
+    y.par_chunks_mut(CHUNK)
+        .zip(x.par_chunks(CHUNK))
+        .for_each(|(y, x)| y.iter_mut().zip(x).for_each(|(y, &x)| *y = f(*y, x)));
+}
+
+/// The Euclidean norm, also of numbers whose squares would overflow or vanish.
+pub(crate) fn norm(x: &[Complex64]) -> f64 {
+    x.par_chunks(CHUNK)
+        .map(|x| faer::ColRef::from_slice(x).norm_l2())
+        .collect::<Vec<_>>()
+        .into_iter()
+        .fold(0.0, f64::hypot)
+}
