@@ -10,7 +10,7 @@ use crate::linear::{BlockMatrix, Entry};
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::quadrature::TimeRule;
-use crate::space::{Element, Extra, Integrand, Table};
+use crate::space::{Element, Extra, Integrand, Products};
 
 type Block = Mat<Complex64>;
 
@@ -93,12 +93,15 @@ impl Form {
         let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Extra::Nothing).remove(0);
         let bottom = at(-0.5 * self.layer.step);
         let test = bottom.weighted(&rule.weights);
-        let against = |trial: &Table| {
-            let mut block = Mat::zeros(element.count(), element.count());
-            test.add_product(trial, Complex64::I, false, &mut block);
-            block
+        let (own, carry) = match self.layer.mirrored {
+            true => test.against_itself_and_conjugate(&bottom).map(Some).into(),
+            false => (
+                Some(test.against_itself(&bottom, false)),
+                (!self.layer.varies).then(|| test.against(&at(0.5 * self.layer.step), false)),
+            ),
         };
-        let (mut own, carry) = (against(&bottom), (!self.layer.varies).then(|| against(&at(0.5 * self.layer.step))));
+        let times_i = |products: Products| Products::sum(&[(Complex64::I, &products)]);
+        let (mut own, carry) = (own.map_or_else(Mat::new, times_i), carry.map(times_i));
         if !element.solves && self.layer.step > 0.0 {
             self.add_volume_terms(element, &mut own);
         }
@@ -113,8 +116,9 @@ impl Form {
         for (k, (points, weights)) in rule.points.chunks(places).zip(rule.weights.chunks(places)).enumerate() {
             let tables = element.tabulate(points, &time, Extra::Residual { first: k * places });
             let trial = tables[1].weighted(&time.tabulated_weights(weights));
-            tables[0].add_product(&trial, Complex64::ONE, time.mirrored, block);
-            tables[1].add_product(&trial, Complex64::I * self.mu(element), time.mirrored, block);
+            let (with_value, squared) =
+                (tables[0].against(&trial, time.mirrored), trial.against_itself(&tables[1], time.mirrored));
+            *block += Products::sum(&[(Complex64::ONE, &with_value), (Complex64::I * self.mu(element), &squared)]);
         }
     }
 
@@ -131,22 +135,22 @@ impl Form {
     /// From one block for each element.
     fn block_diagonal(&self, blocks: Vec<Block>) -> BlockMatrix {
         let entries = (0..).zip(&self.layer.classes.of).map(|(cell, &class)| Entry::pivot(cell, class));
-        BlockMatrix::new(self.layer.offsets.clone(), blocks, entries.collect(), false)
+        BlockMatrix::new(self.layer.offsets.clone(), blocks, entries.collect(), self.layer.mirrored)
     }
 
     fn facet_blocks(&self, facet: usize) -> FacetBlocks {
         let traces = |outer| Traces::new(&self.layer, Side::new(facet, outer), self.integrand(facet));
         let inner = traces(false);
         if let Some(wall) = self.wall(facet) {
-            return FacetBlocks { own: vec![inner.block(wall.term.coupling(), &inner)], across: Vec::new() };
+            return FacetBlocks { own: vec![inner.own(wall.term.coupling())], across: Vec::new() };
         }
         let outer = traces(true);
         let [near, far] = [false, true].map(|far| self.weights(facet).interior(far));
-        let mut across = vec![inner.block(far, &outer)];
+        let mut across = vec![inner.across(far, &outer)];
         if !self.layer.mirrored {
-            across.push(outer.block(far, &inner));
+            across.push(outer.across(far, &inner));
         }
-        FacetBlocks { own: vec![inner.block(near, &inner), outer.block(near, &outer)], across }
+        FacetBlocks { own: vec![inner.own(near), outer.own(near)], across }
     }
 }
 

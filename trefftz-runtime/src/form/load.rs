@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::mesh::Side;
 use crate::point::Point;
 use crate::quadrature::TimeRule;
-use crate::space::{Extra, Integrand};
+use crate::space::{Extra, Integrand, Table};
 
 /// Cells, and a column to add to the load of each.
 type Share = (Vec<u32>, Mat<Complex64>);
@@ -61,7 +61,7 @@ impl Form {
 /// The test functions on the boundary facets that carry data, kept for every slab of a form.
 pub(crate) struct Loader {
     /// For each class of facets.
-    traces: Vec<Option<Traces>>,
+    traces: Vec<Option<Vec<Table>>>,
 }
 
 impl Loader {
@@ -69,7 +69,7 @@ impl Loader {
         let traces = |class| {
             let facet = form.facets.first(class);
             let integrand = form.integrand(facet);
-            (integrand == Integrand::Data).then(|| Traces::new(&form.layer, Side::new(facet, false), integrand))
+            (integrand == Integrand::Data).then(|| Traces::new(&form.layer, Side::new(facet, false), integrand).tables)
         };
         Self { traces: (0..form.facets.len()).into_par_iter().map(traces).collect() }
     }
@@ -89,7 +89,7 @@ impl Loader {
             let cells = form.cells_beside(facets, false);
             let mut data = form.wall_data(facets, &rule, &time, middle)?;
             weigh(&mut data, &time.all_weights(&rule.weights), Complex64::ONE);
-            let [value, flux] = [0, 1].map(|k| traces.tables[k].test(&data, &time) * faer::Scale(wall.term.test[k]));
+            let [value, flux] = [0, 1].map(|k| traces[k].test(&data, &time) * faer::Scale(wall.term.test[k]));
             Ok((cells, value + flux))
         });
         form.add_shares(shares.collect(), load)

@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Penalty {
-    /// The solver's choice, which later versions may tune.
+    /// Tuned to the order: α = s/h and β = h/(3s), with s = max(1, 0.6 p²); in 1D, α is at most 2/h.
+    /// Later versions may tune it further.
     #[default]
     Auto,
     /// α = 1/h and β = h.
@@ -34,9 +35,13 @@ pub(crate) struct Factors {
 
 impl Penalty {
     /// `length` is the size of the domain. It frees μ of the unit of length, on which the paper's depends.
-    pub(crate) fn factors(self, length: f64) -> Result<Factors> {
+    pub(crate) fn factors(self, order: usize, dim: usize, length: f64) -> Result<Factors> {
         match self {
-            Self::Auto => Ok(Factors { alpha: 1.0, beta: 1.0, length }),
+            Self::Auto => {
+                let scale = (0.6 * order.pow(2) as f64).max(1.0);
+                // α mainly speeds up the iterations, which 1D problems do not need.
+                Ok(Factors { alpha: if dim == 1 { scale.min(2.0) } else { scale }, beta: 1.0 / (3.0 * scale), length })
+            }
             Self::Paper => Ok(Factors { alpha: 1.0, beta: 1.0, length: 1.0 }),
             Self::Scaled { alpha, beta } if [alpha, beta].iter().all(|x| x.is_normal() && *x > 0.0) => {
                 Ok(Factors { alpha, beta, length })

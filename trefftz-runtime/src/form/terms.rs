@@ -10,7 +10,7 @@ use num_complex::Complex64;
 
 use crate::mesh::Side;
 use crate::problem::Kind;
-use crate::space::{Extra, Integrand, Layer, Table};
+use crate::space::{Extra, Integrand, Layer, Products, Table};
 
 const I: Complex64 = Complex64::I;
 
@@ -87,7 +87,8 @@ impl WallTerm {
 pub(crate) struct Traces {
     /// The values and the outward normal derivatives.
     pub tables: Vec<Table>,
-    weights: Vec<f64>,
+    /// The same times the weights of the rule.
+    weighted: Vec<Table>,
     mirrored: bool,
 }
 
@@ -95,22 +96,27 @@ impl Traces {
     pub fn new(layer: &Layer, side: Side, integrand: Integrand) -> Self {
         let (rule, time) = (layer.side_rule(side, integrand), layer.time_rule(integrand));
         let element = layer.element(layer.mesh.cell_of(side));
+        let (tables, weights) =
+            (element.tabulate(&rule.points, &time, Extra::Along(&rule.normals)), time.tabulated_weights(&rule.weights));
         Self {
-            tables: element.tabulate(&rule.points, &time, Extra::Along(&rule.normals)),
-            weights: time.tabulated_weights(&rule.weights),
+            weighted: tables.iter().map(|table| table.weighted(&weights)).collect(),
+            tables,
             mirrored: time.mirrored,
         }
     }
 
-    /// The block of `coupling` with these test functions, as rows, and the given trial functions.
-    pub fn block(&self, coupling: Coupling, trial: &Self) -> Mat<Complex64> {
-        let mut block = Mat::zeros(self.tables[0].functions, trial.tables[0].functions);
-        for (test, factors) in self.tables.iter().zip(coupling) {
-            let test = test.weighted(&self.weights);
-            for (trial, factor) in trial.tables.iter().zip(factors).filter(|(_, factor)| *factor != Complex64::ZERO) {
-                test.add_product(trial, factor, self.mirrored, &mut block);
-            }
-        }
-        block
+    /// The block of `coupling` with these test functions, as rows, and the trial functions of the facet's other side.
+    pub fn across(&self, coupling: Coupling, trial: &Self) -> Mat<Complex64> {
+        let products = [0, 1].map(|a| [0, 1].map(|b| self.weighted[a].against(&trial.tables[b], self.mirrored)));
+        Products::sum(&coupling.into_iter().flatten().zip(products.iter().flatten()).collect::<Vec<_>>())
+    }
+
+    /// The block of `coupling` with these functions as test and trial functions.
+    pub fn own(&self, coupling: Coupling) -> Mat<Complex64> {
+        let [value, flux] = [0, 1].map(|k| self.weighted[k].against_itself(&self.tables[k], self.mirrored));
+        let mixed = self.weighted[0].against(&self.tables[1], self.mirrored);
+        Products::sum(
+            &coupling.into_iter().flatten().zip([&value, &mixed, &mixed.adjoint(), &flux]).collect::<Vec<_>>(),
+        )
     }
 }

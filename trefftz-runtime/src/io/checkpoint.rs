@@ -10,7 +10,7 @@ use super::write_atomically;
 use crate::analysis::ErrorMeter;
 use crate::error::{Error, Result};
 use crate::linear::Method;
-use crate::linear::history::SKETCH;
+use crate::linear::history::{Record, SKETCH};
 use crate::solver::{Ledger, March, Marcher, Plan, Solver, State, Step};
 
 /// Lines of `name=value` that must match on resuming.
@@ -105,7 +105,7 @@ impl Checkpoint {
             records.set_numbers(METHOD, [f64::from(driver.method as u8), driver.debt]);
             records.set_complex(
                 HISTORY,
-                driver.history.entries.iter().flat_map(|(sketch, unknowns)| sketch.iter().chain(&**unknowns)),
+                driver.history.entries.iter().flat_map(|record| record.sketch.iter().chain(&*record.solution)),
             );
         }
         Self(records)
@@ -134,7 +134,11 @@ impl Checkpoint {
             return Err(mismatch("its state belongs to another basis"));
         }
         let (driver, history) = (&mut marcher.driver, self.0.complex(HISTORY));
-        let entry = |entry: &[Complex64]| (entry[..SKETCH].to_vec(), Arc::new(entry[SKETCH..].to_vec()));
+        let entry = |entry: &[Complex64]| Record {
+            sketch: entry[..SKETCH].to_vec(),
+            solution: entry[SKETCH..].to_vec().into(),
+            image: None,
+        };
         driver.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
         if let [method, debt] = self.0.numbers(METHOD)[..] {
             driver.debt = debt;

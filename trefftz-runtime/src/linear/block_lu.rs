@@ -7,28 +7,31 @@ use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, Mat, MatRef, Par};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::dense::{invert, product};
 use super::ordering::{Ordering, graph};
+use super::stored::Stored;
+use super::stream::View;
+use super::vector::Scalar;
 use super::{BlockMatrix, Corrector, Effort};
 use crate::error::Result;
 use crate::lists::Classes;
 
-type Block = Mat<Complex64>;
-
 /// Rounds with fewer multiplications stay on one thread.
 const SMALL: usize = 40_000;
 
-pub(super) struct BlockLu {
+pub(super) struct BlockLu<S: Stored> {
     /// By turn: where the unknowns are in a vector, and the later turns that the column reaches.
     ranges: Vec<Range<usize>>,
     reach: Vec<Vec<usize>>,
     /// Where each column starts in `blocks`. It holds D⁻¹, then its blocks of L, then those of Uᵀ if they differ.
     starts: Vec<usize>,
-    blocks: Vec<Block>,
+    /// Those that are still being worked on, and those that are finished and matter.
+    blocks: Vec<Mat<S::Scalar>>,
+    stored: Vec<Option<S>>,
     symmetric: bool,
     levels: Vec<Vec<usize>>,
     pub flops: f64,
@@ -42,7 +45,7 @@ struct Update {
     on_diagonal: bool,
 }
 
-impl BlockLu {
+impl<T: Scalar, S: Stored<Scalar = T>> BlockLu<S> {
     pub fn new(matrix: &BlockMatrix) -> Result<Self> {
         let graph = graph(matrix.offsets.len() - 1, matrix.entries.iter().map(|entry| (entry.row, entry.col)));
         let ordering = Ordering::new(&graph)?;
@@ -58,8 +61,16 @@ impl BlockLu {
         let mut by_height: Vec<usize> = (0..reach.len()).collect();
         by_height.sort_by_key(|&turn| heights[turn]);
         let levels = by_height.chunk_by(|&a, &b| heights[a] == heights[b]).map(<[usize]>::to_vec).collect();
-        let mut lu =
-            Self { ranges, reach, starts, blocks: Vec::new(), symmetric: matrix.symmetric, levels, flops: 0.0 };
+        let mut lu = Self {
+            ranges,
+            reach,
+            starts,
+            blocks: Vec::new(),
+            stored: Vec::new(),
+            symmetric: matrix.symmetric,
+            levels,
+            flops: 0.0,
+        };
         lu.copy(matrix, &ordering.turns);
         for level in lu.levels.clone() {
             // A few columns at a time keep their blocks in cache, and bound the scratch memory.
@@ -84,13 +95,17 @@ impl BlockLu {
         let sources = Classes::new(kept.map(|k| (k as u32, place(k))));
         let sum = |class: usize| {
             let (row, col) = place(sources.first(class));
-            let mut parts = sources.members[class].iter().map(|&k| matrix.block(&matrix.entries[k as usize]));
-            let mut parts = parts.by_ref().map(|part| if row < col { part.transpose() } else { part });
-            let first = parts.next().map_or_else(Mat::new, |part| part.to_owned());
-            (self.slot(row, col), parts.fold(first, |sum, part| sum + part))
+            let mut sum = Mat::new();
+            for part in sources.members[class].iter().map(|&k| matrix.block(&matrix.entries[k as usize])) {
+                let part = if row < col { part.transpose() } else { part };
+                let part = faer::zip!(part).map(|faer::unzip!(&z)| T::narrow(z));
+                sum = if sum.nrows() > 0 { sum + part } else { part };
+            }
+            (self.slot(row, col), sum)
         };
         let copies: Vec<_> = (0..sources.len()).into_par_iter().map(sum).collect();
         self.blocks = vec![Mat::new(); self.starts[self.reach.len()]];
+        self.stored.resize_with(self.blocks.len(), || None);
         copies.into_iter().for_each(|(slot, block)| self.blocks[slot] = block);
     }
 
@@ -133,10 +148,20 @@ impl BlockLu {
                 }
             }
         }
-        let scaled: Vec<_> =
-            unscaled.par_iter().with_min_len(grain).map(|(_, block, pivot)| product(block.as_ref(), *pivot)).collect();
+        let scaled: Vec<_> = unscaled
+            .par_iter()
+            .with_min_len(grain)
+            .map(|(_, block, pivot)| {
+                let scaled = (block.nrows() > 0).then(|| product(block.as_ref(), *pivot));
+
+                scaled.filter(S::matters).unwrap_or_else(Mat::new)
+            })
+            .collect();
         unscaled.iter().zip(scaled).for_each(|((slot, ..), block)| self.blocks[*slot] = block);
 
+        // A block that is dropped stays empty, and so do those that only it would have filled.
+        updates
+            .retain(|update| self.blocks[update.left].nrows() > 0 && self.blocks[unscaled[update.right].0].nrows() > 0);
         updates.sort_by_key(|update| update.target);
         let mut targets: Vec<_> = updates
             .chunk_by(|a, b| a.target == b.target)
@@ -158,85 +183,67 @@ impl BlockLu {
         self.flops += 8.0 * cube as f64 * ((columns.len() + unscaled.len() + updates.len()) as f64 - 0.5 * halves);
         drop(unscaled);
         columns.iter().zip(pivots).for_each(|(&j, pivot)| self.blocks[self.starts[j]] = pivot);
+        let slots = columns.iter().flat_map(|&j| self.starts[j]..self.starts[j + 1]);
+        let finished: Vec<_> =
+            slots.map(|slot| (slot, take(&mut self.blocks[slot]))).filter(|(_, block)| block.nrows() > 0).collect();
+        let stored: Vec<_> =
+            finished.into_par_iter().with_min_len(grain).map(|(slot, block)| (slot, S::new(block))).collect();
+        stored.into_iter().for_each(|(slot, block)| self.stored[slot] = Some(block));
     }
 
-    /// Runs `(block, turn to read, turn to write)` products, and hands each result to `merge`.
-    fn sweep(
-        &self,
-        tasks: &[(MatRef<'_, Complex64>, usize, usize)],
-        x: &mut [Complex64],
-        merge: impl Fn(&mut Complex64, Complex64, bool),
-    ) {
-        let Some(height) = tasks.iter().map(|(block, ..)| block.nrows()).max() else { return };
-        let mut results = vec![Complex64::ZERO; height * tasks.len()];
-        let work = results.par_chunks_mut(height).zip(tasks).with_min_len(SMALL.div_ceil(2 * height * height));
-        work.for_each(|(result, &(block, from, _))| {
-            let (input, output) = (&x[self.ranges[from].clone()], &mut result[..block.nrows()]);
-            let input = MatRef::from_column_major_slice(input, block.ncols(), 1);
-            matmul(
-                MatMut::from_column_major_slice_mut(output, block.nrows(), 1),
-                Accum::Replace,
-                block,
-                input,
-                Complex64::ONE,
-                Par::Seq,
-            );
+    /// Multiplies by the blocks `(slot, turn to read, turn to write)`. A pivot's result replaces what
+    /// is at its turn, and the others' are subtracted, with the block transposed on the way `back`.
+    fn sweep(&self, tasks: impl Iterator<Item = (usize, usize, usize)>, back: bool, x: &mut [T], effort: &mut Effort) {
+        let range = |turn: usize| self.ranges[turn].clone();
+        let tasks: Vec<_> =
+            tasks.filter_map(|(slot, from, to)| Some((self.stored[slot].as_ref()?, range(from), range(to)))).collect();
+        let Some(height) = tasks.iter().map(|(.., to)| to.len()).max() else { return };
+        let view = |is_pivot: bool| match is_pivot {
+            true if self.symmetric => View::Symmetric,
+            false if back => View::Transposed,
+            _ => View::Plain,
+        };
+        let mut results = vec![T::default(); height * tasks.len()];
+        let work = results.par_chunks_mut(height).zip(&tasks).with_min_len(SMALL.div_ceil(2 * height * height));
+        work.for_each(|(result, (block, from, to))| {
+            block.multiply(&mut result[..to.len()], &x[from.clone()], view(from == to))
         });
-        for (result, &(_, from, to)) in results.chunks(height).zip(tasks) {
-            x[self.ranges[to].clone()].iter_mut().zip(result).for_each(|(x, &y)| merge(x, y, from == to));
+        for (result, (_, from, to)) in results.chunks(height).zip(tasks) {
+            effort.flops += 8.0 * (from.len() * to.len()) as f64;
+            let is_pivot = from == to;
+            x[to].iter_mut().zip(result).for_each(|(x, &y)| *x = if is_pivot { y } else { *x + -y });
         }
     }
 }
 
-impl Corrector for BlockLu {
+impl<T: Scalar, S: Stored<Scalar = T>> Corrector for BlockLu<S> {
     fn correct(&self, residual: &[Complex64], _: f64, _: usize, effort: &mut Effort) -> Vec<Complex64> {
-        let (mut x, mut tasks) = (residual.to_vec(), Vec::new());
-        let mut run = |tasks: &mut Vec<(MatRef<'_, Complex64>, _, _)>| {
-            effort.flops += tasks.iter().map(|(block, ..)| 8.0 * (block.nrows() * block.ncols()) as f64).sum::<f64>();
-            self.sweep(tasks, &mut x, |x, y, is_pivot| *x = if is_pivot { y } else { *x - y });
-            tasks.clear();
+        let mut x: Vec<T> = residual.iter().map(|&r| T::narrow(r)).collect();
+        let lower = |&j: &usize| (self.starts[j] + 1..).zip(&self.reach[j]).map(move |(slot, &i)| (slot, j, i));
+        let upper = |&j: &usize| {
+            let blocks = (self.starts[j + 1] - self.reach[j].len()..).zip(&self.reach[j]);
+            [(self.starts[j], j, j)].into_iter().chain(blocks.map(move |(slot, &i)| (slot, i, j)))
         };
-        let lower = |j: usize| {
-            self.reach[j].iter().zip(&self.blocks[self.starts[j] + 1..]).map(move |(&i, block)| (block.as_ref(), j, i))
-        };
-        for level in &self.levels {
-            tasks.extend(level.iter().flat_map(|&j| lower(j)));
-            run(&mut tasks);
-        }
-        for level in self.levels.iter().rev() {
-            for &j in level {
-                let upper = &self.blocks[self.starts[j + 1] - self.reach[j].len()..];
-                tasks.push((self.blocks[self.starts[j]].as_ref(), j, j));
-                tasks.extend(self.reach[j].iter().zip(upper).map(|(&i, block)| (block.transpose(), i, j)));
-            }
-            run(&mut tasks);
-        }
-        x
+        self.levels.iter().for_each(|level| self.sweep(level.iter().flat_map(lower), false, &mut x, effort));
+        self.levels.iter().rev().for_each(|level| self.sweep(level.iter().flat_map(upper), true, &mut x, effort));
+        x.into_iter().map(T::widen).collect()
     }
 }
 
-fn take(block: &mut Block) -> Block {
+fn take<T>(block: &mut Mat<T>) -> Mat<T> {
     std::mem::replace(block, Mat::new())
 }
 
 /// target −= a b. A symmetric target gets only its lower triangle.
-fn subtract(target: &mut Block, a: MatRef<'_, Complex64>, b: MatRef<'_, Complex64>, symmetric: bool) {
+fn subtract<T: Scalar>(target: &mut Mat<T>, a: MatRef<'_, T>, b: MatRef<'_, T>, symmetric: bool) {
     if target.nrows() == 0 {
         *target = Mat::zeros(a.nrows(), b.ncols());
     }
     let full = BlockStructure::Rectangular;
     match symmetric && a.nrows() > 32 {
-        true => triangular::matmul(
-            target,
-            BlockStructure::TriangularLower,
-            Accum::Add,
-            a,
-            full,
-            b,
-            full,
-            -Complex64::ONE,
-            Par::Seq,
-        ),
-        false => matmul(target, Accum::Add, a, b, -Complex64::ONE, Par::Seq),
+        true => {
+            triangular::matmul(target, BlockStructure::TriangularLower, Accum::Add, a, full, b, full, -T::ONE, Par::Seq)
+        }
+        false => matmul(target, Accum::Add, a, b, -T::ONE, Par::Seq),
     }
 }

@@ -5,19 +5,34 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
-const ONE: Complex64 = Complex64::ONE;
+use super::stream::View;
+use super::vector::Scalar;
 
-pub(super) fn product(a: MatRef<'_, Complex64>, b: MatRef<'_, Complex64>) -> Mat<Complex64> {
+pub(super) fn product<T: Scalar>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
     let mut out = Mat::zeros(a.nrows(), b.ncols());
-    matmul(&mut out, Accum::Replace, a, b, ONE, Par::Seq);
+    matmul(&mut out, Accum::Replace, a, b, T::ONE, Par::Seq);
     out
+}
+
+/// y ← the viewed block times x, where x and y hold any number of columns.
+pub(super) fn multiply<T: Scalar>(y: &mut [T], block: MatRef<'_, T>, view: View, x: &[T]) {
+    let a = if view == View::Transposed { block.transpose() } else { block };
+    let columns = x.len() / a.ncols();
+    if columns == 1 {
+        return T::stream(y, block, view, x);
+    }
+    let (y, x) = (
+        MatMut::from_column_major_slice_mut(y, a.nrows(), columns),
+        MatRef::from_column_major_slice(x, a.ncols(), columns),
+    );
+    matmul(y, Accum::Replace, a, x, T::ONE, Par::Seq);
 }
 
 /// Inverts in place, by halves, so that nearly all of the work is matrix products.
 ///
 /// It does not pivot. A positive definite imaginary part passes to every leading block and Schur
 /// complement, so none is singular; the solvers check their residual in case that part is not definite.
-pub(super) fn invert(mut a: MatMut<'_, Complex64>, symmetric: bool) {
+pub(super) fn invert<T: Scalar>(mut a: MatMut<'_, T>, symmetric: bool) {
     let n = a.nrows();
     if n <= 8 {
         return gauss_jordan(a);
@@ -27,22 +42,22 @@ pub(super) fn invert(mut a: MatMut<'_, Complex64>, symmetric: bool) {
     invert(first.rb_mut(), symmetric);
     let right = product(first.rb(), upper.rb());
     let general = (!symmetric).then(|| product(lower.rb(), first.rb()));
-    matmul(last.rb_mut(), Accum::Add, lower.rb(), &right, -ONE, Par::Seq);
+    matmul(last.rb_mut(), Accum::Add, lower.rb(), &right, -T::ONE, Par::Seq);
     invert(last.rb_mut(), symmetric);
-    matmul(upper.rb_mut(), Accum::Replace, &right, last.rb(), -ONE, Par::Seq);
+    matmul(upper.rb_mut(), Accum::Replace, &right, last.rb(), -T::ONE, Par::Seq);
     match general {
-        Some(left) => matmul(lower.rb_mut(), Accum::Replace, last.rb(), left, -ONE, Par::Seq),
+        Some(left) => matmul(lower.rb_mut(), Accum::Replace, last.rb(), left, -T::ONE, Par::Seq),
         None => lower.copy_from(upper.rb().transpose()),
     }
-    matmul(first, Accum::Add, &right, lower.rb(), -ONE, Par::Seq);
+    matmul(first, Accum::Add, &right, lower.rb(), -T::ONE, Par::Seq);
 }
 
-fn gauss_jordan(mut block: MatMut<'_, Complex64>) {
+fn gauss_jordan<T: Scalar>(mut block: MatMut<'_, T>) {
     let n = block.nrows();
     let mut a = [[Complex64::ZERO; 8]; 8];
-    (0..n * n).for_each(|k| a[k / n][k % n] = block[(k / n, k % n)]);
+    (0..n * n).for_each(|k| a[k / n][k % n] = block[(k / n, k % n)].widen());
     for k in 0..n {
-        let pivot = std::mem::replace(&mut a[k][k], ONE).finv();
+        let pivot = std::mem::replace(&mut a[k][k], Complex64::ONE).finv();
         let row = a[k].map(|x| x * pivot);
         for other in &mut a[..n] {
             let factor = std::mem::take(&mut other[k]);
@@ -50,5 +65,5 @@ fn gauss_jordan(mut block: MatMut<'_, Complex64>) {
         }
         a[k] = row;
     }
-    (0..n * n).for_each(|k| block[(k / n, k % n)] = a[k / n][k % n]);
+    (0..n * n).for_each(|k| block[(k / n, k % n)] = T::narrow(a[k / n][k % n]));
 }

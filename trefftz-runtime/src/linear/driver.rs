@@ -6,9 +6,10 @@ use std::time::Instant;
 use num_complex::{Complex32, Complex64};
 
 use super::block_lu::BlockLu;
-use super::history::{self, History};
+use super::history::{self, History, Record};
 use super::schur::Schur;
 use super::sparse_lu::SparseLu;
+use super::stored::Compact;
 use super::vector::{dot, norm, update};
 use super::{BlockMatrix, Corrector, Effort, LinearSolver, Profile, failure};
 use crate::error::{Error, Result};
@@ -19,22 +20,29 @@ pub(crate) enum Method {
     /// Iterations in single precision, corrected in double.
     Single,
     Double,
+    /// Block elimination in single precision, kept in 16 bits, and corrected in double.
+    RoughBlocks,
     Blocks,
     Sparse,
 }
 
 impl Method {
-    pub const ALL: [Self; 4] = [Self::Single, Self::Double, Self::Blocks, Self::Sparse];
+    pub const ALL: [Self; 5] = [Self::Single, Self::Double, Self::RoughBlocks, Self::Blocks, Self::Sparse];
 
     pub fn solver(self) -> LinearSolver {
         match self {
             Self::Single | Self::Double => LinearSolver::Iterative,
-            Self::Blocks => LinearSolver::Direct,
+            Self::RoughBlocks | Self::Blocks => LinearSolver::Direct,
             Self::Sparse => LinearSolver::SparseLu,
         }
     }
 
     pub fn iterates(self) -> bool {
+        self < Self::RoughBlocks
+    }
+
+    /// Whether it starts from the earlier slabs.
+    fn predicts(self) -> bool {
         self < Self::Blocks
     }
 }
@@ -49,6 +57,8 @@ pub(crate) struct Policy {
     /// and at each step, in iterations.
     pub break_even: Option<[f64; 2]>,
     pub red: Vec<bool>,
+    /// Whether all slabs have the same matrix.
+    pub fixed: bool,
     /// Of the history.
     pub depth: usize,
 }
@@ -104,7 +114,7 @@ impl Driver {
         if self.policy.methods.contains(&method) {
             (self.method, self.profile.solver) = (method, method.solver());
         }
-        if !self.method.iterates() {
+        if !self.method.predicts() {
             self.history = History::default();
         }
     }
@@ -154,12 +164,17 @@ impl Driver {
         let corrector: Box<dyn Corrector> = match self.method {
             Method::Single => Box::new(Schur::<Complex32>::new(matrix, &self.policy.red)),
             Method::Double => Box::new(Schur::<Complex64>::new(matrix, &self.policy.red)),
-            Method::Blocks => Box::new(BlockLu::new(matrix).inspect(|lu| self.profile.setup_flops += lu.flops)?),
+            Method::RoughBlocks => {
+                Box::new(BlockLu::<Compact>::new(matrix).inspect(|lu| self.profile.setup_flops += lu.flops)?)
+            }
+            Method::Blocks => Box::new(
+                BlockLu::<faer::Mat<Complex64>>::new(matrix).inspect(|lu| self.profile.setup_flops += lu.flops)?,
+            ),
             Method::Sparse => Box::new(SparseLu::new(matrix)?),
         };
-        let exact = !self.method.iterates() && {
+        let exact = !self.method.predicts() && {
             let trial: Vec<_> = (0..matrix.size()).map(|k| Complex64::cis((k % 4093).pow(2) as f64)).collect();
-            norm(&matrix.residual(&corrector.correct(&trial, 0.0, 0, &mut Effort::default()), &trial))
+            Iterate::new(corrector.correct(&trial, 0.0, 0, &mut Effort::default()), matrix, &trial).left
                 <= 1e-11 * norm(&trial)
         };
         self.profile.setup_seconds += started.elapsed().as_secs_f64();
@@ -187,41 +202,71 @@ impl Driver {
         }
         let limit =
             self.policy.break_even.map_or(LIMIT, |[setup, step]| (setup + step - self.debt + 2.0).min(LIMIT)) as usize;
-        let sketch = self.method.iterates().then(|| history::sketch(load, &matrix.offsets));
-        let (mut x, mut residual, mut left) = (vec![Complex64::ZERO; load.len()], load.to_vec(), size);
-        let mut trial = sketch
+        let sketch = self.method.predicts().then(|| history::sketch(load, &matrix.offsets));
+        let zeros = || vec![Complex64::ZERO; load.len()];
+        let guess = sketch
             .as_ref()
-            .filter(|_| !self.history.entries.is_empty())
-            .map(|sketch| self.history.predict(sketch, load.len()));
-        let (goal, mut stalled) = (self.policy.tolerance * size, false);
-        while left > goal && !stalled {
-            let is_guess = trial.is_some();
-            let next = trial.take().unwrap_or_else(|| {
-                let scaled: Vec<_> = residual.iter().map(|r| r / left).collect();
-                let mut next = prepared.corrector.correct(
+            .filter(|_| size > 0.0)
+            .map(|sketch| self.history.predict(sketch, matrix, self.policy.fixed));
+        let guess = guess.map(|[x, image]| Iterate::with_image(x, image, load)).filter(|guess| guess.left < size);
+        let (goal, mut is_guess) = (self.policy.tolerance * size, guess.is_some());
+        let mut best = guess.unwrap_or_else(|| Iterate::with_image(zeros(), zeros(), load));
+        // The residual of a guess is only combined from others, so it is never the last word.
+        while best.left > goal || is_guess {
+            let mut x = zeros();
+            if best.left > goal {
+                let scaled: Vec<_> = best.residual.iter().map(|r| r / best.left).collect();
+                x = prepared.corrector.correct(
                     &scaled,
-                    0.8 * goal / left,
+                    0.8 * goal / best.left,
                     limit.saturating_sub(effort.iterations),
                     effort,
                 );
-                update(&mut next, &x, |correction, x| x + left * correction);
-                next
-            });
-            let after = matrix.residual(&next, load);
-            let remains = norm(&after);
+            }
+            update(&mut x, &best.x, |correction, x| x + best.left * correction);
+            let next = Iterate::new(x, matrix, load);
             effort.flops += matrix.flops;
-            stalled = !is_guess && (remains.is_nan() || remains > goal.max(0.3 * left));
-            if remains < left {
-                (x, residual, left) = (next, after, remains);
+            let progress = next.left <= goal.max(0.3 * best.left);
+            if next.left < best.left || (is_guess && next.left.is_finite()) {
+                (best, is_guess) = (next, false);
+            }
+            if !progress {
+                break;
             }
         }
         // No method gets below the rounding error of the product itself. The last resort may be less accurate.
-        let rounding = (100.0 * f64::EPSILON * matrix.magnitude * norm(&x)).min(1e-8 * size);
-        if left > goal.max(if self.method == Method::Sparse { 1e-6 * size } else { rounding }) {
-            return Err(left / size);
+        let rounding = (100.0 * f64::EPSILON * matrix.magnitude * norm(&best.x)).min(1e-8 * size);
+        if is_guess || best.left > goal.max(if self.method == Method::Sparse { 1e-6 * size } else { rounding }) {
+            return Err(best.left / size);
         }
-        let answer = Answer { defect: -dot(&x, &residual, true).im, unknowns: x.into() };
-        sketch.into_iter().for_each(|sketch| self.history.push(sketch, answer.unknowns.clone(), self.policy.depth));
+        let answer = Answer { defect: -dot(&best.x, &best.residual, true).im, unknowns: best.x.into() };
+        if let Some(sketch) = sketch {
+            let record =
+                Record { sketch, solution: answer.unknowns.clone(), image: self.policy.fixed.then_some(best.image) };
+            self.history.push(record, self.policy.depth);
+        }
         Ok(answer)
+    }
+}
+
+/// An approximate solution.
+struct Iterate {
+    x: Vec<Complex64>,
+    /// A x.
+    image: Vec<Complex64>,
+    residual: Vec<Complex64>,
+    /// The residual's norm.
+    left: f64,
+}
+
+impl Iterate {
+    fn new(x: Vec<Complex64>, matrix: &BlockMatrix, load: &[Complex64]) -> Self {
+        let image = matrix.apply(&x);
+        Self::with_image(x, image, load)
+    }
+
+    fn with_image(x: Vec<Complex64>, image: Vec<Complex64>, load: &[Complex64]) -> Self {
+        let residual: Vec<_> = load.iter().zip(&image).map(|(b, y)| b - y).collect();
+        Self { x, image, left: norm(&residual), residual }
     }
 }

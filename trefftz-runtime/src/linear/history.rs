@@ -7,19 +7,27 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, ColMut, ColRef, Par};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::BlockMatrix;
 use super::vector::{dot, norm, update};
 
 pub(crate) const SKETCH: usize = 256;
 
 #[derive(Clone, Default)]
 pub(crate) struct History {
-    /// The sketch of each load with its solution, the latest first.
-    pub entries: VecDeque<(Vec<Complex64>, Arc<Vec<Complex64>>)>,
+    /// The latest first.
+    pub entries: VecDeque<Record>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Record {
+    /// Of the load.
+    pub sketch: Vec<Complex64>,
+    pub solution: Arc<Vec<Complex64>>,
+    /// The matrix times the solution, kept while all slabs have one matrix.
+    pub image: Option<Vec<Complex64>>,
 }
 
 /// How many slabs are remembered. Large problems keep fewer, as they also go into checkpoints.
@@ -40,29 +48,25 @@ pub(super) fn sketch(load: &[Complex64], offsets: &[usize]) -> Vec<Complex64> {
 }
 
 impl History {
-    pub(super) fn push(&mut self, sketch: Vec<Complex64>, solution: Arc<Vec<Complex64>>, depth: usize) {
-        self.entries.push_front((sketch, solution));
+    pub(super) fn push(&mut self, record: Record, depth: usize) {
+        self.entries.push_front(record);
         self.entries.truncate(depth);
     }
 
-    pub(super) fn predict(&self, sketch: &[Complex64], size: usize) -> Vec<Complex64> {
-        const CHUNK: usize = 2048;
-        let (factors, mut guess) = (self.fit(sketch), vec![Complex64::ZERO; size]);
-        guess.par_chunks_mut(CHUNK).enumerate().for_each(|(k, guess)| {
-            for (factor, (_, solution)) in factors.iter().zip(&self.entries) {
-                let part = ColRef::from_slice(&solution[k * CHUNK..][..guess.len()]);
-                let factor = ColRef::from_slice(std::slice::from_ref(factor));
-                matmul(
-                    ColMut::from_slice_mut(guess).as_mat_mut(),
-                    Accum::Add,
-                    part.as_mat(),
-                    factor.as_mat(),
-                    Complex64::ONE,
-                    Par::Seq,
-                );
-            }
-        });
-        guess
+    /// A guess for the load that has this sketch, and `matrix` times the guess. If the matrix is
+    /// `fixed`, that product is combined from earlier ones.
+    pub(super) fn predict(&mut self, sketch: &[Complex64], matrix: &BlockMatrix, fixed: bool) -> [Vec<Complex64>; 2] {
+        let factors = self.fit(sketch);
+        let guess = combine(&factors, self.entries.iter().map(|record| &record.solution[..]).collect(), matrix.size());
+        if !fixed {
+            let image = matrix.apply(&guess);
+            return [guess, image];
+        }
+        let images = self
+            .entries
+            .iter_mut()
+            .map(|Record { solution, image, .. }| &image.get_or_insert_with(|| matrix.apply(solution))[..]);
+        [guess, combine(&factors, images.collect(), matrix.size())]
     }
 
     /// Least squares by Gram–Schmidt. It stops at the first sketch that adds nothing new.
@@ -77,7 +81,7 @@ impl History {
             (basis.iter().map(take).collect::<Vec<_>>(), rest)
         };
         let mut columns = Vec::new();
-        for (sketch, _) in &self.entries {
+        for Record { sketch, .. } in &self.entries {
             let (mut column, rest) = reduce(&basis, sketch.clone());
             let length = norm(&rest);
             if length <= 1e-13 * norm(sketch) || !length.is_normal() {
@@ -94,4 +98,15 @@ impl History {
         }
         factors
     }
+}
+
+fn combine(factors: &[Complex64], vectors: Vec<&[Complex64]>, size: usize) -> Vec<Complex64> {
+    const CHUNK: usize = 1024;
+    let mut sum = vec![Complex64::ZERO; size];
+    sum.par_chunks_mut(CHUNK).enumerate().for_each(|(k, sum)| {
+        for (factor, vector) in factors.iter().zip(&vectors) {
+            sum.iter_mut().zip(&vector[k * CHUNK..]).for_each(|(sum, x)| *sum += factor * x);
+        }
+    });
+    sum
 }

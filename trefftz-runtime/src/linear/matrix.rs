@@ -6,7 +6,7 @@ use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
 use super::schedule::{Placement, Schedule};
-use super::vector::update;
+use super::stream::View;
 
 /// A place where a block stands. Entries at the same place add up.
 #[derive(Clone, Copy, Debug)]
@@ -50,11 +50,10 @@ pub(crate) struct BlockMatrix {
 
 impl BlockMatrix {
     pub fn new(offsets: Vec<usize>, blocks: Vec<Mat<Complex64>>, entries: Vec<Entry>, symmetric: bool) -> Self {
-        let place = |&Entry { row, col, block, transpose, .. }: &Entry| Placement {
-            row: offsets[row as usize],
-            col: offsets[col as usize],
-            block,
-            transpose,
+        let place = |entry: &Entry| {
+            let plain = if symmetric && entry.is_pivot { View::Symmetric } else { View::Plain };
+            let (row, col) = (offsets[entry.row as usize], offsets[entry.col as usize]);
+            Placement { row, col, block: entry.block, view: if entry.transpose { View::Transposed } else { plain } }
         };
         let schedule = Schedule::new(entries.iter().map(place).collect(), offsets[offsets.len() - 1]);
         let magnitude = blocks.iter().map(|block| block.diagonal().column_vector().norm_max()).fold(0.0, f64::max);
@@ -92,12 +91,5 @@ impl BlockMatrix {
         let mut y = vec![Complex64::ZERO; self.size()];
         self.schedule.add(&self.blocks, x, &mut y);
         y
-    }
-
-    /// load − A x.
-    pub fn residual(&self, x: &[Complex64], load: &[Complex64]) -> Vec<Complex64> {
-        let mut residual = self.apply(x);
-        update(&mut residual, load, |product, load| load - product);
-        residual
     }
 }

@@ -11,6 +11,8 @@ pub(crate) mod ordering;
 mod schedule;
 mod schur;
 mod sparse_lu;
+mod stored;
+mod stream;
 mod tiles;
 mod vector;
 
@@ -74,7 +76,7 @@ struct Effort {
 
 /// Solves with a block-diagonal matrix.
 pub(crate) fn solve_blocks(matrix: &BlockMatrix, load: &[Complex64]) -> Result<Vec<Complex64>> {
-    Ok(block_lu::BlockLu::new(matrix)?.correct(load, 0.0, 0, &mut Effort::default()))
+    Ok(block_lu::BlockLu::<faer::Mat<Complex64>>::new(matrix)?.correct(load, 0.0, 0, &mut Effort::default()))
 }
 
 fn failure(symptom: &str) -> Error {

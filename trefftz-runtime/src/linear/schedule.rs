@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
+use super::dense::multiply;
+use super::stream::View;
 use super::vector::Scalar;
 
 /// A dense part of a block, and the runs of the block's rows and columns that it takes up.
@@ -28,7 +29,7 @@ pub(super) struct Placement {
     pub row: usize,
     pub col: usize,
     pub block: u32,
-    pub transpose: bool,
+    pub view: View,
 }
 
 #[derive(Default)]
@@ -51,7 +52,7 @@ impl Schedule {
         let height = block_rows.len().div_ceil(threads * block_rows.len().div_ceil(threads * HEIGHT).max(1)).max(1);
         let band = |rows: &[&[Placement]]| {
             let mut band = rows.concat();
-            band.sort_by_key(|placement| (placement.block, placement.transpose));
+            band.sort_by_key(|placement| (placement.block, placement.view as u8));
             (rows[0][0].row, band)
         };
         Self { bands: block_rows.chunks(height).map(band).collect() }
@@ -77,25 +78,16 @@ impl Schedule {
 }
 
 fn add_band<T: Scalar>(blocks: &[impl Block<T>], band: &[Placement], x: &[T], first: usize, y: &mut [T]) {
-    let one = T::narrow(1.0.into());
     let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-    for run in band.chunk_by(|a, b| (a.block, a.transpose) == (b.block, b.transpose)) {
+    for run in band.chunk_by(|a, b| (a.block, a.view) == (b.block, b.view)) {
         blocks[run[0].block as usize].for_each_tile(|(tile, [rows, cols])| {
-            let (tile, rows, cols) = if run[0].transpose { (tile.transpose(), cols, rows) } else { (tile, rows, cols) };
+            let (rows, cols) = if run[0].view == View::Transposed { (cols, rows) } else { (rows, cols) };
             inputs.clear();
             for placement in run {
                 cols.iter().for_each(|cols| inputs.extend_from_slice(&x[placement.col..][cols.clone()]));
             }
-            outputs.resize(tile.nrows() * run.len(), T::default());
-            let product = MatMut::from_column_major_slice_mut(&mut outputs, tile.nrows(), run.len());
-            matmul(
-                product,
-                Accum::Replace,
-                tile,
-                MatRef::from_column_major_slice(&inputs, tile.ncols(), run.len()),
-                one,
-                Par::Seq,
-            );
+            outputs.resize(rows.iter().map(Range::len).sum::<usize>() * run.len(), T::default());
+            multiply(&mut outputs, tile, run[0].view, &inputs);
             let mut rest = &outputs[..];
             for placement in run {
                 for rows in rows {

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::dense::invert;
 use super::krylov::{self, Operator};
 use super::schedule::{Placement, Schedule};
+use super::stream::View;
 use super::tiles::{Tiled, common_order, components};
 use super::vector::{Scalar, update};
 use super::{BlockMatrix, Corrector, Effort};
@@ -84,7 +85,7 @@ impl<T: Scalar> Schur<T> {
                 uses.push(key);
                 uses.len() as u32 - 1
             });
-            Placement { row, col, block, transpose }
+            Placement { row, col, block, view: if transpose { View::Transposed } else { View::Plain } }
         };
         let [mut to_red, mut red_pivots, mut to_black, mut black_pivots] = [const { Vec::new() }; 4];
         for entry in &matrix.entries {

@@ -6,8 +6,11 @@ use faer::traits::ComplexField;
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
+use super::stream::Stream;
+
 pub(crate) trait Scalar:
     ComplexField<Canonical = Self>
+    + Stream
     + Copy
     + Default
     + Add<Output = Self>
@@ -21,6 +24,8 @@ pub(crate) trait Scalar:
     /// Entries this far below a block's largest may be dropped.
     const NEGLIGIBLE: f64;
 
+    const ONE: Self;
+
     fn narrow(z: Complex64) -> Self;
     fn widen(self) -> Complex64;
 }
@@ -28,6 +33,7 @@ pub(crate) trait Scalar:
 impl Scalar for Complex64 {
     const REACH: f64 = 1e-12;
     const NEGLIGIBLE: f64 = 0.0;
+    const ONE: Self = Self::ONE;
 
     fn narrow(z: Complex64) -> Self {
         z
@@ -41,6 +47,7 @@ impl Scalar for Complex64 {
 impl Scalar for Complex32 {
     const REACH: f64 = 1e-5;
     const NEGLIGIBLE: f64 = 1e-8;
+    const ONE: Self = Self::ONE;
 
     /// Tiny parts become zero, as products of them would be subnormal and slow.
     fn narrow(z: Complex64) -> Self {

@@ -127,7 +127,7 @@ impl<const D: usize> Solver<D> {
             linear_solver: self.linear_solver,
             tolerance: self.tolerance,
             penalty: self.penalty,
-            factors: self.penalty.factors((high - low).0.into_iter().fold(0.0, f64::max))?,
+            factors: self.penalty.factors(family.order, D, (high - low).0.into_iter().fold(0.0, f64::max))?,
             conditions,
             placer: Placer { potential: self.potential()?, shapes: mesh.shapes(), family, scaling: self.scaling },
         })

@@ -135,10 +135,14 @@ impl Plan {
         let (ordering, limit) = (Ordering::new(&graph)?, memory_limit());
         let unknowns = graph.len() * self.placer.family.count;
         let depth = history::depth(unknowns);
-        let direct = census.bytes(census.cells + census.sides * ordering.fill, 8.0);
+        let factor_blocks = census.cells + census.sides * ordering.fill;
+        let direct = census.bytes(factor_blocks, 8.0);
+        // From a good guess, one pass with a rough factor reaches a loose tolerance.
+        let blocks = if self.tolerance >= 1e-8 { Method::RoughBlocks } else { Method::Blocks };
         let bytes = |method| match method {
-            Method::Single => Ok(census.bytes(0.6 * census.stored, depth as f64 + 14.0)),
-            Method::Double => Ok(census.bytes(1.2 * census.stored, depth as f64 + 17.0)),
+            Method::Single => Ok(census.bytes(0.6 * census.stored, 2.0 * depth as f64 + 16.0)),
+            Method::Double => Ok(census.bytes(1.2 * census.stored, 2.0 * depth as f64 + 19.0)),
+            Method::RoughBlocks => Ok(census.bytes(0.5 * factor_blocks, 2.0 * depth as f64 + 10.0)),
             Method::Blocks => Ok(direct),
             Method::Sparse if direct > limit => Ok(3.0 * direct),
             Method::Sparse => self.sparse_bytes().map(|bytes| bytes + census.bytes(0.0, 8.0)),
@@ -152,16 +156,16 @@ impl Plan {
         let well_scaled = self.placer.scaling == Scaling::Orthonormal;
         let first = match self.linear_solver {
             LinearSolver::Iterative => Method::Single,
-            LinearSolver::Direct => Method::Blocks,
+            LinearSolver::Direct => blocks,
             LinearSolver::SparseLu => Method::Sparse,
             LinearSolver::Auto if !well_scaled => Method::Sparse,
-            LinearSolver::Auto if direct <= 0.8 * limit && direct_total <= iterative_total.max(INSTANT) => {
-                Method::Blocks
-            }
+            LinearSolver::Auto if direct <= 0.8 * limit && direct_total <= iterative_total.max(INSTANT) => blocks,
             LinearSolver::Auto => Method::Single,
         };
         let mut methods = vec![first];
-        for method in Method::ALL.into_iter().filter(|&method| method > first) {
+        for method in
+            Method::ALL.into_iter().filter(|&method| method > first && (method.iterates() || method >= blocks))
+        {
             methods.extend((bytes(method)? <= limit).then_some(method));
         }
         let may_switch = self.linear_solver == LinearSolver::Auto && direct <= 0.8 * limit;
@@ -174,6 +178,7 @@ impl Plan {
                 methods,
                 tolerance: self.tolerance,
                 break_even: may_switch.then_some(break_even),
+                fixed: self.placer.potential.is_steady() && self.model.time.changes_of_length() == 1,
                 red: red_cells(&graph),
                 depth,
             },

@@ -114,22 +114,3 @@ impl Element {
         before + after * after / f64::EPSILON
     }
 }
-
-/// The change that makes `functions` orthonormal in the mean over time of the L² product.
-pub(super) fn orthonormalise(functions: &dyn Functions, frame: &Frame, rule: &Rule, time: &TimeRule) -> Change {
-    let (n, times) = (functions.count(), time.offsets.len());
-    let duration: f64 = time.weights.iter().sum();
-    // Pieces that fit in cache, yet are much taller than the triangle that is carried along.
-    let places = (8 * n).max(2048).div_ceil(2 * times);
-    let places = rule.len().div_ceil(rule.len().div_ceil(places));
-    let pieces = rule.points.chunks(places).zip(rule.weights.chunks(places)).map(|(points, weights)| {
-        let mut table = Table::zeros(points.len() * times, n);
-        functions.values(&frame.sites(points, &time.offsets), &mut table.data);
-        let roots = time.tabulated_weights(weights).iter().map(|w| (w.abs() / duration).sqrt()).collect::<Vec<_>>();
-        let (roots, view) = (roots.repeat(2), table.view());
-        let mut piece = Mat::with_capacity(view.nrows() + n, n);
-        piece.resize_with(view.nrows(), n, |i, j| roots[i] * view[(i, j)]);
-        piece
-    });
-    Change::orthonormal(n, pieces)
-}

@@ -9,6 +9,7 @@ mod functions;
 mod householder;
 mod layer;
 mod monomials;
+mod orthonormal;
 mod placement;
 mod plane_waves;
 mod polynomials;
@@ -26,7 +27,7 @@ pub(crate) use placement::{Placer, Sketch};
 pub use plane_waves::PlaneWaves;
 pub use polynomials::Polynomials;
 pub use scaling::Scaling;
-pub(crate) use table::Table;
+pub(crate) use table::{Products, Table};
 pub use taylor::Taylor;
 
 /// A product on the calling thread; faer's operator would start others.

@@ -5,9 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::element::{Element, orthonormalise};
+use super::element::Element;
 use super::frame::Frame;
 use super::layer::{Integrand, Layer};
+use super::orthonormal::{by_modes, by_values};
 use super::samples::{Fitter, Samples};
 use super::scaling::{Change, Scaling};
 use super::{Extent, Family};
@@ -167,15 +168,23 @@ impl Site<'_> {
             }
             _ => family.place(Extent { diameter: h, step: self.step }),
         };
+        let solves = family.is_trefftz() && potential.is_none();
         let change = match self.scaling {
-            Scaling::Orthonormal => orthonormalise(&*functions, &self.frame, &self.rule, &self.time),
+            Scaling::Orthonormal if solves && self.time.mirrored => by_modes(
+                &*functions,
+                &self.frame,
+                family.order,
+                |degree| self.layer.mesh.cell_rule(self.cell, degree),
+                &self.time,
+            ),
+            Scaling::Orthonormal => by_values(&*functions, &self.frame, &self.rule, &self.time),
             Scaling::Unit => Change::diagonal(&vec![1.0; functions.count()]),
             Scaling::Balanced => {
                 let degrees = graded_degrees(self.layer.mesh.dim).take(functions.count());
                 Change::diagonal(&degrees.map(|n| h.powi(n as i32 / 2)).collect::<Vec<_>>())
             }
         };
-        let solves = family.is_trefftz() && potential.is_none();
+
         self.checked(Element { cell: self.cell, frame: self.frame.clone(), functions, change, potential, solves })
     }
 

@@ -39,14 +39,20 @@ impl Change {
     /// It is a QR factorisation: a Gram matrix would square the condition number.
     pub fn orthonormal(n: usize, pieces: impl Iterator<Item = Mat<f64>>) -> Self {
         let mut r = Mat::<f64>::zeros(0, n);
-        for mut piece in pieces {
-            let rows = piece.nrows();
-            piece.resize_with(
-                (rows + r.nrows()).max(n),
-                n,
-                |i, j| if i - rows < r.nrows() { r[(i - rows, j)] } else { 0.0 },
-            );
-            r = super::householder::triangular_factor(piece);
+        let mut pieces = pieces.peekable();
+        while pieces.peek().is_some() {
+            // A stack that fits in cache, yet is much taller than the triangle that is carried along.
+            let (mut height, mut stack) = (r.nrows(), vec![r]);
+            while let Some(piece) = pieces.next_if(|_| height < (6 * n).max(1024)) {
+                height += piece.nrows();
+                stack.push(piece);
+            }
+            let (mut tall, mut row) = (Mat::zeros(height.max(n), n), 0);
+            for piece in stack {
+                tall.subrows_mut(row, piece.nrows()).copy_from(&piece);
+                row += piece.nrows();
+            }
+            r = super::householder::triangular_factor(tall);
         }
         let norms: Vec<f64> =
             r.col_iter().map(|column| column.norm_l2()).map(|norm| if norm == 0.0 { 1.0 } else { norm }).collect();

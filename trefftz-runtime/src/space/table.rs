@@ -2,10 +2,66 @@
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::reborrow::ReborrowMut;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
+use super::product;
 use crate::quadrature::TimeRule;
+
+/// The products of test functions, as rows, with trial functions.
+pub(crate) struct Products {
+    re: Mat<f64>,
+    im: Option<Mat<f64>>,
+}
+
+impl Products {
+    /// With the roles of test and trial functions exchanged.
+    pub fn adjoint(&self) -> Self {
+        Self { re: self.re.transpose().to_owned(), im: self.im.as_ref().map(|im| -im.transpose()) }
+    }
+
+    /// Σ factor · products.
+    pub fn sum(terms: &[(Complex64, &Self)]) -> Mat<Complex64> {
+        let (rows, cols) = terms[0].1.re.shape();
+        let (mut block, mut column) = (Mat::with_capacity(rows, cols), [vec![0.0; rows], vec![0.0; rows]]);
+        for j in 0..cols {
+            column.iter_mut().for_each(|sum| sum.fill(0.0));
+            for &(factor, Self { re, im }) in terms {
+                for (part, factor) in [re].into_iter().chain(im).zip([factor, Complex64::I * factor]) {
+                    for (sum, factor) in
+                        column.iter_mut().zip([factor.re, factor.im]).filter(|(_, factor)| *factor != 0.0)
+                    {
+                        sum.iter_mut().zip(part.col_as_slice(j)).for_each(|(sum, x)| *sum += factor * x);
+                    }
+                }
+            }
+            block.resize_with(rows, j + 1, |i, _| Complex64::new(column[0][i], column[1][i]));
+        }
+        block
+    }
+}
+
+/// aᵀb, where that is known to be symmetric.
+fn symmetric_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
+    let (mut out, full) = (Mat::zeros(a.ncols(), b.ncols()), BlockStructure::Rectangular);
+    triangular::matmul(
+        &mut out,
+        BlockStructure::TriangularLower,
+        Accum::Replace,
+        a.transpose(),
+        full,
+        b,
+        full,
+        1.0,
+        Par::Seq,
+    );
+    for j in 1..out.ncols() {
+        let (left, mut right) = out.split_at_col_mut(j);
+        right.rb_mut().get_mut(..j, 0).copy_from(left.row(j).transpose());
+    }
+    out
+}
 
 /// One column for each function: its real parts at all points, then its imaginary parts.
 #[derive(Clone, Debug)]
@@ -41,7 +97,9 @@ impl Table {
 
     /// Each point's row times its weight.
     pub fn weighted(&self, weights: &[f64]) -> Self {
-        Self::combine(&[(weights, &self.data)], self.points, self.functions)
+        let mut data = Vec::with_capacity(self.data.len());
+        self.data.chunks_exact(self.points).for_each(|part| data.extend(part.iter().zip(weights).map(|(x, w)| x * w)));
+        Self { data, ..*self }
     }
 
     /// Adds each point's row of `other` times its factor.
@@ -66,24 +124,40 @@ impl Table {
         out
     }
 
-    /// Adds `factor` · Σ_q conj(self[q, i]) · trial[q, j] to `out[i, j]`.
-    /// On a mirrored rule the sum is real, and its imaginary part is not computed.
-    pub fn add_product(&self, trial: &Self, factor: Complex64, mirrored: bool, out: &mut Mat<Complex64>) {
-        let mut part = Mat::zeros(self.functions, trial.functions);
-        let mut add = |part: &Mat<f64>, factor: Complex64| {
-            for j in 0..part.ncols() {
-                out.col_as_slice_mut(j).iter_mut().zip(part.col_as_slice(j)).for_each(|(out, x)| *out += factor * x);
-            }
-        };
-        matmul(&mut part, Accum::Replace, self.view().transpose(), trial.view(), 1.0, Par::Seq);
-        add(&part, factor);
-        if !mirrored {
-            let (test_re, test_im) = self.view().split_at_row(self.points);
-            let (trial_re, trial_im) = trial.view().split_at_row(self.points);
-            matmul(&mut part, Accum::Replace, test_re.transpose(), trial_im, 1.0, Par::Seq);
-            matmul(&mut part, Accum::Add, test_im.transpose(), trial_re, -1.0, Par::Seq);
-            add(&part, factor * Complex64::I);
-        }
+    /// Σ_q conj(self[q, i]) · trial[q, j]. On a mirrored rule it is real.
+    pub fn against(&self, trial: &Self, mirrored: bool) -> Products {
+        let ((test_re, test_im), (trial_re, trial_im)) = (self.halves(), trial.halves());
+        let im = (!mirrored).then(|| {
+            let mut im = product(test_re.transpose(), trial_im);
+            matmul(&mut im, Accum::Add, test_im.transpose(), trial_re, -1.0, Par::Seq);
+            im
+        });
+        Products { re: product(self.view().transpose(), trial.view()), im }
+    }
+
+    /// As [`Self::against`], where this table is `unweighted` times real weights. That is half the work.
+    pub fn against_itself(&self, unweighted: &Self, mirrored: bool) -> Products {
+        let im = (!mirrored)
+            .then(|| product(self.halves().0.transpose(), unweighted.halves().1))
+            .map(|half| &half - half.transpose());
+        Products { re: symmetric_product(self.view(), unweighted.view()), im }
+    }
+
+    /// As [`Self::against_itself`], and then against the conjugates of the functions.
+    pub fn against_itself_and_conjugate(&self, unweighted: &Self) -> [Products; 2] {
+        let ((test_re, test_im), (re, im)) = (self.halves(), unweighted.halves());
+        let (real, imaginary, mixed) =
+            (symmetric_product(test_re, re), symmetric_product(test_im, im), product(test_re.transpose(), im));
+        let turned = mixed.transpose().to_owned();
+        [
+            Products { re: &real + &imaginary, im: Some(&mixed - &turned) },
+            Products { re: real - imaginary, im: Some(-mixed - turned) },
+        ]
+    }
+
+    /// The real and the imaginary parts.
+    fn halves(&self) -> (MatRef<'_, f64>, MatRef<'_, f64>) {
+        self.view().split_at_row(self.points)
     }
 
     /// The values of linear combinations at every time of the rule, one column for each.
