@@ -116,7 +116,7 @@ impl<const D: usize> Run<'_, D> {
         self.note.dofs += slab.dofs() as u64;
         // The norm costs an integral, so the resolution is looked at a few times only.
         let steps = self.setup.time.grid.steps();
-        if !slab.index().is_multiple_of(steps.div_ceil(8).min(50)) && slab.index() + 1 < steps {
+        if !slab.index().is_multiple_of(steps.div_ceil(3).min(50)) && slab.index() + 1 < steps {
             return Ok(Vec::new());
         }
         self.note.largest_norm = self.note.largest_norm.max(slab.norm());

@@ -47,6 +47,8 @@ impl Form {
         let cells = || 0..mesh.cells.len() as u32;
         let (bases, carries): (Vec<_>, Vec<_>) =
             layer.elements.par_iter().map(|element| self.cell_blocks(element)).unzip();
+        // Made at once, so that the facets' blocks can reuse the memory that packing frees.
+        let carry = carries.into_iter().collect::<Option<_>>().map(|blocks| self.block_diagonal(blocks));
 
         let diagonals = self.diagonals();
         let mut blocks =
@@ -60,12 +62,14 @@ impl Form {
         let mut entries: Vec<_> = cells().map(|cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
         // A few classes at a time bound the scratch memory; adding in order keeps the sums reproducible.
         let classes: Vec<usize> = (0..self.facets.len()).collect();
-        for chunk in classes.chunks(16 * rayon::current_num_threads()) {
-            let found: Vec<_> = chunk.par_iter().map(|&class| self.facet_blocks(self.facets.first(class))).collect();
+        for chunk in classes.chunks(8 * rayon::current_num_threads()) {
+            let found: Vec<_> =
+                chunk.par_iter().with_max_len(1).map(|&class| self.facet_blocks(self.facets.first(class))).collect();
+            let parts = chunk.iter().zip(&found).flat_map(|(&class, found)| {
+                users[class].iter().map(|&(diagonal, outer)| (diagonal, &found.own[usize::from(outer)]))
+            });
+            add_all(&mut blocks, parts.collect());
             for (&class, found) in chunk.iter().zip(found) {
-                for &(diagonal, outer) in &users[class] {
-                    blocks[diagonal] += &found.own[usize::from(outer)];
-                }
                 let first = blocks.len() as u32;
                 for facet in self.facets.members[class].iter().map(|&facet| &mesh.facets[facet as usize]) {
                     let Some(outer) = facet.outer else { continue };
@@ -81,10 +85,7 @@ impl Form {
             finish_diagonal(block, layer.element(diagonals.first(k)), layer.mirrored);
         });
 
-        (
-            BlockMatrix::new(layer.offsets.clone(), blocks, entries, layer.mirrored),
-            carries.into_iter().collect::<Option<_>>().map(|blocks| self.block_diagonal(blocks)),
-        )
+        (BlockMatrix::new(layer.offsets.clone(), blocks, entries, layer.mirrored), carry)
     }
 
     /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
@@ -152,6 +153,15 @@ impl Form {
         }
         FacetBlocks { own: vec![inner.own(near), outer.own(near)], across }
     }
+}
+
+/// Adds each part to the block of its index.
+fn add_all(blocks: &mut [Block], mut parts: Vec<(usize, &Block)>) {
+    parts.sort_by_key(|&(index, _)| index);
+    let runs = parts.chunk_by(|a, b| a.0 == b.0);
+    let mut sums: Vec<_> = runs.map(|run| (std::mem::replace(&mut blocks[run[0].0], Mat::new()), run)).collect();
+    sums.par_iter_mut().for_each(|(sum, run)| run.iter().for_each(|&(_, part)| *sum += part));
+    sums.into_iter().for_each(|(sum, run)| blocks[run[0].0] = sum);
 }
 
 /// `blocks[k]` for each k of `picks`, cloning only those that are picked again.

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::dense::{invert, product};
 use super::ordering::{Ordering, graph};
 use super::stored::Stored;
-use super::stream::View;
+
 use super::vector::Scalar;
 use super::{BlockMatrix, Corrector, Effort};
 use crate::error::Result;
@@ -95,13 +95,9 @@ impl<T: Scalar, S: Stored<Scalar = T>> BlockLu<S> {
         let sources = Classes::new(kept.map(|k| (k as u32, place(k))));
         let sum = |class: usize| {
             let (row, col) = place(sources.first(class));
-            let mut sum = Mat::new();
-            for part in sources.members[class].iter().map(|&k| matrix.block(&matrix.entries[k as usize])) {
-                let part = if row < col { part.transpose() } else { part };
-                let part = faer::zip!(part).map(|faer::unzip!(&z)| T::narrow(z));
-                sum = if sum.nrows() > 0 { sum + part } else { part };
-            }
-            (self.slot(row, col), sum)
+            let parts =
+                sources.members[class].iter().map(|&k| matrix.block(&matrix.entries[k as usize], row < col, T::narrow));
+            (self.slot(row, col), parts.reduce(|sum, part| sum + part).unwrap_or_else(Mat::new))
         };
         let copies: Vec<_> = (0..sources.len()).into_par_iter().map(sum).collect();
         self.blocks = vec![Mat::new(); self.starts[self.reach.len()]];
@@ -198,15 +194,10 @@ impl<T: Scalar, S: Stored<Scalar = T>> BlockLu<S> {
         let tasks: Vec<_> =
             tasks.filter_map(|(slot, from, to)| Some((self.stored[slot].as_ref()?, range(from), range(to)))).collect();
         let Some(height) = tasks.iter().map(|(.., to)| to.len()).max() else { return };
-        let view = |is_pivot: bool| match is_pivot {
-            true if self.symmetric => View::Symmetric,
-            false if back => View::Transposed,
-            _ => View::Plain,
-        };
         let mut results = vec![T::default(); height * tasks.len()];
         let work = results.par_chunks_mut(height).zip(&tasks).with_min_len(SMALL.div_ceil(2 * height * height));
         work.for_each(|(result, (block, from, to))| {
-            block.multiply(&mut result[..to.len()], &x[from.clone()], view(from == to))
+            block.multiply(&mut result[..to.len()], &x[from.clone()], back && from != to)
         });
         for (result, (_, from, to)) in results.chunks(height).zip(tasks) {
             effort.flops += 8.0 * (from.len() * to.len()) as f64;

@@ -5,27 +5,12 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
-use super::stream::View;
 use super::vector::Scalar;
 
 pub(super) fn product<T: Scalar>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
     let mut out = Mat::zeros(a.nrows(), b.ncols());
     matmul(&mut out, Accum::Replace, a, b, T::ONE, Par::Seq);
     out
-}
-
-/// y ← the viewed block times x, where x and y hold any number of columns.
-pub(super) fn multiply<T: Scalar>(y: &mut [T], block: MatRef<'_, T>, view: View, x: &[T]) {
-    let a = if view == View::Transposed { block.transpose() } else { block };
-    let columns = x.len() / a.ncols();
-    if columns == 1 {
-        return T::stream(y, block, view, x);
-    }
-    let (y, x) = (
-        MatMut::from_column_major_slice_mut(y, a.nrows(), columns),
-        MatRef::from_column_major_slice(x, a.ncols(), columns),
-    );
-    matmul(y, Accum::Replace, a, x, T::ONE, Par::Seq);
 }
 
 /// Inverts in place, by halves, so that nearly all of the work is matrix products.

@@ -215,7 +215,7 @@ impl Driver {
         while best.left > goal || is_guess {
             let mut x = zeros();
             if best.left > goal {
-                let scaled: Vec<_> = best.residual.iter().map(|r| r / best.left).collect();
+                let scaled: Vec<_> = best.residual.iter().map(|r| r * best.left.recip()).collect();
                 x = prepared.corrector.correct(
                     &scaled,
                     0.8 * goal / best.left,

@@ -11,6 +11,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::BlockMatrix;
+use super::stream::{Pass, Stream};
 use super::vector::{dot, norm, update};
 
 pub(crate) const SKETCH: usize = 256;
@@ -104,9 +105,9 @@ fn combine(factors: &[Complex64], vectors: Vec<&[Complex64]>, size: usize) -> Ve
     const CHUNK: usize = 1024;
     let mut sum = vec![Complex64::ZERO; size];
     sum.par_chunks_mut(CHUNK).enumerate().for_each(|(k, sum)| {
-        for (factor, vector) in factors.iter().zip(&vectors) {
-            sum.iter_mut().zip(&vector[k * CHUNK..]).for_each(|(sum, x)| *sum += factor * x);
-        }
+        let length = sum.len();
+        let column = |j: usize| &vectors[j][k * CHUNK..][..length];
+        Complex64::run(Pass { columns: (factors.len(), &column), plain: Some((sum, factors)), transposed: None });
     });
     sum
 }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
-use super::schedule::{Placement, Schedule};
-use super::stream::View;
+use super::block::Block;
+use super::schedule::{Placement, Schedule, View};
 
 /// A place where a block stands. Entries at the same place add up.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +38,7 @@ impl Entry {
 pub(crate) struct BlockMatrix {
     /// Where each block row and column starts, and the size at the end.
     pub offsets: Vec<usize>,
-    pub blocks: Vec<Mat<Complex64>>,
+    pub blocks: Vec<Block>,
     pub entries: Vec<Entry>,
     /// Whether the matrix equals its transpose.
     pub symmetric: bool,
@@ -50,14 +51,45 @@ pub(crate) struct BlockMatrix {
 
 impl BlockMatrix {
     pub fn new(offsets: Vec<usize>, blocks: Vec<Mat<Complex64>>, entries: Vec<Entry>, symmetric: bool) -> Self {
-        let place = |entry: &Entry| {
-            let plain = if symmetric && entry.is_pivot { View::Symmetric } else { View::Plain };
-            let (row, col) = (offsets[entry.row as usize], offsets[entry.col as usize]);
-            Placement { row, col, block: entry.block, view: if entry.transpose { View::Transposed } else { plain } }
-        };
-        let schedule = Schedule::new(entries.iter().map(place).collect(), offsets[offsets.len() - 1]);
         let magnitude = blocks.iter().map(|block| block.diagonal().column_vector().norm_max()).fold(0.0, f64::max);
-        Self { flops: 8.0 * schedule.work(&blocks), offsets, blocks, entries, symmetric, magnitude, schedule }
+        let flops = entries
+            .iter()
+            .map(|entry| &blocks[entry.block as usize])
+            .map(|block| 8.0 * (block.nrows() * block.ncols()) as f64)
+            .sum();
+        // A block that stands alone on the diagonal, or once on each side of it, is read once for both of its halves.
+        let mut uses = vec![[0usize; 3]; blocks.len()];
+        entries.iter().for_each(|entry| {
+            uses[entry.block as usize][if entry.is_pivot { 0 } else { 1 + usize::from(entry.transpose) }] += 1
+        });
+        let place = |entry: &Entry| {
+            let view = match (symmetric && matches!(uses[entry.block as usize], [1, 0, 0] | [0, 1, 1]), entry.transpose)
+            {
+                (true, true) => return None,
+                (true, false) => View::Both,
+                (false, true) => View::Transposed,
+                (false, false) => View::Plain,
+            };
+            Some(Placement {
+                row: offsets[entry.row as usize],
+                col: offsets[entry.col as usize],
+                block: entry.block,
+                view,
+            })
+        };
+        let schedule = Schedule::new(entries.iter().filter_map(place).collect(), offsets[offsets.len() - 1]);
+        let store = |(full, uses): (Mat<Complex64>, [usize; 3])| {
+            if symmetric && uses == [1, 0, 0] { Block::triangle(&full) } else { Block::Full(full) }
+        };
+        Self {
+            blocks: blocks.into_par_iter().zip(uses).map(store).collect(),
+            offsets,
+            entries,
+            symmetric,
+            magnitude,
+            flops,
+            schedule,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -68,9 +100,11 @@ impl BlockMatrix {
         self.offsets[index as usize]..self.offsets[index as usize + 1]
     }
 
-    pub fn block(&self, entry: &Entry) -> MatRef<'_, Complex64> {
-        let block = self.blocks[entry.block as usize].as_ref();
-        if entry.transpose { block.transpose() } else { block }
+    /// The block at an entry, or its transpose, with `convert` applied to its numbers.
+    pub fn block<T>(&self, entry: &Entry, transpose: bool, convert: impl Fn(Complex64) -> T) -> Mat<T> {
+        let full = self.blocks[entry.block as usize].full();
+        let view = if entry.transpose != transpose { full.transpose() } else { Mat::as_ref(&full) };
+        faer::zip!(view).map(|faer::unzip!(&z)| convert(z))
     }
 
     /// Calls `visit(row, column, value)` once for every scalar of the pattern.
@@ -79,7 +113,9 @@ impl BlockMatrix {
         entries.sort_by_key(|entry| (entry.col, entry.row));
         for place in entries.chunk_by(|a, b| (a.col, a.row) == (b.col, b.row)) {
             let entry = &place[0];
-            let block = place[1..].iter().fold(self.block(entry).to_owned(), |sum, more| sum + self.block(more));
+            let block = place[1..]
+                .iter()
+                .fold(self.block(entry, false, |z| z), |sum, more| sum + self.block(more, false, |z| z));
             for (j, col) in self.range(entry.col).enumerate() {
                 self.range(entry.row).enumerate().for_each(|(i, row)| visit(row, col, block[(i, j)]));
             }

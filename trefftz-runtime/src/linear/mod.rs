@@ -1,5 +1,6 @@
 //! The slab's linear system and its solvers. `docs/performance.md` describes them.
 
+mod block;
 mod block_lu;
 mod condition;
 mod dense;

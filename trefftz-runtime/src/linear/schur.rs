@@ -5,13 +5,14 @@
 
 use std::collections::HashMap;
 
+use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::dense::invert;
 use super::krylov::{self, Operator};
-use super::schedule::{Placement, Schedule};
-use super::stream::View;
+use super::schedule::{Placement, Schedule, Tiles, View};
+
 use super::tiles::{Tiled, common_order, components};
 use super::vector::{Scalar, update};
 use super::{BlockMatrix, Corrector, Effort};
@@ -54,13 +55,13 @@ pub(super) struct Schur<T> {
 
 impl<T: Scalar> Schur<T> {
     pub fn new(matrix: &BlockMatrix, red: &[bool]) -> Self {
-        let n = matrix.blocks[0].nrows();
+        let n = matrix.blocks[0].shape().0;
         let splits = T::NEGLIGIBLE > 0.0 && matrix.blocks.iter().all(|block| block.shape() == (n, n));
         let labels: Vec<_> = matrix
             .blocks
             .par_iter()
             .filter(|_| splits)
-            .map(|block| components(block.as_ref(), T::NEGLIGIBLE))
+            .map(|block| components(Mat::as_ref(&block.full()), T::NEGLIGIBLE))
             .collect();
         let order = common_order(&labels, n);
 
@@ -101,7 +102,8 @@ impl<T: Scalar> Schur<T> {
             }
         }
         let tiled = |&(block, how): &(usize, Use)| {
-            let source = matrix.blocks[block].as_ref();
+            let full = matrix.blocks[block].full();
+            let source = Mat::as_ref(&full);
             Tiled::new(
                 if how == Use::Transposed { source.transpose() } else { source },
                 labels.get(block).map(|labels| (&labels[..], &order[..])),
@@ -119,11 +121,8 @@ impl<T: Scalar> Schur<T> {
         let [to_red, red_pivots] =
             [to_red, red_pivots].map(|placements| Schedule::new(placements, sources.len() - black));
         let [to_black, black_pivots] = [to_black, black_pivots].map(|placements| Schedule::new(placements, black));
-        let flops = 8.0
-            * [&to_red, &red_pivots, &to_black, &black_pivots]
-                .iter()
-                .map(|schedule| schedule.work(&blocks))
-                .sum::<f64>();
+        let placements = [&to_red, &red_pivots, &to_black, &black_pivots].into_iter().flat_map(Schedule::placements);
+        let flops = placements.map(|placement| blocks[placement.block as usize].flops()).sum();
         Self { sources, black, blocks, to_red, red_pivots, to_black, black_pivots, symmetric: matrix.symmetric, flops }
     }
 

@@ -20,7 +20,8 @@ impl SparseLu {
         let n = matrix.size();
         let mut diagonal = vec![Complex64::ZERO; n];
         for entry in matrix.entries.iter().filter(|entry| entry.row == entry.col) {
-            matrix.range(entry.row).enumerate().for_each(|(i, row)| diagonal[row] += matrix.block(entry)[(i, i)]);
+            let block = matrix.block(entry, false, |z| z);
+            matrix.range(entry.row).enumerate().for_each(|(i, row)| diagonal[row] += block[(i, i)]);
         }
         let scales: Vec<f64> = diagonal.iter().map(|d| d.norm().sqrt().recip()).collect();
         let mut triplets = Vec::new();

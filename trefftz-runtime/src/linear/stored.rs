@@ -4,7 +4,7 @@
 use faer::Mat;
 use num_complex::{Complex32, Complex64};
 
-use super::stream::{AHEAD, Stream, View, prefetch};
+use super::stream::{add_product, prefetch};
 use super::vector::Scalar;
 
 pub(super) trait Stored: Send + Sync + Sized {
@@ -16,8 +16,8 @@ pub(super) trait Stored: Send + Sync + Sized {
 
     fn new(block: Mat<Self::Scalar>) -> Self;
 
-    /// y ← the viewed block times x.
-    fn multiply(&self, y: &mut [Self::Scalar], x: &[Self::Scalar], view: View);
+    /// y ← the block, or its transpose, times x. `y` is zero on entry.
+    fn multiply(&self, y: &mut [Self::Scalar], x: &[Self::Scalar], transpose: bool);
 }
 
 impl Stored for Mat<Complex64> {
@@ -31,8 +31,8 @@ impl Stored for Mat<Complex64> {
         block
     }
 
-    fn multiply(&self, y: &mut [Complex64], x: &[Complex64], view: View) {
-        Complex64::stream(y, self.as_ref(), view, x);
+    fn multiply(&self, y: &mut [Complex64], x: &[Complex64], transpose: bool) {
+        add_product(y, self.as_ref(), transpose, x);
     }
 }
 
@@ -78,8 +78,8 @@ impl Stored for Compact {
         Self { entries, scales }
     }
 
-    fn multiply(&self, y: &mut [Complex32], x: &[Complex32], view: View) {
-        pulp::Arch::new().dispatch(Product { block: self, y, x, transpose: view == View::Transposed });
+    fn multiply(&self, y: &mut [Complex32], x: &[Complex32], transpose: bool) {
+        pulp::Arch::new().dispatch(Product { block: self, y, x, transpose });
     }
 }
 
@@ -107,7 +107,7 @@ impl pulp::WithSimd for Product<'_> {
             for (column, sums) in entries.chunks_exact(height).zip(&mut sums) {
                 let [mut sum_re, mut sum_im, mut other_re, mut other_im] = [[0.0; LANES]; 4];
                 for ((entries, re), im) in column.iter().zip(&re).zip(&im) {
-                    prefetch(entries, AHEAD);
+                    prefetch(entries);
                     for k in 0..LANES {
                         let (a, b) = unpack(entries[k]);
                         (sum_re[k], other_re[k]) = (fused::<S>(a, re[k], sum_re[k]), fused::<S>(b, im[k], other_re[k]));
@@ -125,7 +125,7 @@ impl pulp::WithSimd for Product<'_> {
             for ((column, scale), x) in entries.chunks_exact(height).zip(scales).zip(x) {
                 let x = x * scale;
                 for ((re, im), entries) in re.iter_mut().zip(&mut im).zip(column) {
-                    prefetch(entries, AHEAD);
+                    prefetch(entries);
                     let (entries, mut sum_re, mut sum_im) = (*entries, *re, *im);
                     for k in 0..LANES {
                         let (a, b) = unpack(entries[k]);

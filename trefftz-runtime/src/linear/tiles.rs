@@ -8,7 +8,7 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::schedule::{Block, Tile};
+use super::schedule::{Tile, Tiles};
 use super::vector::Scalar;
 
 /// For each index of a square block, the least index that it is coupled to, however indirectly.
@@ -73,9 +73,17 @@ impl<T: Scalar> Tiled<T> {
         };
         Self { tiles: positions.chunk_by(|&a, &b| labels[order[a]] == labels[order[b]]).map(tile).collect() }
     }
+
+    /// The real operations of a product with it.
+    pub fn flops(&self) -> f64 {
+        self.tiles.iter().map(|(tile, _)| 8.0 * (tile.nrows() * tile.ncols()) as f64).sum()
+    }
 }
 
-impl<T: Scalar> Block<T> for Tiled<T> {
+impl<T: Scalar> Tiles<T> for Tiled<T> {
+    fn shape(&self) -> (usize, usize) {
+        self.tiles.iter().fold((0, 0), |(rows, cols), (tile, _)| (rows + tile.nrows(), cols + tile.ncols()))
+    }
     fn for_each_tile(&self, mut visit: impl FnMut(Tile<'_, T>)) {
         self.tiles.iter().for_each(|(tile, [rows, cols])| visit((tile.as_ref(), [rows, cols])));
     }

@@ -75,14 +75,21 @@ pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T], conjugate: bool) -> Complex64 {
         )
         .widen()
     };
+    if a.len() <= CHUNK {
+        return part((a, b));
+    }
     a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(part).collect::<Vec<_>>().into_iter().sum()
 }
 
 /// yᵢ ← f(yᵢ, xᵢ).
 pub(crate) fn update<T: Scalar>(y: &mut [T], x: &[T], f: impl Fn(T, T) -> T + Sync) {
-    y.par_chunks_mut(CHUNK)
-        .zip(x.par_chunks(CHUNK))
-        .for_each(|(y, x)| y.iter_mut().zip(x).for_each(|(y, &x)| *y = f(*y, x)));
+    let part = |(y, x): (&mut [T], &[T])| {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || y.iter_mut().zip(x).for_each(|(y, &x)| *y = f(*y, x)),
+        )
+    };
+    if y.len() <= CHUNK { part((y, x)) } else { y.par_chunks_mut(CHUNK).zip(x.par_chunks(CHUNK)).for_each(part) }
 }
 
 /// The Euclidean norm, also of numbers whose squares would overflow or vanish.
