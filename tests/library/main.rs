@@ -18,6 +18,7 @@ mod reproduction;
 mod scattering;
 mod smooth;
 mod solution;
+mod solvers;
 mod spaces;
 mod support;
 mod taylor;

@@ -57,7 +57,7 @@ impl Stored for Compact {
 
     fn matters(block: &Mat<Complex32>) -> bool {
         let largest = block.norm_max();
-        largest.is_nan() || largest > 1e-4
+        largest.is_nan() || largest > 1e-3
     }
 
     fn new(block: Mat<Complex32>) -> Self {

@@ -37,6 +37,10 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
+    pub fn is_box(&self) -> bool {
+        self.kind == CellKind::Box
+    }
+
     pub fn is_curved(&self) -> bool {
         matches!(self.kind, CellKind::Mapped(layout) if layout.order > 1)
     }

@@ -12,7 +12,7 @@ use crate::space::{Layer, Scaling};
 /// Real operations a second in products of large blocks, in double precision.
 const FLOPS: f64 = 1.5e11;
 /// Bytes a second from memory.
-const BANDWIDTH: f64 = 5e10;
+const BANDWIDTH: f64 = 3.5e10;
 /// Seconds to start a block product, and an iteration.
 const PER_BLOCK: f64 = 1e-7;
 const PER_ITERATION: f64 = 3e-5;
@@ -51,7 +51,10 @@ impl Census {
         };
         let typical =
             (mesh.cells.iter().map(|cell| thinness(cell).powi(2)).sum::<f64>() / mesh.cells.len() as f64).sqrt();
-        let iterations = 6.0 + 10.0 * (p + 1.0) * layer.step.sqrt() * typical;
+        // Fitted to runs with the default penalty. The prediction supplies about three digits.
+        let (digits, is_grid) = ((-plan.tolerance.log10() - 3.0).max(1.0), mesh.cells.iter().all(|cell| cell.is_box()));
+        let iterations =
+            digits * (0.7 + 1.1 * (p + 1.0) * layer.step.sqrt() * typical) * if is_grid { 1.0 } else { 2.0 };
         let form = plan.form_on(layer);
         let [diagonals, across, loaded] = form.block_counts().map(|count| count as f64);
         let interior = mesh.facets.iter().filter(|facet| facet.outer.is_some()).count();
@@ -87,7 +90,7 @@ impl Census {
     }
 
     fn iteration_seconds(&self) -> f64 {
-        PER_ITERATION + self.products(self.entries, 1.0, 2.0).max(0.7 * self.streaming(self.stored))
+        PER_ITERATION + self.products(self.entries, 1.0, 2.0).max(0.9 * self.streaming(self.stored))
     }
 
     /// `blocks` are the method's own.
@@ -150,7 +153,7 @@ impl Plan {
         let ([factor, substitution], iteration) = (census.direct_seconds(&ordering), census.iteration_seconds());
         let direct_total = census.stages * factor + census.steps * substitution;
         // Each slab also pays for a few residuals in double precision.
-        let overhead = 10.0;
+        let overhead = 6.0;
         let iterative_total = (census.steps + 8.0f64.min(census.steps)) * census.iterations * iteration
             + census.steps * overhead * iteration;
         let well_scaled = self.placer.scaling == Scaling::Orthonormal;
@@ -171,7 +174,7 @@ impl Plan {
         let may_switch = self.linear_solver == LinearSolver::Auto && direct <= 0.8 * limit;
         let each_step = substitution + factor * (census.stages - 1.0) / census.steps;
         // The first slabs have no history to start from, which must not count against the iterations.
-        let break_even = [factor / iteration + 20.0 * census.iterations, (each_step / iteration - overhead).max(0.0)];
+        let break_even = [factor / iteration + 10.0 * census.iterations, (each_step / iteration - overhead).max(0.0)];
         Ok(Strategy {
             estimate: Estimate { unknowns, bytes: bytes(first)?, solver: first.solver() },
             policy: Policy {

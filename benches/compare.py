@@ -1,0 +1,106 @@
+#!/usr/bin/env python3
+"""Prints the tables of docs/performance.md.
+
+Usage: compare.py PEERS [speed] [size] [scaling] [limits]
+
+PEERS is the folder with ngsolve_pade.py and split_step.py, which need `pip install ngsolve scipy`.
+Without a section's name, all are run. The size section needs 8 GB of memory.
+"""
+
+import json
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+from measure import ROOT, Summary, build, medians, row, run, table
+
+# Our problem, the peer's script and arguments, and the rounds.
+RACES = [
+    ("bounce-2d", ["ngsolve_pade.py", "bounce-2d"], 7),
+    ("bounce-2d-unstructured", ["ngsolve_pade.py", "bounce-2d-unstructured"], 7),
+    ("bounce-3d", ["ngsolve_pade.py", "bounce-3d"], 1),
+    ("oscillator-2d", ["split_step.py"], 5),
+]
+
+
+def wall(binary: str, problem: str, threads: int = 2) -> float:
+    return float(run([binary], problem, threads=threads)["wall"])
+
+
+def peer_seconds(command: list[str], replies: list[Summary]) -> float:
+    replies.append(json.loads(subprocess.run(command, check=True, capture_output=True).stdout))
+    return float(replies[-1]["seconds"])
+
+
+def speed(binary: str, peers: Path) -> None:
+    table("Problem", "Our L² error", "Our seconds", "Peer", "Its L² error", "Its seconds", "Speed-up")
+    for problem, (script, *arguments), rounds in RACES:
+        replies: list[Summary] = []
+        peer = partial(peer_seconds, [sys.executable, str(peers / script), *arguments], replies)
+        error = run([binary], problem, exact=True)["l2_error"]
+        ours, theirs = medians(rounds, partial(wall, binary, problem), peer)
+        figures = (f"{replies[0]['l2_error']:.2e}", f"{theirs:.3g}", f"{theirs / ours:.3g}")
+        row(problem, f"{error:.2e}", f"{ours:.3g}", script, *figures)
+
+
+def square(cells: int, steps: int) -> list[str]:
+    """bounce-2d on a larger box, with h = 0.5 and a step of 0.01."""
+    half = cells / 4
+    mesh = [f"mesh.box=[[-{half}, {half}], [-{half}, {half}]]", f"mesh.cells={cells}"]
+    return [*mesh, f"time.end={steps / 100}", f"time.steps={steps}", "method.p=4", "method.tolerance=1e-12"]
+
+
+def size(binary: str, _: Path) -> None:
+    table("Problem", "Unknowns a slab", "Solver", "Peak memory", "Seconds for 20 steps")
+    cube = ["mesh.cells=23", "method.p=3", "time.end=0.2", "time.steps=20", "method.tolerance=1e-12"]
+    bumps = "equation.potential=sin(0.9*x + 0.2*y) + cos(0.7*y)"
+    for name, problem, settings in [
+        ("2D grid, p = 4", "bounce-2d", square(150, 20)),
+        ("3D grid, p = 3", "bounce-3d", cube),
+        ("2D grid, p = 4, smooth potential", "bounce-2d", [*square(150, 20), bumps]),
+    ]:
+        result = run([binary], problem, settings)
+        figures = (f"{result['peak'] / 1e9:.2f} GB", f"{result['wall']:.1f}")
+        row(name, f"{result['dofs'] // result['steps']:,}", result["solver"], *figures)
+
+
+def scaling(binary: str, _: Path) -> None:
+    def seconds_a_step(cells: int) -> float:
+        return float(run([binary], "bounce-2d", [*square(cells, 30), "method.solver=iterative"])["wall"] / 30)
+
+    table("Change", "Before", "After", "Ratio")
+    small, large = medians(3, partial(seconds_a_step, 47), partial(seconds_a_step, 149))
+    row("47² to 149² cells, seconds a step", f"{small:.3g}", f"{large:.3g}", f"{large / small:.1f}")
+    one, two = medians(7, *(partial(wall, binary, "bounce-3d", threads) for threads in (1, 2)))
+    row("bounce-3d on 1 to 2 threads, seconds", f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}")
+
+
+def limits(binary: str, _: Path) -> None:
+    bench = ["cargo", "bench", "--quiet", "--bench", "machine"]
+    machine = json.loads(subprocess.run(bench, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
+    exact = run([binary], "bounce-2d-unstructured", ["method.tolerance=1e-12"])["profile"]
+    rough = run([binary], "bounce-2d-unstructured")["profile"]
+    grid = run([binary], "bounce-3d")["profile"]
+    table("Work", "Rate", "Limit", "Share")
+    for name, rate, limit, unit in [
+        ("Factorisation, double", exact["setup_flops"] / exact["setup_seconds"], machine["double"], "GFlop/s"),
+        ("Factorisation, single", rough["setup_flops"] / rough["setup_seconds"], machine["single"], "GFlop/s"),
+        ("Iterations on bounce-3d", grid["solve_flops"] / grid["solve_seconds"], machine["single"], "GFlop/s"),
+        # Eight operations for each entry of 16 bytes.
+        ("Substitution, double", 2 * exact["solve_flops"] / exact["solve_seconds"], machine["bandwidth"], "GB/s"),
+    ]:
+        row(name, f"{rate / 1e9:.0f} {unit}", f"{limit / 1e9:.0f} {unit}", f"{rate / limit:.0%}")
+
+
+def main(arguments: list[str]) -> None:
+    sections = {section.__name__: section for section in (speed, size, scaling, limits)}
+    if not arguments or not Path(arguments[0]).is_dir() or not set(arguments[1:]) <= set(sections):
+        sys.exit(__doc__)
+    binary = build()
+    for name in arguments[1:] or sections:
+        sections[name](binary, Path(arguments[0]))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,65 @@
+"""Builds the command, runs it as a user would, and times the whole process."""
+
+import json
+import os
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+PROBLEMS = ROOT / "benches" / "problems"
+
+Summary = dict[str, Any]
+
+
+def build(*options: str) -> str:
+    """The path of a release build, unless the variable TREFFTZ names a binary."""
+    if "TREFFTZ" not in os.environ:
+        subprocess.run(["cargo", "build", "--release", "--quiet", *options], cwd=ROOT, check=True)
+    return os.environ.get("TREFFTZ", str(ROOT / "target" / "release" / "trefftz"))
+
+
+def run(
+    command: Sequence[str], problem: str, settings: Sequence[str] = (), threads: int = 2, exact: bool = False
+) -> Summary:
+    """The summary, with the process's `wall` seconds and the `peak` bytes of its largest part."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(PROBLEMS, folder, dirs_exist_ok=True)
+        path = Path(folder) / f"{problem}.toml"
+        if not exact:
+            path.write_text(re.sub(r"(?m)^exact = .*$", "", path.read_text()))
+        arguments = [*command, "run", str(path), "--json", "--out", f"{folder}/out"]
+        arguments += [word for setting in settings for word in ("--set", setting)]
+        start = time.perf_counter()
+        environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE, env=environment) as process:
+            assert process.stdout is not None
+            text = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+    if status != 0:
+        sys.exit(f"{problem} failed")
+    return dict(json.loads(text), wall=wall, peak=1024 * usage.ru_maxrss)
+
+
+def medians(rounds: int, *measures: Callable[[], float]) -> list[float]:
+    """The measures take turns, so that a change in the machine's load hits them alike."""
+    samples = [[measure() for measure in measures] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*samples, strict=True)]
+
+
+def table(*columns: str) -> None:
+    print()
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
