@@ -45,8 +45,21 @@ impl Form {
     pub fn assemble(&self) -> (BlockMatrix, Option<BlockMatrix>) {
         let (layer, mesh) = (&self.layer, &*self.layer.mesh);
         let cells = || 0..mesh.cells.len() as u32;
-        let (bases, carries): (Vec<_>, Vec<_>) =
-            layer.elements.par_iter().map(|element| self.cell_blocks(element)).unzip();
+        // A few classes of facets at a time bound the scratch memory; adding in order keeps the sums reproducible.
+        let classes: Vec<usize> = (0..self.facets.len()).collect();
+        let chunks = classes.chunks(8 * rayon::current_num_threads());
+        let work = |chunk: &[usize]| {
+            chunk
+                .par_iter()
+                .with_max_len(1)
+                .map(|&class| self.facet_blocks(self.facets.first(class)))
+                .collect::<Vec<_>>()
+        };
+        // A grid has a single element, so the first facets keep the other threads busy.
+        let ((bases, carries), mut ready): ((Vec<_>, Vec<_>), _) = rayon::join(
+            || layer.elements.par_iter().map(|element| self.cell_blocks(element)).unzip(),
+            || chunks.clone().next().map(work),
+        );
         // Made at once, so that the facets' blocks can reuse the memory that packing frees.
         let carry = carries.into_iter().collect::<Option<_>>().map(|blocks| self.block_diagonal(blocks));
 
@@ -60,11 +73,8 @@ impl Form {
         }
 
         let mut entries: Vec<_> = cells().map(|cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
-        // A few classes at a time bound the scratch memory; adding in order keeps the sums reproducible.
-        let classes: Vec<usize> = (0..self.facets.len()).collect();
-        for chunk in classes.chunks(8 * rayon::current_num_threads()) {
-            let found: Vec<_> =
-                chunk.par_iter().with_max_len(1).map(|&class| self.facet_blocks(self.facets.first(class))).collect();
+        for chunk in chunks {
+            let found = ready.take().unwrap_or_else(|| work(chunk));
             let parts = chunk.iter().zip(&found).flat_map(|(&class, found)| {
                 users[class].iter().map(|&(diagonal, outer)| (diagonal, &found.own[usize::from(outer)]))
             });

@@ -10,7 +10,7 @@ use super::history::{self, History, Record};
 use super::schur::Schur;
 use super::sparse_lu::SparseLu;
 use super::stored::Compact;
-use super::vector::{dot, norm, update};
+use super::vector::{build, dot, norm, update, zeros};
 use super::{BlockMatrix, Corrector, Effort, LinearSolver, Profile, failure};
 use crate::error::{Error, Result};
 
@@ -203,26 +203,26 @@ impl Driver {
         let limit =
             self.policy.break_even.map_or(LIMIT, |[setup, step]| (setup + step - self.debt + 2.0).min(LIMIT)) as usize;
         let sketch = self.method.predicts().then(|| history::sketch(load, &matrix.offsets));
-        let zeros = || vec![Complex64::ZERO; load.len()];
+
         let guess = sketch
             .as_ref()
             .filter(|_| size > 0.0)
             .map(|sketch| self.history.predict(sketch, matrix, self.policy.fixed));
         let guess = guess.map(|[x, image]| Iterate::with_image(x, image, load)).filter(|guess| guess.left < size);
         let (goal, mut is_guess) = (self.policy.tolerance * size, guess.is_some());
-        let mut best = guess.unwrap_or_else(|| Iterate::with_image(zeros(), zeros(), load));
+        let mut best = guess.unwrap_or_else(|| Iterate::with_image(zeros(load.len()), zeros(load.len()), load));
         // The residual of a guess is only combined from others, so it is never the last word.
         while best.left > goal || is_guess {
-            let mut x = zeros();
-            if best.left > goal {
-                let scaled: Vec<_> = best.residual.iter().map(|r| r * best.left.recip()).collect();
-                x = prepared.corrector.correct(
-                    &scaled,
-                    0.8 * goal / best.left,
-                    limit.saturating_sub(effort.iterations),
+            let (unit, left) = (best.left.recip(), limit.saturating_sub(effort.iterations));
+            let mut x = match best.left > goal {
+                true => prepared.corrector.correct(
+                    &build(load.len(), |k| best.residual[k] * unit),
+                    0.8 * goal * unit,
+                    left,
                     effort,
-                );
-            }
+                ),
+                false => zeros(load.len()),
+            };
             update(&mut x, &best.x, |correction, x| x + best.left * correction);
             let next = Iterate::new(x, matrix, load);
             effort.flops += matrix.flops;
@@ -266,7 +266,7 @@ impl Iterate {
     }
 
     fn with_image(x: Vec<Complex64>, image: Vec<Complex64>, load: &[Complex64]) -> Self {
-        let residual: Vec<_> = load.iter().zip(&image).map(|(b, y)| b - y).collect();
+        let residual = build(load.len(), |k| load[k] - image[k]);
         Self { x, image, left: norm(&residual), residual }
     }
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::BlockMatrix;
 use super::stream::{Pass, Stream};
-use super::vector::{dot, norm, update};
+use super::vector::{dot, norm, update, zeros};
 
 pub(crate) const SKETCH: usize = 256;
 
@@ -37,15 +37,22 @@ pub(crate) fn depth(unknowns: usize) -> usize {
 }
 
 pub(super) fn sketch(load: &[Complex64], offsets: &[usize]) -> Vec<Complex64> {
-    let mut sketch = vec![Complex64::ZERO; SKETCH];
-    for (cell, ends) in (1u64..).zip(offsets.windows(2)) {
-        let mut state = cell.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        for value in &load[ends[0]..ends[1]] {
-            state = (state ^ (state >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9).wrapping_add(1);
-            sketch[(state >> 40) as usize % SKETCH] += value * (1.0 - 2.0 * (state >> 63) as f64);
+    /// Cells that one thread takes at a time.
+    const CELLS: usize = 128;
+    let part = |first: usize| {
+        let mut sketch = [Complex64::ZERO; SKETCH];
+        for (cell, ends) in (first as u64 + 1..).zip(offsets[first..].windows(2).take(CELLS)) {
+            let seed = cell.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            for (k, value) in (1u64..).zip(&load[ends[0]..ends[1]]) {
+                let mixed = seed.wrapping_add(k.wrapping_mul(0xD1B5_4A32_D192_ED03));
+                let hash = (mixed ^ (mixed >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+                sketch[(hash >> 48) as usize % SKETCH] += value * f64::from_bits(1f64.to_bits() | (hash & 1 << 63));
+            }
         }
-    }
-    sketch
+        sketch
+    };
+    let parts: Vec<_> = (0..offsets.len()).into_par_iter().step_by(CELLS).map(part).collect();
+    (0..SKETCH).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
 }
 
 impl History {
@@ -103,7 +110,7 @@ impl History {
 
 fn combine(factors: &[Complex64], vectors: Vec<&[Complex64]>, size: usize) -> Vec<Complex64> {
     const CHUNK: usize = 1024;
-    let mut sum = vec![Complex64::ZERO; size];
+    let mut sum = zeros(size);
     sum.par_chunks_mut(CHUNK).enumerate().for_each(|(k, sum)| {
         let length = sum.len();
         let column = |j: usize| &vectors[j][k * CHUNK..][..length];

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::block::Block;
 use super::schedule::{Placement, Schedule, View};
+use super::vector::zeros;
 
 /// A place where a block stands. Entries at the same place add up.
 #[derive(Clone, Copy, Debug)]
@@ -124,7 +125,7 @@ impl BlockMatrix {
 
     /// The product with a vector.
     pub fn apply(&self, x: &[Complex64]) -> Vec<Complex64> {
-        let mut y = vec![Complex64::ZERO; self.size()];
+        let mut y = zeros(self.size());
         self.schedule.add(&self.blocks, x, &mut y);
         y
     }

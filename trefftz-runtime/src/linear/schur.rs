@@ -14,7 +14,7 @@ use super::krylov::{self, Operator};
 use super::schedule::{Placement, Schedule, Tiles, View};
 
 use super::tiles::{Tiled, common_order, components};
-use super::vector::{Scalar, update};
+use super::vector::{Scalar, build, update, zeros};
 use super::{BlockMatrix, Corrector, Effort};
 use crate::lists::Lists;
 
@@ -40,6 +40,8 @@ enum Use {
 pub(super) struct Schur<T> {
     /// For each position, the index in the matrix's vectors.
     sources: Vec<usize>,
+    /// The reverse.
+    positions: Vec<usize>,
     /// The length of the black part.
     black: usize,
     blocks: Vec<Tiled<T>>,
@@ -123,21 +125,32 @@ impl<T: Scalar> Schur<T> {
         let [to_black, black_pivots] = [to_black, black_pivots].map(|placements| Schedule::new(placements, black));
         let placements = [&to_red, &red_pivots, &to_black, &black_pivots].into_iter().flat_map(Schedule::placements);
         let flops = placements.map(|placement| blocks[placement.block as usize].flops()).sum();
-        Self { sources, black, blocks, to_red, red_pivots, to_black, black_pivots, symmetric: matrix.symmetric, flops }
+        let mut positions = vec![0; matrix.size()];
+        sources.iter().enumerate().for_each(|(position, &k)| positions[k] = position);
+        Self {
+            sources,
+            positions,
+            black,
+            blocks,
+            to_red,
+            red_pivots,
+            to_black,
+            black_pivots,
+            symmetric: matrix.symmetric,
+            flops,
+        }
     }
 
     /// `x` on the black cells, followed by the red values that make the red rows of A x equal −`red_rows`.
     fn extend(&self, x: &[T], mut red_rows: Vec<T>) -> Vec<T> {
-        let mut whole = Vec::with_capacity(self.sources.len());
-        whole.extend_from_slice(x);
-        whole.resize(self.sources.len(), T::default());
+        let mut whole = build(self.sources.len(), |k| x.get(k).copied().unwrap_or_default());
         self.to_red.add(&self.blocks, &whole, &mut red_rows);
         self.red_pivots.add(&self.blocks, &red_rows, &mut whole[self.black..]);
         whole
     }
 
     fn black_rows(&self, whole: &[T]) -> Vec<T> {
-        let mut y = vec![T::default(); self.black];
+        let mut y = zeros(self.black);
         self.to_black.add(&self.blocks, whole, &mut y);
         y
     }
@@ -145,11 +158,11 @@ impl<T: Scalar> Schur<T> {
 
 impl<T: Scalar> Operator<T> for Schur<T> {
     fn apply(&self, x: &[T]) -> Vec<T> {
-        self.black_rows(&self.extend(x, vec![T::default(); self.sources.len() - self.black]))
+        self.black_rows(&self.extend(x, zeros(self.sources.len() - self.black)))
     }
 
     fn precondition(&self, r: &[T]) -> Vec<T> {
-        let mut z = vec![T::default(); self.black];
+        let mut z = zeros(self.black);
         self.black_pivots.add(&self.blocks, r, &mut z);
         z
     }
@@ -158,8 +171,7 @@ impl<T: Scalar> Operator<T> for Schur<T> {
 impl<T: Scalar> Corrector for Schur<T> {
     /// `residual` has norm 1.
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
-        let gather =
-            |sources: &[usize], sign: f64| sources.iter().map(|&k| T::narrow(sign * residual[k])).collect::<Vec<_>>();
+        let gather = |sources: &[usize], sign: f64| build(sources.len(), |k| T::narrow(sign * residual[sources[k]]));
         let (mut load, red_rows) =
             (gather(&self.sources[..self.black], 1.0), gather(&self.sources[self.black..], -1.0));
         update(&mut load, &self.black_rows(&self.extend(&[], red_rows.clone())), |b, y| b + -y);
@@ -167,8 +179,7 @@ impl<T: Scalar> Corrector for Schur<T> {
         let (x, products) = method(self, load, goal.max(T::REACH), limit);
         effort.iterations += products;
         effort.flops += self.flops * (products + 1) as f64;
-        let mut correction = vec![Complex64::ZERO; residual.len()];
-        self.sources.iter().zip(self.extend(&x, red_rows)).for_each(|(&k, value)| correction[k] = value.widen());
-        correction
+        let whole = self.extend(&x, red_rows);
+        build(residual.len(), |k| whole[self.positions[k]].widen())
     }
 }

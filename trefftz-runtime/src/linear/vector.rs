@@ -61,7 +61,20 @@ impl Scalar for Complex32 {
 }
 
 /// Shorter vectors are not worth a second thread.
-const CHUNK: usize = 16_384;
+const CHUNK: usize = 8192;
+
+/// The vector of `f(i)`.
+pub(crate) fn build<T: Send>(len: usize, f: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    if len <= CHUNK {
+        (0..len).map(f).collect()
+    } else {
+        (0..len).into_par_iter().with_min_len(CHUNK / 2).map(f).collect()
+    }
+}
+
+pub(crate) fn zeros<T: Scalar>(len: usize) -> Vec<T> {
+    build(len, |_| T::default())
+}
 
 /// Σ aᵢ bᵢ, with `a` conjugated if asked.
 pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T], conjugate: bool) -> Complex64 {

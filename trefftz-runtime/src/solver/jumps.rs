@@ -51,8 +51,7 @@ pub(crate) fn square(values: MatRef<'_, Complex64>, weights: &[f64]) -> f64 {
 
 fn bottom(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 1]> {
     let (form, layer) = (&state.form, &state.form.layer);
-    let rule =
-        layer.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Errors });
+    let rule = layer.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Data });
     let incoming = match before {
         Some(before) => before.top(cells, &rule.points),
         None => form.initial_at(cells, &rule.points)?,
