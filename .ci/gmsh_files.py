@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import gmsh  # type: ignore[import-untyped]
+import gmsh
 import numpy as np
 
 Options = dict[str, float]

@@ -1,9 +1,10 @@
 //! Why the command stops, and with which exit status.
 
 use std::io::Write;
-use std::process::ExitCode;
 
 use trefftz_runtime::Error;
+
+use crate::world;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -12,20 +13,27 @@ pub struct Failure {
     /// Whether the user's input is at fault.
     pub bad_input: bool,
     pub message: String,
+    /// Whether it only repeats the failure of another rank, which reports it.
+    pub is_echo: bool,
 }
 
 impl Failure {
     pub fn input(message: impl Into<String>) -> Self {
-        Self { bad_input: true, message: message.into() }
+        Self { bad_input: true, message: message.into(), is_echo: false }
     }
 
     pub fn other(message: impl Into<String>) -> Self {
-        Self { bad_input: false, message: message.into() }
+        Self { bad_input: false, ..Self::input(message) }
     }
 
-    pub fn report(&self) -> ExitCode {
-        tell(&format!("error: {}", self.message));
-        ExitCode::from(if self.bad_input { 2 } else { 1 })
+    pub fn status(&self) -> u8 {
+        if self.bad_input { 2 } else { 1 }
+    }
+
+    /// Prints the message, and returns the exit status.
+    pub fn report(&self) -> u8 {
+        let _ = writeln!(std::io::stderr(), "error: {}", self.message);
+        self.status()
     }
 }
 
@@ -33,6 +41,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self {
             bad_input: !matches!(error, Error::Write { .. } | Error::SolveFailed(_) | Error::IllConditioned { .. }),
+            is_echo: matches!(error, Error::OnAnotherRank { .. }),
             message: error.to_string(),
         }
     }
@@ -40,12 +49,14 @@ impl From<Error> for Failure {
 
 /// Writes a line to standard error. A closed stream is no reason to stop.
 pub fn tell(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    if world::is_first() {
+        let _ = writeln!(std::io::stderr(), "{line}");
+    }
 }
 
 /// Writes a line to standard output. A reader that has gone, such as `head`, is no failure.
 pub fn print(line: &str) -> Outcome {
-    match writeln!(std::io::stdout(), "{line}") {
+    match if world::is_first() { writeln!(std::io::stdout(), "{line}") } else { Ok(()) } {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Failure::other(format!("cannot write to standard output: {cause}")))
         }

@@ -9,6 +9,7 @@ mod picture;
 mod run;
 mod setup;
 mod table;
+mod world;
 
 use std::process::ExitCode;
 
@@ -35,14 +36,20 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Run(arguments) => arguments.execute(),
-        Command::New(arguments) => arguments.execute(),
-        Command::Check(arguments) => arguments.execute(),
-        Command::Converge(arguments) => arguments.execute(),
-        Command::Matrix(arguments) => arguments.execute(),
-        Command::Mesh(arguments) => arguments.execute(),
-        Command::Basis(arguments) => arguments.execute(),
-    };
-    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    world::around(|| match Command::try_parse() {
+        Ok(Command::Run(arguments)) => arguments.execute(),
+        Ok(Command::Check(arguments)) => arguments.execute(),
+        Ok(Command::Converge(arguments)) => arguments.execute(),
+        Ok(Command::Matrix(arguments)) => arguments.execute(),
+        // One rank is enough for the rest.
+        _ if !world::is_first() => Ok(()),
+        Ok(Command::New(arguments)) => arguments.execute(),
+        Ok(Command::Mesh(arguments)) => arguments.execute(),
+        Ok(Command::Basis(arguments)) => arguments.execute(),
+        Err(usage) if world::size() == 1 => usage.exit(),
+        Err(usage) if usage.use_stderr() => {
+            Err(failure::Failure::input(usage.to_string().trim_start_matches("error: ")))
+        }
+        Err(help) => failure::print(&help.to_string()),
+    })
 }

@@ -6,6 +6,7 @@ use crate::failure::{Outcome, print, tell};
 use crate::kernels::in_dimension;
 use crate::run::advice;
 use crate::setup::{ProblemFile, Setup, solver_name};
+use crate::world;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -38,14 +39,15 @@ fn check<const D: usize>(setup: &Setup, arguments: &Arguments) -> Outcome {
     if arguments.json {
         let sizes = json!({
             "dimension": D, "cells": cells, "steps": steps, "p": p,
-            "unknowns": unknowns, "dofs": dofs, "solver": solver, "memory_bytes": estimate.bytes.ceil() as u64,
+            "unknowns": unknowns, "dofs": dofs, "ranks": world::size(), "halo": estimate.halo, "solver": solver, "memory_bytes": estimate.bytes.ceil() as u64,
         });
         return print(&format!("{sizes:#}"));
     }
     print(&format!(
         "{} is valid\ndimension  {D}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
-         unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {:.0} MB",
+         unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {:.0} MB{}",
         arguments.file.path.display(),
-        estimate.bytes / 1e6
+        estimate.bytes / 1e6,
+        if world::size() > 1 { format!(" on each of {} ranks", world::size()) } else { String::new() }
     ))
 }

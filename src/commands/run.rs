@@ -33,6 +33,6 @@ impl Arguments {
         let folder = self.out.unwrap_or_else(|| format!("{name}-out").into());
         let request = Request { folder, resume: self.resume, overwrite: self.overwrite, started };
         let summary = in_dimension!(setup.mesh.dim(), solve(&setup, &request))?;
-        print(&if self.json { summary.json() } else { summary.text(&request.folder) })
+        summary.map_or(Ok(()), |summary| print(&if self.json { summary.json() } else { summary.text(&request.folder) }))
     }
 }

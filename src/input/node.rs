@@ -50,9 +50,9 @@ impl Node {
     }
 
     /// Points at this value for a failure whose message ends in a remedy.
-    pub fn fail_with(&self, Failure { bad_input, message }: Failure) -> Failure {
+    pub fn fail_with(&self, Failure { bad_input, message, is_echo }: Failure) -> Failure {
         let (message, help) = message.rsplit_once("; ").unwrap_or((&message, ""));
-        Failure { bad_input, ..self.fail(message, help) }
+        Failure { bad_input, is_echo, ..self.fail(message, help) }
     }
 
     fn about(&self, message: &str) -> String {

@@ -19,6 +19,7 @@ pub use terminal::progress_bar;
 
 use crate::failure::{Failure, Outcome, tell};
 use crate::setup::{Built, Setup, solver_name};
+use crate::world;
 use folder::{CHECKPOINT, Folder, Start};
 use note::{Note, problem_id};
 use recorder::Recorder;
@@ -34,14 +35,15 @@ pub struct Request {
     pub started: Instant,
 }
 
-pub fn solve<const D: usize>(setup: &Setup, request: &Request) -> Outcome<Summary> {
+/// The summary is for rank 0 to print.
+pub fn solve<const D: usize>(setup: &Setup, request: &Request) -> Outcome<Option<Summary>> {
     let explain = |error| setup.explain(error);
     let built = setup.build::<D>()?;
     let folder = Folder::open(request)?;
     let mut meter = built.exact.clone().map(ErrorMeter::new);
     let mut note = Note { problem: setup.identity(), ..Note::default() };
-    let march = match folder.inspect(request, &note.problem)? {
-        Start::Finished(summary) => return Ok(summary),
+    let march = match folder.start(request, &note.problem)? {
+        Start::Finished(summary) => return Ok(summary.map(|summary| *summary)),
         Start::Afresh => {
             let march = built.solver.march().map_err(explain)?;
             note.warnings = advice::on_problem(setup, &built)?;
@@ -72,7 +74,7 @@ struct Run<'a, const D: usize> {
 }
 
 impl<const D: usize> Run<'_, D> {
-    fn complete(mut self) -> Outcome<Summary> {
+    fn complete(mut self) -> Outcome<Option<Summary>> {
         let (output, steps) = (&self.setup.output, self.setup.time.grid.steps());
         let bar = progress_bar(self.march.latest().map_or(0, |slab| slab.index() + 1), steps);
         let claim = self.recorder.is_none().then(|| self.march.checkpoint().with_note(self.note.to_bytes()));
@@ -90,10 +92,10 @@ impl<const D: usize> Run<'_, D> {
             terminal::catch_interrupts();
             self.recorder.iter_mut().try_for_each(|recorder| recorder.record(&slab, &mut self.note))?;
             bar.inc(1);
-            let (done, stop) = (slab.index() + 1, terminal::interrupted());
+            let (done, stop) = (slab.index() + 1, world::any(terminal::interrupted()));
             if stop
                 || output.checkpoint_steps.is_some_and(|every| done.is_multiple_of(every))
-                || saved.elapsed().as_secs_f64() >= output.checkpoint_seconds.unwrap_or(CHECKPOINT_SECONDS)
+                || world::any(saved.elapsed().as_secs_f64() >= output.checkpoint_seconds.unwrap_or(CHECKPOINT_SECONDS))
             {
                 self.save()?;
                 saved = Instant::now();
@@ -104,10 +106,14 @@ impl<const D: usize> Run<'_, D> {
                 )));
             }
         }
-        self.recorder.iter().try_for_each(|recorder| recorder.finish(&mut self.note))?;
         let summary = self.summary()?;
+        if !world::is_first() {
+            return Ok(None);
+        }
+        self.recorder.iter().try_for_each(|recorder| recorder.finish(&mut self.note))?;
+        let summary = Summary { seconds: self.seconds(), ..summary };
         self.folder.finish(&summary)?;
-        Ok(summary)
+        Ok(Some(summary))
     }
 
     /// Adds a slab to the totals, and returns new warnings.
@@ -159,6 +165,7 @@ impl<const D: usize> Run<'_, D> {
             format_version: FORMAT_VERSION,
             problem_id: problem_id(&self.note.problem),
             dimension: D,
+            ranks: world::size(),
             cells: self.built.mesh.cell_count(),
             measure: self.built.mesh.measure(),
             steps: self.setup.time.grid.steps(),

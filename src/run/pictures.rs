@@ -14,6 +14,7 @@ use super::recorder::due;
 use crate::failure::{Failure, Outcome};
 use crate::picture::write_gif;
 use crate::setup::{Built, OutputSetup, Setup, subdivide};
+use crate::world;
 
 pub struct Pictures<'a, const D: usize> {
     output: &'a OutputSetup,
@@ -32,11 +33,11 @@ impl<'a, const D: usize> Pictures<'a, D> {
 
     pub fn add_frame(&self, frame: usize, slab: &Slab<D>, t: f64) -> Outcome {
         let samples = self.camera.sample(slab, t)?;
-        if self.output.png {
+        if self.output.png && world::is_first() {
             let path = self.folder.file(&frame_name(frame, "png"));
             write_atomically(path, |out| self.camera.draw(&samples, t, self.output.amplitude)?.write_png(out))?;
         }
-        if self.output.gif {
+        if self.output.gif && world::is_first() {
             let bytes = pack(&samples);
             let checksum = crc32fast::hash(&bytes).to_le_bytes();
             write_atomically(self.folder.file(&frame_name(frame, SPOOL)), |out| {
@@ -55,7 +56,7 @@ impl<'a, const D: usize> Pictures<'a, D> {
 
     /// Checks that the frames before a checkpoint are still there.
     pub fn check_spool(&self, frames: usize) -> Outcome {
-        (0..frames).filter(|_| self.output.gif).try_for_each(|frame| {
+        (0..frames).filter(|_| self.output.gif && world::is_first()).try_for_each(|frame| {
             self.spooled(frame)
                 .map(drop)
                 .map_err(|cause| Failure::input(format!("{cause}; restore it, or start again with --overwrite")))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use trefftz_runtime::Slab;
-use trefftz_runtime::io::{NpzWriter, write_pvd, write_vtu};
+use trefftz_runtime::io::{NpzWriter, write_pvd, write_pvtu, write_vtu};
 
 use super::folder::{COLLECTION, Folder, frame_name};
 use super::note::Note;
@@ -11,6 +11,7 @@ use super::pictures::Pictures;
 use super::series::Table;
 use crate::failure::Outcome;
 use crate::setup::{Built, Setup, subdivide};
+use crate::world;
 
 /// The positions of the `times` that a slab serves. Where two slabs meet, it is the earlier.
 pub fn due<const D: usize>(times: &[f64], slab: &Slab<D>) -> Range<usize> {
@@ -45,7 +46,7 @@ impl<'a, const D: usize> Recorder<'a, D> {
         let axes = || std::array::from_fn(|l| subdivide(&bounds[l], output.grid[l] - 1));
         // As many points along an edge as the polynomials have, fewer where that would make a huge file.
         let affordable = (4e6 / mesh.cell_count() as f64).powf(1.0 / D as f64) as usize;
-        Ok(Self {
+        let recorder = Self {
             setup,
             folder,
             arrays: output.npz.then(|| NpzWriter::new(mesh, axes())).transpose()?,
@@ -53,7 +54,9 @@ impl<'a, const D: usize> Recorder<'a, D> {
             pictures,
             subdivisions: output.subdivisions.unwrap_or(([4, 2, 2][D - 1] * setup.method.p).min(affordable.max(1))),
             frames_done,
-        })
+        };
+        folder.clear_from(frames_done)?;
+        Ok(recorder)
     }
 
     pub fn record(&mut self, slab: &Slab<D>, note: &mut Note) -> Outcome {
@@ -72,7 +75,9 @@ impl<'a, const D: usize> Recorder<'a, D> {
         }
         for frame in frames {
             let (t, file) = (output.times[frame], |extension| self.folder.file(&frame_name(frame, extension)));
-            if output.vtu {
+            if output.vtu && world::size() > 1 {
+                write_pvtu(file("pvtu"), slab, t, self.subdivisions)?;
+            } else if output.vtu {
                 write_vtu(file("vtu"), slab, t, self.subdivisions)?;
             }
             self.arrays.iter().try_for_each(|arrays| arrays.write(file("npz"), slab, t))?;
@@ -88,8 +93,14 @@ impl<'a, const D: usize> Recorder<'a, D> {
 
     fn write_collection(&self) -> Outcome {
         let output = &self.setup.output;
-        if output.vtu && self.frames_done > 0 {
-            let files = (0..self.frames_done).map(|frame| (output.times[frame], frame_name(frame, "vtu")));
+        if output.vtu && self.frames_done > 0 && world::is_first() {
+            // A resumed run may have had another number of ranks.
+            let name = |frame| {
+                Some(frame_name(frame, "pvtu"))
+                    .filter(|name| self.folder.file(name).exists())
+                    .unwrap_or(frame_name(frame, "vtu"))
+            };
+            let files = (0..self.frames_done).map(|frame| (output.times[frame], name(frame)));
             write_pvd(self.folder.file(COLLECTION), files)?;
         }
         Ok(())

@@ -11,7 +11,8 @@ use crate::setup::{Part, Setup, field};
 
 pub struct Table<'a, const D: usize> {
     setup: &'a Setup,
-    file: Series,
+    /// Only rank 0 has it.
+    file: Option<Series>,
     probes: Probes<D>,
     expectations: Vec<(&'a Node, Field<D>)>,
 }
@@ -19,10 +20,11 @@ pub struct Table<'a, const D: usize> {
 impl<'a, const D: usize> Table<'a, D> {
     pub fn open(setup: &'a Setup, mesh: &Mesh<D>, folder: &Folder, note: &Note) -> Outcome<Self> {
         let points: Vec<_> = setup.output.probes.iter().map(|(_, x)| std::array::from_fn(|l| x[l])).collect();
-        let file = match note.series {
-            Some((bytes, checksum)) => Series::resume(folder.file(SERIES), Mark { bytes, checksum })?,
-            None => Series::create(folder.file(SERIES), &columns(setup, D))?,
+        let open = || match note.series {
+            Some((bytes, checksum)) => Series::resume(folder.file(SERIES), Mark { bytes, checksum }),
+            None => Series::create(folder.file(SERIES), &columns(setup, D)),
         };
+        let file = crate::world::is_first().then(open).transpose()?;
         let expectations = setup.output.expectations.iter().map(|(_, node, f)| (node, field(f, 1.0))).collect();
         Ok(Self { setup, file, probes: Probes::new(mesh, &points), expectations })
     }
@@ -45,12 +47,11 @@ impl<'a, const D: usize> Table<'a, D> {
         }
         complex.extend(self.probes.values(slab, t)?.into_iter().flatten());
         row.extend(complex.iter().flat_map(|value| [value.re, value.im]));
-        Ok(self.file.push(&row)?)
+        Ok(self.file.iter_mut().try_for_each(|file| file.push(&row))?)
     }
 
     pub fn mark(&self, note: &mut Note) -> Outcome {
-        let Mark { bytes, checksum } = self.file.mark()?;
-        note.series = Some((bytes, checksum));
+        note.series = self.file.as_ref().map(Series::mark).transpose()?.map(|mark| (mark.bytes, mark.checksum));
         Ok(())
     }
 }

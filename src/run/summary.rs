@@ -29,6 +29,7 @@ pub struct Summary {
     pub l2_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub units: Option<UnitNames>,
+    pub ranks: usize,
     pub solver: String,
     pub iterations: u64,
     pub seconds: f64,

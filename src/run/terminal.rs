@@ -9,7 +9,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// A bar on standard error, hidden unless that is a terminal.
 pub fn progress_bar(done: usize, steps: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} spent, {eta} left");
-    let bar = ProgressBar::new(steps as u64)
+    let bar = ProgressBar::with_draw_target(Some(steps as u64), crate::world::progress_target())
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_position(done as u64)
         .with_finish(ProgressFinish::AndClear);

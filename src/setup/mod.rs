@@ -140,7 +140,7 @@ impl Setup {
         let problem = Problem::new(mesh.clone(), self.time.grid.clone(), self.equation.initial.field(mesh, factor)?);
         let problem = self.equation.apply(problem)?;
         let problem = self.boundary.apply(problem, exact.as_ref())?;
-        Ok(Built { mesh: mesh.clone(), solver: self.method.solver(&problem), problem, exact })
+        Ok(Built { mesh: mesh.clone(), solver: crate::world::join(self.method.solver(&problem)), problem, exact })
     }
 
     fn check_output<const D: usize>(&self, mesh: &Mesh<D>) -> Outcome {

@@ -120,6 +120,15 @@ pub enum Error {
         /// The relative error that rounding could cause. Up to 10⁻⁶ is accepted.
         doubt: f64,
     },
+    /// Another rank of a distributed run has failed, and holds the error itself.
+    #[error("on rank {rank}: {message}")]
+    #[non_exhaustive]
+    OnAnotherRank {
+        /// The lowest rank that has failed.
+        rank: usize,
+        /// What its error says.
+        message: String,
+    },
     /// A slab's linear system could not be solved.
     #[error("the solve failed: {0}")]
     SolveFailed(String),

@@ -12,6 +12,9 @@ pub mod basis;
 #[doc(hidden)]
 pub use basis::__private;
 pub use basis::{Basis, HeatBasis};
+/// The version of the `mpi` crate whose communicators [`Solver::communicator`] takes.
+#[cfg(feature = "mpi")]
+pub use mpi;
 pub use num_complex::Complex64;
 pub use trefftz_macros::trefftz_basis;
 
@@ -39,6 +42,8 @@ mod quadrature;
 mod solver;
 #[cfg(feature = "solver")]
 mod space;
+#[cfg(feature = "solver")]
+mod team;
 
 #[cfg(feature = "solver")]
 pub use {

@@ -41,7 +41,7 @@ impl<T> std::ops::Index<usize> for Lists<T> {
 /// Items grouped by equal keys. Classes and their members are in order of first appearance.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Classes {
-    /// The class of each item, by the item's position in the input.
+    /// The class of each item; `u32::MAX` for those that were not given.
     pub of: Vec<u32>,
     pub members: Lists,
 }
@@ -54,7 +54,8 @@ impl Classes {
         for (item, key) in keyed {
             let next = seen.len() as u32;
             let class = *seen.entry(key).or_insert(next);
-            of.push(class);
+            of.resize(of.len().max(item as usize + 1), u32::MAX);
+            of[item as usize] = class;
             sorted.push((class, item));
         }
         sorted.sort_by_key(|&(class, _)| class);
@@ -69,6 +70,11 @@ impl Classes {
         self.members.len()
     }
 
+    /// The same grouping of the items that are `kept`.
+    pub fn among(&self, kept: impl Iterator<Item = u32>) -> Self {
+        Self::new(kept.map(|item| (item, self.of[item as usize])))
+    }
+
     /// The member that stands for its class.
     pub fn first(&self, class: usize) -> usize {
         self.members[class][0] as usize
@@ -80,4 +86,17 @@ impl Classes {
         const BATCH: usize = 48;
         self.members.iter().flat_map(|members| members.chunks(BATCH)).collect()
     }
+}
+
+/// Each vertex's neighbours in increasing order, from directed edges.
+pub(crate) fn graph(vertices: usize, edges: impl Iterator<Item = (u32, u32)>) -> Lists {
+    let mut edges: Vec<_> = edges.collect();
+    edges.sort_unstable();
+    edges.dedup();
+    let (mut graph, mut rest) = (Lists::default(), &edges[..]);
+    for vertex in 0..vertices as u32 {
+        let count = rest.iter().take_while(|edge| edge.0 == vertex).count();
+        graph.push(rest.split_off(..count).unwrap_or_default().iter().map(|edge| edge.1));
+    }
+    graph
 }

@@ -7,7 +7,6 @@ use num_complex::Complex64;
 use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
-use crate::linear::solve_blocks;
 
 use crate::solver::{Plan, Solver, State};
 
@@ -39,7 +38,7 @@ fn fit(plan: &Plan) -> Result<InitialFit> {
     let unknowns: Vec<_> = match plan.placer.family.mirrored {
         // Real orthonormal functions have i times their coefficients as the load.
         true => load.iter().map(|load| -Complex64::I * load).collect(),
-        false => solve_blocks(&form.mass_matrix(), &load)?,
+        false => form.mass_matrix().solve_diagonal(&load),
     };
     let distance = |state: &State| Misfit { state, exact: &form.model.initial }.at_end(false).map(f64::sqrt);
     let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()].into() };

@@ -7,7 +7,6 @@ use crate::mesh::names;
 use crate::point::Point;
 use crate::problem::{Data, Field};
 use crate::quadrature::Rule;
-use crate::solver::jumps::total;
 use crate::solver::{Slab, State};
 use crate::space::{Extra, Integrand};
 
@@ -101,7 +100,7 @@ fn integrate(
     let weigh = |f: &[Complex64], psi: &[Complex64], weights: &[f64]| -> Complex64 {
         f.iter().zip(psi).zip(weights).map(|((&f, &psi), w)| w * integrand(f, psi)).sum()
     };
-    let [re, im] = total(layer.classes.batches(), |cells| {
+    let [re, im] = layer.total(&layer.owned, |cells| {
         let rule = layer.cell_rule(cells[0] as usize, Integrand::Errors);
         let (psi, mut sum) = (&state.sample(cells, &rule.points, &time, Extra::Nothing)[0], Complex64::ZERO);
         for (k, &cell) in cells.iter().enumerate() {

@@ -8,7 +8,7 @@ use crate::mesh::Side;
 use crate::problem::{Data, Kind};
 use crate::quadrature::{Rule, TimeRule};
 use crate::solver::State;
-use crate::solver::jumps::{square, total};
+use crate::solver::jumps::square;
 use crate::space::{Extra, Integrand};
 
 const WHAT: &str = "the exact solution";
@@ -25,7 +25,7 @@ impl Misfit<'_> {
         let (state, layer) = (self.state, &self.state.form.layer);
         let time = TimeRule::at(if last { 0.5 } else { -0.5 } * layer.step);
         let t = if last { state.end() } else { state.start() };
-        let [sum] = total(layer.classes.batches(), |cells| {
+        let [sum] = layer.total(&layer.owned, |cells| {
             let rule = layer.cell_rule(cells[0] as usize, Integrand::Errors);
             let exact = state.form.field_at(self.exact, WHAT, cells, &rule.points, t)?;
             Ok([square((&state.sample(cells, &rule.points, &time, Extra::Nothing)[0] - exact).as_ref(), &rule.weights)])
@@ -37,7 +37,7 @@ impl Misfit<'_> {
     pub fn walls(&self, beyond: bool) -> Result<f64> {
         let (form, middle) = (&self.state.form, self.state.middle());
         let time = form.layer.time_rule(Integrand::Errors);
-        let [sum] = total(form.facets.batches(), |facets| {
+        let [sum] = form.layer.total(&form.own_facets, |facets| {
             let Some(wall) = form.wall(facets[0] as usize) else { return Ok([0.0]) };
             let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
             let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
@@ -67,7 +67,7 @@ impl Misfit<'_> {
     pub fn averages(&self) -> Result<f64> {
         let form = &self.state.form;
         let time = form.layer.time_rule(Integrand::Errors);
-        let [sum] = total(form.facets.batches(), |facets| {
+        let [sum] = form.layer.total(&form.own_facets, |facets| {
             if form.wall(facets[0] as usize).is_some() {
                 return Ok([0.0]);
             }

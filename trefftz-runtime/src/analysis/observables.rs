@@ -2,7 +2,6 @@
 
 use crate::error::Result;
 use crate::point::{MAX_DIM, Point};
-use crate::solver::jumps::total;
 use crate::solver::{Slab, State};
 use crate::space::{Extra, Integrand};
 
@@ -70,7 +69,7 @@ impl Moments {
         let (layer, potential, time) = (&state.form.layer, &state.form.potential, state.instant(t)?);
         let [low, high] = layer.mesh.bounds();
         let origin = (low + high) * 0.5;
-        let sums: [f64; 2 + 4 * MAX_DIM] = total(layer.classes.batches(), |cells| {
+        let sums: [f64; 2 + 4 * MAX_DIM] = layer.total(&layer.owned, |cells| {
             let rule = layer.cell_rule(cells[0] as usize, Integrand::Data);
             let parts = state.sample(cells, &rule.points, &time, Extra::Gradient);
             let mut sums = [0.0; 2 + 4 * MAX_DIM];

@@ -30,7 +30,7 @@ impl Form {
 
     /// Cells that have the same diagonal block.
     fn diagonals(&self) -> Classes {
-        Classes::new((0..self.layer.mesh.cells.len()).map(|cell| (cell as u32, self.parts(cell).collect::<Vec<_>>())))
+        Classes::new(self.layer.share.owned.iter().map(|&cell| (cell, self.parts(cell as usize).collect::<Vec<_>>())))
     }
 
     /// The numbers of different diagonal blocks, of different interior facets, and of different
@@ -44,7 +44,7 @@ impl Form {
     /// slab before it into its load. A potential that varies leaves no use for the second.
     pub fn assemble(&self) -> (BlockMatrix, Option<BlockMatrix>) {
         let (layer, mesh) = (&self.layer, &*self.layer.mesh);
-        let cells = || 0..mesh.cells.len() as u32;
+
         // A few classes of facets at a time bound the scratch memory; adding in order keeps the sums reproducible.
         let classes: Vec<usize> = (0..self.facets.len()).collect();
         let chunks = classes.chunks(8 * rayon::current_num_threads());
@@ -57,7 +57,7 @@ impl Form {
         };
         // A grid has a single element, so the first facets keep the other threads busy.
         let ((bases, carries), mut ready): ((Vec<_>, Vec<_>), _) = rayon::join(
-            || layer.elements.par_iter().map(|element| self.cell_blocks(element)).unzip(),
+            || self.owned_elements().map(|element| self.cell_blocks(element)).unzip(),
             || chunks.clone().next().map(work),
         );
         // Made at once, so that the facets' blocks can reuse the memory that packing frees.
@@ -65,14 +65,15 @@ impl Form {
 
         let diagonals = self.diagonals();
         let mut blocks =
-            spread(bases, (0..diagonals.len()).map(|k| layer.class(diagonals.first(k)) as usize).collect());
+            spread(bases, (0..diagonals.len()).map(|k| layer.owned.of[diagonals.first(k)] as usize).collect());
         let mut users = vec![Vec::new(); self.facets.len()];
         for diagonal in 0..diagonals.len() {
             self.parts(diagonals.first(diagonal))
                 .for_each(|(class, outer)| users[class as usize].push((diagonal, outer)));
         }
 
-        let mut entries: Vec<_> = cells().map(|cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
+        let mut entries: Vec<_> =
+            layer.share.owned.iter().map(|&cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
         for chunk in chunks {
             let found = ready.take().unwrap_or_else(|| work(chunk));
             let parts = chunk.iter().zip(&found).flat_map(|(&class, found)| {
@@ -86,7 +87,7 @@ impl Form {
                     let forward = Entry::new(facet.inner, outer, first);
                     let back =
                         if layer.mirrored { forward.transposed() } else { Entry::new(outer, facet.inner, first + 1) };
-                    entries.extend([forward, back]);
+                    entries.extend([forward, back].into_iter().filter(|entry| layer.share.owns(entry.row)));
                 }
                 blocks.extend(found.across);
             }
@@ -95,7 +96,7 @@ impl Form {
             finish_diagonal(block, layer.element(diagonals.first(k)), layer.mirrored);
         });
 
-        (BlockMatrix::new(layer.offsets.clone(), blocks, entries, layer.mirrored), carry)
+        (BlockMatrix::new(&layer.share, layer.offsets.clone(), blocks, entries, layer.mirrored), carry)
     }
 
     /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
@@ -140,13 +141,19 @@ impl Form {
             finish_diagonal(&mut block, element, false);
             block
         };
-        self.block_diagonal(self.layer.elements.par_iter().map(block).collect())
+        self.block_diagonal(self.owned_elements().map(block).collect())
     }
 
-    /// From one block for each element.
+    /// The element of each class of owned cells.
+    fn owned_elements(&self) -> impl IndexedParallelIterator<Item = &Element> {
+        (0..self.layer.owned.len()).into_par_iter().map(|class| self.layer.element(self.layer.owned.first(class)))
+    }
+
+    /// From one block for each of [`Self::owned_elements`].
     fn block_diagonal(&self, blocks: Vec<Block>) -> BlockMatrix {
-        let entries = (0..).zip(&self.layer.classes.of).map(|(cell, &class)| Entry::pivot(cell, class));
-        BlockMatrix::new(self.layer.offsets.clone(), blocks, entries.collect(), self.layer.mirrored)
+        let layer = &self.layer;
+        let entries = layer.share.owned.iter().map(|&cell| Entry::pivot(cell, layer.owned.of[cell as usize]));
+        BlockMatrix::new(&layer.share, layer.offsets.clone(), blocks, entries.collect(), layer.mirrored)
     }
 
     fn facet_blocks(&self, facet: usize) -> FacetBlocks {

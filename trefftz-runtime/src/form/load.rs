@@ -13,7 +13,7 @@ use crate::quadrature::TimeRule;
 use crate::space::{Extra, Integrand, Table};
 
 /// Cells, and a column to add to the load of each.
-type Share = (Vec<u32>, Mat<Complex64>);
+type Part = (Vec<u32>, Mat<Complex64>);
 
 impl Form {
     /// i ∫ ψ s̄ at the slab's first time, where `state(cells, points)` gives ψ.
@@ -23,16 +23,16 @@ impl Form {
     ) -> Result<Vec<Complex64>> {
         let layer = &self.layer;
         let time = TimeRule::at(-0.5 * layer.step);
-        let share = |cells: &[u32]| {
+        let part = |cells: &[u32]| {
             let element = layer.element(cells[0] as usize);
             let rule = layer.cell_rule(element.cell, Integrand::Data);
             let mut values = state(cells, &rule.points)?;
             weigh(&mut values, &rule.weights, Complex64::I);
             Ok((cells.to_vec(), element.tabulate(&rule.points, &time, Extra::Nothing)[0].test(&values, &time)))
         };
-        let shares: Vec<Result<Share>> = layer.classes.batches().into_par_iter().map(share).collect();
+        let parts: Vec<Result<Part>> = layer.owned.batches().into_par_iter().map(part).collect();
         let mut load = vec![Complex64::ZERO; layer.unknowns()];
-        self.add_shares(shares, &mut load)?;
+        self.add_parts(parts, &mut load)?;
         Ok(load)
     }
 
@@ -46,9 +46,8 @@ impl Form {
         self.field_at(&self.model.initial, "the initial state", cells, points, self.model.time.start())
     }
 
-    fn add_shares(&self, shares: Vec<Result<Share>>, load: &mut [Complex64]) -> Result<()> {
-        for share in shares {
-            let (cells, columns) = share?;
+    fn add_parts(&self, parts: Vec<Result<Part>>, load: &mut [Complex64]) -> Result<()> {
+        for (cells, columns) in self.layer.share.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())? {
             for (k, &cell) in cells.iter().enumerate() {
                 let rows = &mut load[self.layer.range(cell as usize)];
                 rows.iter_mut().zip(columns.col_as_slice(k)).for_each(|(row, x)| *row += x);
@@ -84,7 +83,7 @@ impl Loader {
             Some((facets, self.traces[form.facets.of[facet] as usize].as_ref()?, form.wall(facet)?))
         };
         let batches: Vec<_> = form.facets.batches().into_iter().filter_map(loaded).collect();
-        let shares = batches.into_par_iter().map(|(facets, traces, wall)| {
+        let parts = batches.into_par_iter().map(|(facets, traces, wall)| {
             let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Data);
             let cells = form.cells_beside(facets, false);
             let mut data = form.wall_data(facets, &rule, &time, middle)?;
@@ -92,7 +91,7 @@ impl Loader {
             let [value, flux] = [0, 1].map(|k| traces[k].test(&data, &time) * faer::Scale(wall.term.test[k]));
             Ok((cells, value + flux))
         });
-        form.add_shares(shares.collect(), load)
+        form.add_parts(parts.collect(), load)
     }
 }
 

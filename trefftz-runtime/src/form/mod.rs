@@ -28,8 +28,10 @@ pub(crate) struct Form {
     pub model: Arc<Model>,
     pub potential: Potential,
     pub layer: Layer,
-    /// Facets that have the same blocks.
+    /// The facets of this rank's cells, grouped by their blocks; and the same for those whose inner
+    /// cell it owns, which counts each facet once.
     pub facets: Classes,
+    pub own_facets: Classes,
     /// For each facet, the index of its boundary condition.
     conditions: Arc<[u32]>,
     penalty: Factors,
@@ -43,18 +45,22 @@ pub(crate) struct Wall<'a> {
 
 impl Form {
     pub fn new(potential: &Potential, conditions: &Arc<[u32]>, layer: Layer, penalty: Factors) -> Self {
-        let mesh = &layer.mesh;
+        let (mesh, share) = (&layer.mesh, &layer.share);
         let seen_from = |side| (layer.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
         let key = |facet: usize| {
             let far = mesh.facets[facet].outer.map(|_| seen_from(Side::new(facet, true)));
             (facet as u32, (seen_from(Side::new(facet, false)), far, conditions[facet]))
         };
-        let facets = Classes::new((0..mesh.facets.len()).map(key));
+        let beside = |outer: bool| move |facet: &usize| share.owns(mesh.cell_of(Side::new(*facet, outer)) as u32);
+        let facets =
+            Classes::new((0..mesh.facets.len()).filter(|facet| beside(false)(facet) || beside(true)(facet)).map(key));
+        let own_facets = facets.among((0..mesh.facets.len()).filter(beside(false)).map(|facet| facet as u32));
         Self {
             model: potential.model.clone(),
             potential: potential.clone(),
             layer,
             facets,
+            own_facets,
             conditions: conditions.clone(),
             penalty,
         }

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::linear::Method;
 use crate::linear::history::{Record, SKETCH};
 use crate::solver::{Ledger, March, Marcher, Plan, Solver, State, Step};
+use crate::team::Team;
 
 /// Lines of `name=value` that must match on resuming.
 const IDENTITY: Tag = *b"IDEN";
@@ -31,6 +32,9 @@ const NOTE: Tag = *b"NOTE";
 
 /// All that a [`March`] needs to continue, with the same result as if it had never stopped.
 ///
+/// It resumes on any number of ranks. One made by several holds the state on rank 0 alone: save it, and
+/// load it on all.
+///
 /// It recognises another mesh, time grid or method. It cannot compare closures: to guard the
 /// data too, describe them in the note.
 ///
@@ -48,7 +52,7 @@ const NOTE: Tag = *b"NOTE";
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Checkpoint(Records);
+pub struct Checkpoint(Records, Team);
 
 impl Checkpoint {
     /// Reads a checkpoint.
@@ -58,7 +62,9 @@ impl Checkpoint {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let file = std::fs::read(path).map_err(|source| Error::Read { path: path.into(), source })?;
-        Records::parse(&file).map(Self).map_err(|fault| Error::BadFile { path: path.into(), fault })
+        Records::parse(&file)
+            .map(|records| Self(records, Team::default()))
+            .map_err(|fault| Error::BadFile { path: path.into(), fault })
     }
 
     /// Writes the checkpoint, replacing any earlier one in one step.
@@ -66,7 +72,7 @@ impl Checkpoint {
     /// # Errors
     /// The file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path, |out| self.0.write(out))
+        self.1.on_first(|| write_atomically(path, |out| self.0.write(out)))
     }
 
     /// The number of slabs that are solved.
@@ -92,7 +98,7 @@ impl Checkpoint {
     }
 
     fn new(marcher: &Marcher) -> Self {
-        let mut records = Records::default();
+        let (mut records, share) = (Records::default(), &marcher.plan.placer.share);
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
         records.set_numbers(SHIFT, marcher.plan.placer.potential.shift);
         if let Some(step) = &marcher.latest {
@@ -101,14 +107,20 @@ impl Checkpoint {
                 PROGRESS,
                 [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor),
             );
-            records.set_complex(UNKNOWNS, step.state.unknowns.iter());
+            records.set_complex(UNKNOWNS, share.collect(&step.state.unknowns).iter());
             records.set_numbers(METHOD, [f64::from(driver.method as u8), driver.debt]);
+            // The history would take many times the memory of the state on rank 0, so a team leaves it out.
             records.set_complex(
                 HISTORY,
-                driver.history.entries.iter().flat_map(|record| record.sketch.iter().chain(&*record.solution)),
+                driver
+                    .history
+                    .entries
+                    .iter()
+                    .filter(|_| share.team.is_alone())
+                    .flat_map(|record| record.sketch.iter().chain(&*record.solution)),
             );
         }
-        Self(records)
+        Self(records, share.team.clone())
     }
 
     fn restore(&self, marcher: &mut Marcher) -> Result<()> {
@@ -125,22 +137,27 @@ impl Checkpoint {
             return Err(mismatch("it is past the time grid"));
         }
         let index = self.steps_done() - 1;
-        let state = State { form: Arc::new(plan.form(index)?), index, unknowns: self.0.complex(UNKNOWNS).into() };
-        let (size, step) = (
-            state.form.layer.unknowns(),
-            Step::restored(state, Ledger { sum, noise, anchor: anchor.first().copied() }),
-        );
-        if step.state.unknowns.len() != size || (step.mass() - mass).abs() > 1e-6 * mass {
+        let (share, width, unknowns) = (&plan.placer.share, plan.placer.family.count, self.0.complex(UNKNOWNS));
+        let size = width * plan.model.mesh.cells.len();
+        if share.team.any(unknowns.len() != size) {
+            return Err(mismatch("its state has another size"));
+        }
+        let state = State { form: Arc::new(plan.form(index)?), index, unknowns: share.pick(&unknowns, width).into() };
+        let step = Step::restored(state, Ledger { sum, noise, anchor: anchor.first().copied() });
+        if (step.mass() - mass).abs() > 1e-6 * mass {
             return Err(mismatch("its state belongs to another basis"));
         }
         let (driver, history) = (&mut marcher.driver, self.0.complex(HISTORY));
         let entry = |entry: &[Complex64]| Record {
             sketch: entry[..SKETCH].to_vec(),
-            solution: entry[SKETCH..].to_vec().into(),
+            solution: share.pick(&entry[SKETCH..], width).into(),
             image: None,
         };
         driver.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
-        if let [method, debt] = self.0.numbers(METHOD)[..] {
+        // A team does not take over a factorisation that one rank chose for its speed.
+        if let [method, debt] = self.0.numbers(METHOD)[..]
+            && share.team.is_alone()
+        {
             driver.debt = debt;
             driver.prefer(Method::ALL.get(method as usize).copied().unwrap_or(driver.method));
         }

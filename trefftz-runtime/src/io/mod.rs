@@ -17,7 +17,7 @@ pub use checkpoint::Checkpoint;
 pub use gmsh::GmshFile;
 pub use npz::NpzWriter;
 pub use series::{Mark, Series};
-pub use vtk::{write_pvd, write_vtu};
+pub use vtk::{write_pvd, write_pvtu, write_vtu};
 
 /// The version of the layout of VTU and NPZ files, stored in each.
 const RESULT_VERSION: i32 = 1;

@@ -37,13 +37,11 @@ impl<const D: usize> NpzWriter<D> {
     /// # Errors
     /// `t` is outside the slab, or the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>, slab: &Slab<D>, t: f64) -> Result<()> {
-        write(
-            path.as_ref(),
-            &self.axes,
-            &self.probes.values(slab, t)?,
-            t,
-            &Units::describe(slab.0.state.form.model.units, D),
-        )
+        let (values, form) = (self.probes.values(slab, t)?, &slab.0.state.form);
+        form.layer
+            .share
+            .team
+            .on_first(|| write(path.as_ref(), &self.axes, &values, t, &Units::describe(form.model.units, D)))
     }
 }
 

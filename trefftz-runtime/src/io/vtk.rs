@@ -23,10 +23,49 @@ const MAX_PIECES: f64 = 5e7;
 ///
 /// # Errors
 /// More than three dimensions, no subdivisions, more than 5 × 10⁷ pieces, `t` outside the slab,
-/// or a file that cannot be written.
+/// a file that cannot be written, or a run on several ranks.
 pub fn write_vtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
-    let grid = Grid::new(&slab.0.state, t, subdivisions)?;
+    if !slab.0.state.form.layer.share.team.is_alone() {
+        return Err(Error::BadSetting("one VTU file cannot be written from several ranks; use `write_pvtu`".into()));
+    }
+    write_piece(path.as_ref(), &slab.0.state, t, subdivisions)
+}
+
+fn write_piece(path: &Path, state: &State, t: f64, subdivisions: usize) -> Result<()> {
+    let grid = Grid::new(state, t, subdivisions)?;
     write_atomically(path, |out| grid.write(out, t))
+}
+
+/// As [`write_vtu`], for a run on any number of ranks. With `path` = `NAME.pvtu`, rank k writes its
+/// cells to `NAME.k.vtu`, and once all have, rank 0 lists them at `path`.
+///
+/// # Errors
+/// As for [`write_vtu`], on any rank.
+pub fn write_pvtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
+    let (path, team) = (path.as_ref(), &slab.0.state.form.layer.share.team);
+    let piece = |rank: usize| path.with_extension(format!("{rank}.vtu"));
+    team.agree(write_piece(&piece(team.rank()), &slab.0.state, t, subdivisions))?;
+    let array = |(name, _): &Quantity| format!("<PDataArray type=\"Float64\" Name=\"{name}\"/>\n");
+    let source = |rank| {
+        format!("<Piece Source=\"{}\"/>\n", escaped(&piece(rank).file_name().unwrap_or_default().to_string_lossy()))
+    };
+    let (arrays, pieces): (String, String) =
+        (QUANTITIES.iter().map(array).collect(), (0..team.size()).map(source).collect());
+    team.on_first(|| {
+        write_atomically(path, |out| {
+            writeln!(
+                out,
+                "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\">\n<PUnstructuredGrid GhostLevel=\"0\">\n\
+                 <PPointData Scalars=\"density\">\n{arrays}</PPointData>\n\
+                 <PPoints>\n<PDataArray type=\"Float64\" NumberOfComponents=\"3\"/>\n</PPoints>\n\
+                 {pieces}</PUnstructuredGrid>\n</VTKFile>"
+            )
+        })
+    })
+}
+
+fn escaped(name: &str) -> String {
+    name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
 }
 
 /// Writes a collection that lets ParaView play files in order. Each comes with its time, and
@@ -38,7 +77,7 @@ pub fn write_pvd(path: impl AsRef<Path>, files: impl IntoIterator<Item = (f64, i
     write_atomically(path, |out| {
         writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
         for (t, name) in files {
-            let name = name.as_ref().replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+            let name = escaped(name.as_ref());
             writeln!(out, "<DataSet timestep=\"{t:?}\" part=\"0\" file=\"{name}\"/>")?;
         }
         writeln!(out, "</Collection>\n</VTKFile>")
@@ -69,7 +108,7 @@ impl Grid {
         if mesh.dim > 3 || parts == 0 {
             return Err(Error::BadSetting("a VTU file needs at most 3 dimensions and at least 1 subdivision".into()));
         }
-        let pieces = mesh.cells.len() as f64 * (parts as f64).powi(mesh.dim as i32);
+        let pieces = layer.share.owned.len() as f64 * (parts as f64).powi(mesh.dim as i32);
         if pieces > MAX_PIECES {
             return Err(Error::TooLarge(format!(
                 "{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}"
@@ -77,7 +116,7 @@ impl Grid {
         }
         let mut grid = Self { units: Units::describe(state.form.model.units, mesh.dim), ..Self::default() };
         let phase = state.form.potential.phase(t);
-        for batches in layer.classes.batches().chunks(256) {
+        for batches in layer.owned.batches().chunks(256) {
             let sample = |cells: &&[u32]| {
                 let cut = mesh.subdivide(cells[0] as usize, parts);
                 let values =

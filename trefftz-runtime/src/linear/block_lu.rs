@@ -12,13 +12,13 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::dense::{invert, product};
-use super::ordering::{Ordering, graph};
+use super::ordering::Ordering;
 use super::stored::Stored;
 
 use super::vector::Scalar;
 use super::{BlockMatrix, Corrector, Effort};
 use crate::error::Result;
-use crate::lists::Classes;
+use crate::lists::{Classes, graph};
 
 /// Rounds with fewer multiplications stay on one thread.
 const SMALL: usize = 40_000;

@@ -6,11 +6,12 @@ use std::time::Instant;
 use num_complex::{Complex32, Complex64};
 
 use super::block_lu::BlockLu;
+use super::gathered;
 use super::history::{self, History, Record};
 use super::schur::Schur;
 use super::sparse_lu::SparseLu;
 use super::stored::Compact;
-use super::vector::{build, dot, norm, update, zeros};
+use super::vector::{build, dot, update, whole_norm, zeros};
 use super::{BlockMatrix, Corrector, Effort, LinearSolver, Profile, failure};
 use crate::error::{Error, Result};
 
@@ -120,7 +121,7 @@ impl Driver {
     }
 
     pub fn solve(&mut self, system: &mut System, load: &[Complex64]) -> Result<Answer> {
-        let size = norm(load);
+        let size = whole_norm(&system.matrix.share.team, load);
         if !size.is_finite() {
             return Err(failure("the load overflows"));
         }
@@ -160,22 +161,27 @@ impl Driver {
     }
 
     fn prepare(&mut self, matrix: &BlockMatrix) -> Result<Prepared> {
-        let started = Instant::now();
+        let (started, team) = (Instant::now(), &matrix.share.team);
         let corrector: Box<dyn Corrector> = match self.method {
             Method::Single => Box::new(Schur::<Complex32>::new(matrix, &self.policy.red)),
             Method::Double => Box::new(Schur::<Complex64>::new(matrix, &self.policy.red)),
-            Method::RoughBlocks => {
-                Box::new(BlockLu::<Compact>::new(matrix).inspect(|lu| self.profile.setup_flops += lu.flops)?)
-            }
-            Method::Blocks => Box::new(
-                BlockLu::<faer::Mat<Complex64>>::new(matrix).inspect(|lu| self.profile.setup_flops += lu.flops)?,
-            ),
-            Method::Sparse => Box::new(SparseLu::new(matrix)?),
+            method => gathered::factorise(matrix, |whole| {
+                let flops = &mut self.profile.setup_flops;
+                Ok(match method {
+                    Method::RoughBlocks => Box::new(BlockLu::<Compact>::new(whole).inspect(|lu| *flops += lu.flops)?),
+                    Method::Blocks => {
+                        Box::new(BlockLu::<faer::Mat<Complex64>>::new(whole).inspect(|lu| *flops += lu.flops)?)
+                    }
+                    _ => Box::new(SparseLu::new(whole)?),
+                })
+            })?,
         };
         let exact = !self.method.predicts() && {
-            let trial: Vec<_> = (0..matrix.size()).map(|k| Complex64::cis((k % 4093).pow(2) as f64)).collect();
+            let mut trial = zeros(matrix.size());
+            let rows = matrix.share.owned.iter().flat_map(|&cell| matrix.range(cell));
+            rows.for_each(|k| trial[k] = Complex64::cis((k % 4093).pow(2) as f64));
             Iterate::new(corrector.correct(&trial, 0.0, 0, &mut Effort::default()), matrix, &trial).left
-                <= 1e-11 * norm(&trial)
+                <= 1e-11 * whole_norm(team, &trial)
         };
         self.profile.setup_seconds += started.elapsed().as_secs_f64();
         Ok(Prepared { method: self.method, corrector, exact })
@@ -192,9 +198,11 @@ impl Driver {
     ) -> Result<Answer, f64> {
         /// The most products for one slab.
         const LIMIT: f64 = 50_000.0;
+        let team = &matrix.share.team;
         if prepared.exact {
-            let unknowns = prepared.corrector.correct(load, 0.0, 0, effort);
-            return if norm(&unknowns).is_finite() {
+            let mut unknowns = prepared.corrector.correct(load, 0.0, 0, effort);
+            matrix.halo.fill(&mut unknowns, |_| ());
+            return if whole_norm(team, &unknowns).is_finite() {
                 Ok(Answer { unknowns: unknowns.into(), defect: 0.0 })
             } else {
                 Err(f64::INFINITY)
@@ -202,15 +210,16 @@ impl Driver {
         }
         let limit =
             self.policy.break_even.map_or(LIMIT, |[setup, step]| (setup + step - self.debt + 2.0).min(LIMIT)) as usize;
-        let sketch = self.method.predicts().then(|| history::sketch(load, &matrix.offsets));
+        let sketch = self.method.predicts().then(|| history::sketch(load, matrix));
 
         let guess = sketch
             .as_ref()
             .filter(|_| size > 0.0)
             .map(|sketch| self.history.predict(sketch, matrix, self.policy.fixed));
-        let guess = guess.map(|[x, image]| Iterate::with_image(x, image, load)).filter(|guess| guess.left < size);
+        let guess =
+            guess.map(|[x, image]| Iterate::with_image(x, image, matrix, load)).filter(|guess| guess.left < size);
         let (goal, mut is_guess) = (self.policy.tolerance * size, guess.is_some());
-        let mut best = guess.unwrap_or_else(|| Iterate::with_image(zeros(load.len()), zeros(load.len()), load));
+        let mut best = guess.unwrap_or_else(|| Iterate::with_image(zeros(load.len()), zeros(load.len()), matrix, load));
         // The residual of a guess is only combined from others, so it is never the last word.
         while best.left > goal || is_guess {
             let (unit, left) = (best.left.recip(), limit.saturating_sub(effort.iterations));
@@ -235,11 +244,11 @@ impl Driver {
             }
         }
         // No method gets below the rounding error of the product itself. The last resort may be less accurate.
-        let rounding = (100.0 * f64::EPSILON * matrix.magnitude * norm(&best.x)).min(1e-8 * size);
+        let rounding = (100.0 * f64::EPSILON * team.max(matrix.magnitude) * whole_norm(team, &best.x)).min(1e-8 * size);
         if is_guess || best.left > goal.max(if self.method == Method::Sparse { 1e-6 * size } else { rounding }) {
             return Err(best.left / size);
         }
-        let answer = Answer { defect: -dot(&best.x, &best.residual, true).im, unknowns: best.x.into() };
+        let answer = Answer { defect: -team.sum(dot(&best.x, &best.residual, true)).im, unknowns: best.x.into() };
         if let Some(sketch) = sketch {
             let record =
                 Record { sketch, solution: answer.unknowns.clone(), image: self.policy.fixed.then_some(best.image) };
@@ -260,13 +269,14 @@ struct Iterate {
 }
 
 impl Iterate {
-    fn new(x: Vec<Complex64>, matrix: &BlockMatrix, load: &[Complex64]) -> Self {
+    fn new(mut x: Vec<Complex64>, matrix: &BlockMatrix, load: &[Complex64]) -> Self {
+        matrix.halo.fill(&mut x, |_| ());
         let image = matrix.apply(&x);
-        Self::with_image(x, image, load)
+        Self::with_image(x, image, matrix, load)
     }
 
-    fn with_image(x: Vec<Complex64>, image: Vec<Complex64>, load: &[Complex64]) -> Self {
+    fn with_image(x: Vec<Complex64>, image: Vec<Complex64>, matrix: &BlockMatrix, load: &[Complex64]) -> Self {
         let residual = build(load.len(), |k| load[k] - image[k]);
-        Self { x, image, left: norm(&residual), residual }
+        Self { x, image, left: whole_norm(&matrix.share.team, &residual), residual }
     }
 }

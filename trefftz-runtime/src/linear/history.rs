@@ -36,14 +36,14 @@ pub(crate) fn depth(unknowns: usize) -> usize {
     if unknowns <= 300_000 { 16 } else { 8 }
 }
 
-pub(super) fn sketch(load: &[Complex64], offsets: &[usize]) -> Vec<Complex64> {
+pub(super) fn sketch(load: &[Complex64], matrix: &BlockMatrix) -> Vec<Complex64> {
     /// Cells that one thread takes at a time.
     const CELLS: usize = 128;
-    let part = |first: usize| {
+    let part = |cells: &[u32]| {
         let mut sketch = [Complex64::ZERO; SKETCH];
-        for (cell, ends) in (first as u64 + 1..).zip(offsets[first..].windows(2).take(CELLS)) {
-            let seed = cell.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            for (k, value) in (1u64..).zip(&load[ends[0]..ends[1]]) {
+        for &cell in cells {
+            let seed = u64::from(cell + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            for (k, value) in (1u64..).zip(&load[matrix.range(cell)]) {
                 let mixed = seed.wrapping_add(k.wrapping_mul(0xD1B5_4A32_D192_ED03));
                 let hash = (mixed ^ (mixed >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
                 sketch[(hash >> 48) as usize % SKETCH] += value * f64::from_bits(1f64.to_bits() | (hash & 1 << 63));
@@ -51,8 +51,10 @@ pub(super) fn sketch(load: &[Complex64], offsets: &[usize]) -> Vec<Complex64> {
         }
         sketch
     };
-    let parts: Vec<_> = (0..offsets.len()).into_par_iter().step_by(CELLS).map(part).collect();
-    (0..SKETCH).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
+    let parts: Vec<_> = matrix.share.owned.par_chunks(CELLS).map(part).collect();
+    let mut sketch: Vec<_> = (0..SKETCH).map(|k| parts.iter().map(|part| part[k]).sum()).collect();
+    matrix.share.team.sum_all(&mut sketch);
+    sketch
 }
 
 impl History {

@@ -1,11 +1,15 @@
 //! Preconditioned Krylov methods. Each starts from zero, runs until the residual is below `goal`,
 //! stalls or has used `limit` products, and returns its approximation with the products used.
 
-use super::vector::{Scalar, dot, update};
+use num_complex::Complex64;
+
+use super::vector::{Scalar, update};
 
 pub(super) trait Operator<T> {
     fn apply(&self, x: &[T]) -> Vec<T>;
     fn precondition(&self, r: &[T]) -> Vec<T>;
+    /// Σ aᵢ bᵢ over all ranks, with `a` conjugated if asked.
+    fn dot(&self, a: &[T], b: &[T], conjugate: bool) -> Complex64;
 }
 
 /// Decides when to stop.
@@ -23,10 +27,10 @@ impl Watch {
     }
 
     /// Whether to spend another product.
-    fn proceed<T: Scalar>(&mut self, r: &[T]) -> bool {
+    fn proceed<T: Scalar>(&mut self, operator: &impl Operator<T>, r: &[T]) -> bool {
         /// These methods can wander for long on an indefinite problem before they converge.
         const PATIENCE: usize = 1000;
-        let residual = dot(r, r, true).re.sqrt();
+        let residual = operator.dot(r, r, true).re.sqrt();
         if residual < 0.5 * self.milestone.0 {
             self.milestone = (residual, self.products);
         }
@@ -41,13 +45,13 @@ impl Watch {
 pub(super) fn cocg<T: Scalar>(operator: &impl Operator<T>, mut r: Vec<T>, goal: f64, limit: usize) -> (Vec<T>, usize) {
     let (mut x, mut direction) = (vec![T::default(); r.len()], vec![T::default(); r.len()]);
     let (mut watch, mut rho) = (Watch::new(goal, limit), 1.0.into());
-    while watch.proceed(&r) {
+    while watch.proceed(operator, &r) {
         let z = operator.precondition(&r);
-        let before = std::mem::replace(&mut rho, dot(&r, &z, false));
+        let before = std::mem::replace(&mut rho, operator.dot(&r, &z, false));
         let beta = T::narrow(rho / before);
         update(&mut direction, &z, |p, z| z + beta * p);
         let image = operator.apply(&direction);
-        let alpha = T::narrow(rho / dot(&direction, &image, false));
+        let alpha = T::narrow(rho / operator.dot(&direction, &image, false));
         advance(&mut x, &mut r, alpha, &direction, &image);
     }
     (x, watch.products)
@@ -61,20 +65,20 @@ pub(super) fn bicgstab<T: Scalar>(
     limit: usize,
 ) -> (Vec<T>, usize) {
     let (mut x, mut direction, shadow) = (vec![T::default(); r.len()], r.clone(), r.clone());
-    let (mut watch, mut rho) = (Watch::new(goal, limit), dot(&shadow, &r, true));
-    while watch.proceed(&r) {
+    let (mut watch, mut rho) = (Watch::new(goal, limit), operator.dot(&shadow, &r, true));
+    while watch.proceed(operator, &r) {
         let y = operator.precondition(&direction);
         let v = operator.apply(&y);
-        let alpha = rho / dot(&shadow, &v, true);
+        let alpha = rho / operator.dot(&shadow, &v, true);
         advance(&mut x, &mut r, T::narrow(alpha), &y, &v);
-        if !watch.proceed(&r) {
+        if !watch.proceed(operator, &r) {
             break;
         }
         let z = operator.precondition(&r);
         let t = operator.apply(&z);
-        let omega = dot(&t, &r, true) / dot(&t, &t, true);
+        let omega = operator.dot(&t, &r, true) / operator.dot(&t, &t, true);
         advance(&mut x, &mut r, T::narrow(omega), &z, &t);
-        let before = std::mem::replace(&mut rho, dot(&shadow, &r, true));
+        let before = std::mem::replace(&mut rho, operator.dot(&shadow, &r, true));
         let (beta, omega) = (T::narrow(rho / before * alpha / omega), T::narrow(omega));
         update(&mut direction, &v, |p, v| p + -omega * v);
         update(&mut direction, &r, |p, r| r + beta * p);

@@ -1,6 +1,7 @@
 //! A sparse matrix of dense blocks on the cell graph.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
@@ -9,6 +10,7 @@ use rayon::prelude::*;
 use super::block::Block;
 use super::schedule::{Placement, Schedule, View};
 use super::vector::zeros;
+use crate::team::{Halo, Share};
 
 /// A place where a block stands. Entries at the same place add up.
 #[derive(Clone, Copy, Debug)]
@@ -36,14 +38,17 @@ impl Entry {
     }
 }
 
+/// The rows of one rank's cells. Vectors also have room for its ghosts, which are zero in loads and products.
 pub(crate) struct BlockMatrix {
+    pub share: Arc<Share>,
+    pub(super) halo: Halo,
     /// Where each block row and column starts, and the size at the end.
     pub offsets: Vec<usize>,
     pub blocks: Vec<Block>,
     pub entries: Vec<Entry>,
     /// Whether the matrix equals its transpose.
     pub symmetric: bool,
-    /// The largest diagonal entry.
+    /// The largest diagonal entry on this rank.
     pub magnitude: f64,
     /// The real operations of a product.
     pub flops: f64,
@@ -51,7 +56,13 @@ pub(crate) struct BlockMatrix {
 }
 
 impl BlockMatrix {
-    pub fn new(offsets: Vec<usize>, blocks: Vec<Mat<Complex64>>, entries: Vec<Entry>, symmetric: bool) -> Self {
+    pub fn new(
+        share: &Arc<Share>,
+        offsets: Vec<usize>,
+        blocks: Vec<Mat<Complex64>>,
+        entries: Vec<Entry>,
+        symmetric: bool,
+    ) -> Self {
         let magnitude = blocks.iter().map(|block| block.diagonal().column_vector().norm_max()).fold(0.0, f64::max);
         let flops = entries
             .iter()
@@ -60,9 +71,11 @@ impl BlockMatrix {
             .sum();
         // A block that stands alone on the diagonal, or once on each side of it, is read once for both of its halves.
         let mut uses = vec![[0usize; 3]; blocks.len()];
-        entries.iter().for_each(|entry| {
-            uses[entry.block as usize][if entry.is_pivot { 0 } else { 1 + usize::from(entry.transpose) }] += 1
-        });
+        // A block between ranks stands on this side alone, and never has its opposite here.
+        for entry in &entries {
+            let kind = if entry.is_pivot { 0 } else { 1 + usize::from(entry.transpose) };
+            uses[entry.block as usize][kind] += if share.owns(entry.col) { 1 } else { 2 };
+        }
         let place = |entry: &Entry| {
             let view = match (symmetric && matches!(uses[entry.block as usize], [1, 0, 0] | [0, 1, 1]), entry.transpose)
             {
@@ -82,7 +95,10 @@ impl BlockMatrix {
         let store = |(full, uses): (Mat<Complex64>, [usize; 3])| {
             if symmetric && uses == [1, 0, 0] { Block::triangle(&full) } else { Block::Full(full) }
         };
+        let halo = Halo::new(share, |cell| offsets[cell as usize]..offsets[cell as usize + 1]);
         Self {
+            share: share.clone(),
+            halo,
             blocks: blocks.into_par_iter().zip(uses).map(store).collect(),
             offsets,
             entries,
@@ -123,7 +139,18 @@ impl BlockMatrix {
         }
     }
 
-    /// The product with a vector.
+    /// Solves with a block-diagonal matrix.
+    pub fn solve_diagonal(&self, load: &[Complex64]) -> Vec<Complex64> {
+        let invert = |block: &Block| {
+            let mut inverse = block.full().into_owned();
+            super::dense::invert(inverse.as_mut(), false);
+            inverse
+        };
+        let inverses = self.blocks.par_iter().map(invert).collect();
+        Self::new(&self.share, self.offsets.clone(), inverses, self.entries.clone(), false).apply(load)
+    }
+
+    /// The product with a vector whose ghosts are filled.
     pub fn apply(&self, x: &[Complex64]) -> Vec<Complex64> {
         let mut y = zeros(self.size());
         self.schedule.add(&self.blocks, x, &mut y);

@@ -5,6 +5,7 @@ mod block_lu;
 mod condition;
 mod dense;
 mod driver;
+mod gathered;
 pub(crate) mod history;
 mod krylov;
 mod matrix;
@@ -25,7 +26,7 @@ pub(crate) use driver::{Driver, Method, Policy, System};
 pub(crate) use matrix::{BlockMatrix, Entry};
 pub(crate) use schur::red_cells;
 
-use crate::error::{Error, Result};
+use crate::error::Error;
 
 /// How each slab's linear system is solved. A solver that fails hands over to the next in this
 /// list that fits in memory, from iterative to direct to sparse LU.
@@ -73,11 +74,6 @@ trait Corrector: Send + Sync {
 struct Effort {
     iterations: usize,
     flops: f64,
-}
-
-/// Solves with a block-diagonal matrix.
-pub(crate) fn solve_blocks(matrix: &BlockMatrix, load: &[Complex64]) -> Result<Vec<Complex64>> {
-    Ok(block_lu::BlockLu::<faer::Mat<Complex64>>::new(matrix)?.correct(load, 0.0, 0, &mut Effort::default()))
 }
 
 fn failure(symptom: &str) -> Error {

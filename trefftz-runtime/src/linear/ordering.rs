@@ -55,16 +55,3 @@ impl Ordering {
         columns
     }
 }
-
-/// The graph with these edges, as [`Ordering::new`] takes it.
-pub(crate) fn graph(vertices: usize, edges: impl Iterator<Item = (u32, u32)>) -> Lists {
-    let mut edges: Vec<_> = edges.collect();
-    edges.sort_unstable();
-    edges.dedup();
-    let (mut graph, mut rest) = (Lists::default(), &edges[..]);
-    for vertex in 0..vertices as u32 {
-        let count = rest.iter().take_while(|edge| edge.0 == vertex).count();
-        graph.push(rest.split_off(..count).unwrap_or_default().iter().map(|edge| edge.1));
-    }
-    graph
-}

@@ -14,9 +14,10 @@ use super::krylov::{self, Operator};
 use super::schedule::{Placement, Schedule, Tiles, View};
 
 use super::tiles::{Tiled, common_order, components};
-use super::vector::{Scalar, build, update, zeros};
+use super::vector::{Scalar, build, dot, update, zeros};
 use super::{BlockMatrix, Corrector, Effort};
 use crate::lists::Lists;
+use crate::team::{Halo, Team};
 
 /// Which cells are red: greedily, each that has no red neighbour and is not its own.
 pub(crate) fn red_cells(graph: &Lists) -> Vec<bool> {
@@ -36,19 +37,24 @@ enum Use {
     MinusInverse,
 }
 
-/// Its vectors list the black cells and then the red ones, each in the common order of the tiles.
+/// Its vectors list this rank's black cells, its red ones and then its ghosts, each in the common order of the tiles.
 pub(super) struct Schur<T> {
     /// For each position, the index in the matrix's vectors.
     sources: Vec<usize>,
     /// The reverse.
     positions: Vec<usize>,
-    /// The length of the black part.
+    /// Where the black part and the red part end.
     black: usize,
+    owned: usize,
+    team: Team,
+    /// For the black and for the red ghosts.
+    halos: [Halo; 2],
     blocks: Vec<Tiled<T>>,
     /// The red rows without their diagonal; minus that diagonal's inverse; the black rows; their diagonal's inverse.
-    to_red: Schedule,
+    /// Rows come in two parts: the columns of this rank, and those of ghosts.
+    to_red: [Schedule; 2],
     red_pivots: Schedule,
-    to_black: Schedule,
+    to_black: [Schedule; 2],
     black_pivots: Schedule,
     symmetric: bool,
     /// The operations of one product and one preconditioning.
@@ -67,15 +73,17 @@ impl<T: Scalar> Schur<T> {
             .collect();
         let order = common_order(&labels, n);
 
-        let (mut sources, mut starts, mut black) = (Vec::with_capacity(matrix.size()), vec![0; red.len()], 0);
-        for colour in [false, true] {
-            black = sources.len();
-            for cell in (0..red.len()).filter(|&cell| red[cell] == colour) {
-                let range = matrix.range(cell as u32);
-                starts[cell] = sources.len();
+        let share = &matrix.share;
+        let part = |cell: u32| if share.owns(cell) { usize::from(red[cell as usize]) } else { 2 };
+        let (mut sources, mut starts) = (Vec::with_capacity(matrix.size()), vec![0; red.len()]);
+        let [black, owned, _] = [0, 1, 2].map(|wanted| {
+            for &cell in share.held.iter().filter(|&&cell| part(cell) == wanted) {
+                let range = matrix.range(cell);
+                starts[cell as usize] = sources.len();
                 sources.extend((0..range.len()).map(|k| range.start + if splits { order[k] } else { k }));
             }
-        }
+            sources.len()
+        });
 
         let mut users = vec![0; matrix.blocks.len()];
         matrix.entries.iter().for_each(|entry| users[entry.block as usize] += 1);
@@ -90,15 +98,16 @@ impl<T: Scalar> Schur<T> {
             });
             Placement { row, col, block, view: if transpose { View::Transposed } else { View::Plain } }
         };
-        let [mut to_red, mut red_pivots, mut to_black, mut black_pivots] = [const { Vec::new() }; 4];
+        let [[mut red_pivots, mut black_pivots], mut to_red, mut to_black] = [const { [Vec::new(), Vec::new()] }; 3];
         for entry in &matrix.entries {
             let (row, col) = (starts[entry.row as usize], starts[entry.col as usize]);
+            let side = usize::from(col >= owned);
             let how = if entry.transpose { Use::Transposed } else { Use::AsIs };
             match (red[entry.row as usize], entry.is_pivot) {
                 (true, true) => red_pivots.push(place(row - black, row - black, entry.block, Use::MinusInverse)),
-                (true, false) => to_red.push(place(row - black, col, entry.block, how)),
+                (true, false) => to_red[side].push(place(row - black, col, entry.block, how)),
                 (false, is_pivot) => {
-                    to_black.push(place(row, col, entry.block, how));
+                    to_black[side].push(place(row, col, entry.block, how));
                     black_pivots.extend(is_pivot.then(|| place(row, row, entry.block, Use::Inverse)));
                 }
             }
@@ -120,14 +129,24 @@ impl<T: Scalar> Schur<T> {
             )
         };
         let blocks: Vec<Tiled<T>> = uses.par_iter().map(tiled).collect();
-        let [to_red, red_pivots] =
-            [to_red, red_pivots].map(|placements| Schedule::new(placements, sources.len() - black));
-        let [to_black, black_pivots] = [to_black, black_pivots].map(|placements| Schedule::new(placements, black));
-        let placements = [&to_red, &red_pivots, &to_black, &black_pivots].into_iter().flat_map(Schedule::placements);
+        let [of_red, of_black] = [owned - black, black].map(|rows| move |placements| Schedule::new(placements, rows));
+        let (to_red, red_pivots, to_black, black_pivots) =
+            (to_red.map(of_red), of_red(red_pivots), to_black.map(of_black), of_black(black_pivots));
+        let placements =
+            to_red.iter().chain(&to_black).chain([&red_pivots, &black_pivots]).flat_map(Schedule::placements);
         let flops = placements.map(|placement| blocks[placement.block as usize].flops()).sum();
         let mut positions = vec![0; matrix.size()];
         sources.iter().enumerate().for_each(|(position, &k)| positions[k] = position);
+        // Values travel in the matrix's order, as the common order may differ from rank to rank.
+        let halo = |colour: bool| {
+            Halo::new(share, |cell| {
+                matrix.range(cell).filter(move |_| red[cell as usize] == colour).map(|k| positions[k])
+            })
+        };
         Self {
+            halos: [false, true].map(halo),
+            team: share.team.clone(),
+            owned,
             sources,
             positions,
             black,
@@ -144,21 +163,31 @@ impl<T: Scalar> Schur<T> {
     /// `x` on the black cells, followed by the red values that make the red rows of A x equal −`red_rows`.
     fn extend(&self, x: &[T], mut red_rows: Vec<T>) -> Vec<T> {
         let mut whole = build(self.sources.len(), |k| x.get(k).copied().unwrap_or_default());
-        self.to_red.add(&self.blocks, &whole, &mut red_rows);
-        self.red_pivots.add(&self.blocks, &red_rows, &mut whole[self.black..]);
+        self.add(&self.to_red, &self.halos[0], &mut whole, &mut red_rows);
+        self.red_pivots.add(&self.blocks, &red_rows, &mut whole[self.black..self.owned]);
         whole
     }
 
-    fn black_rows(&self, whole: &[T]) -> Vec<T> {
+    /// Multiplies by this rank's columns while the ghosts travel, and then by theirs.
+    fn add(&self, [near, far]: &[Schedule; 2], halo: &Halo, whole: &mut [T], y: &mut [T]) {
+        halo.fill(whole, |whole| near.add(&self.blocks, whole, y));
+        far.add(&self.blocks, whole, y);
+    }
+
+    fn black_rows(&self, mut whole: Vec<T>) -> Vec<T> {
         let mut y = zeros(self.black);
-        self.to_black.add(&self.blocks, whole, &mut y);
+        self.add(&self.to_black, &self.halos[1], &mut whole, &mut y);
         y
     }
 }
 
 impl<T: Scalar> Operator<T> for Schur<T> {
     fn apply(&self, x: &[T]) -> Vec<T> {
-        self.black_rows(&self.extend(x, zeros(self.sources.len() - self.black)))
+        self.black_rows(self.extend(x, zeros(self.owned - self.black)))
+    }
+
+    fn dot(&self, a: &[T], b: &[T], conjugate: bool) -> Complex64 {
+        self.team.sum(dot(a, b, conjugate))
     }
 
     fn precondition(&self, r: &[T]) -> Vec<T> {
@@ -173,8 +202,8 @@ impl<T: Scalar> Corrector for Schur<T> {
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
         let gather = |sources: &[usize], sign: f64| build(sources.len(), |k| T::narrow(sign * residual[sources[k]]));
         let (mut load, red_rows) =
-            (gather(&self.sources[..self.black], 1.0), gather(&self.sources[self.black..], -1.0));
-        update(&mut load, &self.black_rows(&self.extend(&[], red_rows.clone())), |b, y| b + -y);
+            (gather(&self.sources[..self.black], 1.0), gather(&self.sources[self.black..self.owned], -1.0));
+        update(&mut load, &self.black_rows(self.extend(&[], red_rows.clone())), |b, y| b + -y);
         let method = if self.symmetric { krylov::cocg } else { krylov::bicgstab };
         let (x, products) = method(self, load, goal.max(T::REACH), limit);
         effort.iterations += products;

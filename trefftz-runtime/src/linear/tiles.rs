@@ -37,9 +37,12 @@ pub(super) fn common_order(labels: &[Vec<u32>], n: usize) -> Vec<usize> {
     order
 }
 
+/// The rows, or the columns, that a tile covers.
+type Runs = Vec<Range<usize>>;
+
 /// A block as its components, in the common order.
 pub(super) struct Tiled<T> {
-    tiles: Vec<(Mat<T>, [Vec<Range<usize>>; 2])>,
+    tiles: Vec<(Mat<T>, [Runs; 2])>,
 }
 
 impl<T: Scalar> Tiled<T> {
@@ -57,7 +60,7 @@ impl<T: Scalar> Tiled<T> {
             return Self {
                 tiles: vec![(
                     narrowed(block.to_owned()),
-                    [block.nrows(), block.ncols()].map(|n| Vec::from_iter([0..n])),
+                    [block.nrows(), block.ncols()].map(|n| std::iter::once(0..n).collect()),
                 )],
             };
         };

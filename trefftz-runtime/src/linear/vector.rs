@@ -7,10 +7,12 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
 use super::stream::Stream;
+use crate::team::Team;
 
 pub(crate) trait Scalar:
     ComplexField<Canonical = Self>
     + Stream
+    + pulp::bytemuck::Pod
     + Copy
     + Default
     + Add<Output = Self>
@@ -112,4 +114,9 @@ pub(crate) fn norm(x: &[Complex64]) -> f64 {
         .collect::<Vec<_>>()
         .into_iter()
         .fold(0.0, f64::hypot)
+}
+
+/// The norm of a vector of which each rank has a part.
+pub(crate) fn whole_norm(team: &Team, x: &[Complex64]) -> f64 {
+    team.each(norm(x)).into_iter().fold(0.0, f64::hypot)
 }

@@ -153,6 +153,12 @@ impl Geometry {
         self.cell_sides[cell].iter().map(|&side| self.patch(side))
     }
 
+    /// Each cell's neighbours.
+    pub fn graph(&self) -> Lists {
+        let pairs = self.facets.iter().filter_map(|facet| Some((facet.inner, facet.outer?)));
+        crate::lists::graph(self.cells.len(), pairs.flat_map(|(a, b)| [(a, b), (b, a)]))
+    }
+
     pub fn degenerate(&self, cell: usize) -> Error {
         Error::DegenerateCell { cell, near: self.anchor(cell).0[..self.dim].to_vec() }
     }

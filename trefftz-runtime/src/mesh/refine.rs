@@ -28,10 +28,12 @@ impl Geometry {
     }
 }
 
+/// The layouts of a cell's halves, and the places of their nodes.
+type Pattern = Vec<(Layout, Vec<[f64; 3]>)>;
+
 struct Splitter<'a> {
     mesh: Rebuild<'a>,
-    /// For each layout, the layouts of its halves and the places of their nodes.
-    patterns: HashMap<Layout, Vec<(Layout, Vec<[f64; 3]>)>>,
+    patterns: HashMap<Layout, Pattern>,
 }
 
 impl<'a> Splitter<'a> {

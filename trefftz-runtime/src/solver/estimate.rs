@@ -10,19 +10,24 @@ use crate::linear::LinearSolver;
 pub struct Estimate {
     /// The unknowns of one slab.
     pub unknowns: usize,
-    /// The peak memory of a run that streams its slabs, in bytes. It is meant to err on the high side.
+    /// The peak memory of a run that streams its slabs, in bytes, on the rank that needs most.
+    /// It is meant to err on the high side.
     pub bytes: f64,
     /// The linear solver that the run will start with.
     pub solver: LinearSolver,
+    /// The most unknowns of other ranks that any rank keeps a copy of.
+    pub halo: usize,
+    /// The bytes that a rank may use.
+    pub(super) limit: f64,
 }
 
 impl Estimate {
-    /// Checks the estimate against [`memory_limit`].
+    /// Checks the estimate against [`memory_limit`], which the ranks on one machine share.
     ///
     /// # Errors
     /// The run would not fit.
     pub fn check(&self) -> Result<()> {
-        let limit = memory_limit();
+        let limit = self.limit;
         if self.bytes <= limit {
             return Ok(());
         }

@@ -2,7 +2,6 @@
 
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::state::State;
 use crate::error::Result;
@@ -24,24 +23,15 @@ pub(crate) struct Jumps {
 impl Jumps {
     pub fn measure(state: &State, before: Option<&State>) -> Result<Self> {
         let form = &*state.form;
-        let [bottom] = total(form.layer.classes.batches(), |cells| bottom(state, before, cells))?;
-        let [interior, walls] = total(form.facets.batches(), |facets| sides(state, facets))?;
-        let [within] = total(form.layer.classes.batches(), |cells| Ok([residual(state, cells)]))?;
+        let [bottom] = form.layer.total(&form.layer.owned, |cells| bottom(state, before, cells))?;
+        let [interior, walls] = form.layer.total(&form.own_facets, |facets| sides(state, facets))?;
+        let [within] = form.layer.total(&form.layer.owned, |cells| Ok([residual(state, cells)]))?;
         Ok(Self { bottom, interior: interior + within, walls })
     }
 
     pub fn sum(&self) -> f64 {
         self.bottom + self.interior + self.walls
     }
-}
-
-/// Sums `f` over the batches in parallel. The order of the additions is fixed, so that runs repeat exactly.
-pub(crate) fn total<const N: usize>(
-    batches: Vec<&[u32]>,
-    f: impl Fn(&[u32]) -> Result<[f64; N]> + Sync,
-) -> Result<[f64; N]> {
-    let parts: Vec<_> = batches.into_par_iter().map(&f).collect();
-    parts.into_iter().try_fold([0.0; N], |sum, part| part.map(|part| std::array::from_fn(|k| sum[k] + part[k])))
 }
 
 /// ∫ |values|², summed over the columns.

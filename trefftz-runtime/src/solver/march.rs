@@ -102,7 +102,9 @@ impl Marcher {
             return None;
         }
         // Within the pool, the many short parallel rounds need not wake its threads from outside.
-        let step = rayon::scope(|_| self.advance());
+        // But a rank must talk to the others from its own thread.
+        let step =
+            if self.plan.placer.share.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
         self.failed = step.is_err();
         Some(step)
     }
@@ -124,7 +126,7 @@ impl Marcher {
             return Ok(self.stages.remove(found));
         }
         self.stages
-            .retain(|stage| !stage.form.layer.varies && stage.form.layer.unknowns() * placer.family.count <= SMALL);
+            .retain(|stage| !stage.form.layer.varies && stage.form.layer.all_unknowns() * placer.family.count <= SMALL);
         if self.stages.len() == KEPT {
             self.stages.remove(0);
         }

@@ -1,5 +1,7 @@
 //! Marching over the slabs, and the solution that results.
 
+#[cfg(test)]
+mod distributed;
 mod estimate;
 pub(crate) mod jumps;
 mod ledger;
@@ -10,7 +12,7 @@ mod state;
 mod strategy;
 mod system;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use estimate::{Estimate, memory_limit};
 pub(crate) use ledger::{Ledger, Step};
@@ -28,6 +30,7 @@ use crate::form::{Factors, Form, Penalty};
 use crate::linear::LinearSolver;
 use crate::problem::{Model, Potential, Problem};
 use crate::space::{Choice, Family, Kernels, Layer, Placer, Polynomials, Scaling, Sketch, Space};
+use crate::team::{Share, Team};
 
 /// A problem with the method that solves it.
 #[derive(Clone)]
@@ -39,6 +42,9 @@ pub struct Solver<const D: usize> {
     penalty: Penalty,
     linear_solver: LinearSolver,
     tolerance: f64,
+    team: Team,
+    /// Made when first needed.
+    share: OnceLock<Arc<Share>>,
 }
 
 impl<const D: usize> Solver<D> {
@@ -66,6 +72,8 @@ impl<const D: usize> Solver<D> {
             penalty: Penalty::default(),
             linear_solver: LinearSolver::default(),
             tolerance: 1e-12,
+            team: Team::default(),
+            share: OnceLock::new(),
         }
     }
 
@@ -88,6 +96,28 @@ impl<const D: usize> Solver<D> {
     /// default. Each slab adds an error of about that size.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// Shares the run among the ranks of an MPI communicator. Each gives the same problem.
+    ///
+    /// From here on, every call on the solver and on what it returns is collective: all ranks make
+    /// it in the same order, from the thread that made this one, and get the same answer or an error.
+    #[cfg(feature = "mpi")]
+    pub fn communicator(self, communicator: &impl mpi::traits::Communicator) -> Self {
+        self.in_team(Team::over(communicator))
+    }
+
+    #[cfg(any(test, feature = "mpi"))]
+    fn in_team(self, team: Team) -> Self {
+        Self { team, share: OnceLock::new(), ..self }
+    }
+
+    fn share(&self) -> Result<Arc<Share>> {
+        let share = match self.share.get() {
+            Some(share) => share.clone(),
+            None => Arc::new(Share::new(self.team.clone(), &self.model.mesh.graph())?),
+        };
+        Ok(self.share.get_or_init(|| share).clone())
     }
 
     /// Streams the slabs. Memory does not grow with their number, unless the caller keeps them.
@@ -129,7 +159,13 @@ impl<const D: usize> Solver<D> {
             penalty: self.penalty,
             factors: self.penalty.factors(family.order, D, (high - low).0.into_iter().fold(0.0, f64::max))?,
             conditions,
-            placer: Placer { potential: self.potential()?, shapes: mesh.shapes(), family, scaling: self.scaling },
+            placer: Placer {
+                potential: self.potential()?,
+                shapes: mesh.shapes(),
+                share: self.share()?,
+                family,
+                scaling: self.scaling,
+            },
         })
     }
 

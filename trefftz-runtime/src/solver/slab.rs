@@ -28,7 +28,7 @@ impl<const D: usize> Slab<D> {
 
     /// The number of unknowns.
     pub fn dofs(&self) -> usize {
-        self.0.state.unknowns.len()
+        self.0.state.form.layer.all_unknowns()
     }
 
     /// The L² norm of ψ at the slab's last time.

@@ -17,6 +17,7 @@ pub(crate) struct State {
     pub form: Arc<Form>,
     /// The slab's place in the time grid.
     pub index: usize,
+    /// Of the cells that this rank holds, ghosts included.
     pub unknowns: Arc<Vec<Complex64>>,
 }
 
@@ -48,7 +49,7 @@ impl State {
             let rule = layer.cell_rule(cells[0] as usize, Integrand::Products);
             square(self.sample(cells, &rule.points, time, Extra::Nothing)[0].as_ref(), &rule.weights)
         };
-        layer.classes.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum()
+        layer.share.team.sum(layer.owned.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum())
     }
 
     /// See [`Layer::sample`](crate::space::Layer::sample). The results lack the potential's phase.
@@ -66,7 +67,12 @@ impl State {
         let (mesh, point) = (&self.form.layer.mesh, Point::new(x));
         let time = self.instant(t)?;
         let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
-        let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
-        Ok(parts.iter().map(|part| self.form.potential.phase(t) * part[(0, 0)]).collect())
+        let (share, mut values) = (&self.form.layer.share, vec![Complex64::ZERO; 1 + mesh.dim]);
+        if share.owns(cell as u32) {
+            let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
+            values.iter_mut().zip(parts).for_each(|(value, part)| *value = self.form.potential.phase(t) * part[(0, 0)]);
+        }
+        share.team.sum_all(&mut values);
+        Ok(values)
     }
 }

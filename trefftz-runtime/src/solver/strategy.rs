@@ -3,9 +3,9 @@
 use super::Plan;
 use super::estimate::{Estimate, memory_limit};
 use crate::error::Result;
-use crate::linear::ordering::{Ordering, graph};
+use crate::linear::ordering::Ordering;
 use crate::linear::{LinearSolver, Method, Policy, history, red_cells};
-use crate::lists::Lists;
+use crate::lists::graph;
 use crate::space::{Layer, Scaling};
 
 // A nominal machine. Only ratios matter, and fixed numbers make the choice repeatable.
@@ -21,7 +21,9 @@ const INSTANT: f64 = 0.03;
 
 /// The sizes that the costs follow from. Blocks are counted in complex n × n matrices.
 struct Census {
+    /// Of the mesh, and of this rank. The stored blocks are this rank's too.
     cells: f64,
+    held: f64,
     n: f64,
     /// Blocks of the matrix, with repeats and without.
     entries: f64,
@@ -45,7 +47,7 @@ impl Census {
         let stages = if layer.varies { time.steps() } else { lengths } as f64;
         // Coefficient tables have about (p + 2)/3 times as many monomials as functions.
         let adapted = if plan.placer.potential.is_zero() { 0.0 } else { sides * (p + 2.0) / 6.0 };
-        let elements = layer.classes.len() as f64;
+        let (elements, held) = (layer.classes.len() as f64, layer.share.held.len() as f64);
         let thinness = |cell: &crate::mesh::Cell| {
             (cell.diameter / (mesh.dim as f64).sqrt()).powi(mesh.dim as i32 - 1) / cell.measure
         };
@@ -61,6 +63,7 @@ impl Census {
         let trace = (2.0 * p + 3.0).powi(mesh.dim as i32 - 1) * (p + 4.0) * sides / n;
         Self {
             cells: mesh.cells.len() as f64,
+            held,
             n,
             entries: (mesh.cells.len() + 2 * interior) as f64,
             stored: diagonals + sides * across,
@@ -99,7 +102,7 @@ impl Census {
         let block = 16.0 * self.n * (self.n / 4.0).ceil() * 4.0 + 200.0;
         let scratch = 2e7 + 200.0 * rayon::current_num_threads() as f64 * block.min(1e6);
         1.1 * block * (self.stored + self.beside + blocks)
-            + 16.0 * self.cells * self.n * vectors
+            + 16.0 * self.held * self.n * vectors
             + 200.0 * self.entries
             + scratch
     }
@@ -112,16 +115,10 @@ pub(super) struct Strategy {
 }
 
 impl Plan {
-    /// Which cells are neighbours.
-    fn cell_graph(&self) -> Lists {
-        let pairs = self.model.mesh.facets.iter().filter_map(|facet| Some((facet.inner, facet.outer?)));
-        graph(self.model.mesh.cells.len(), pairs.flat_map(|(a, b)| [(a, b), (b, a)]))
-    }
-
     /// What the sparse LU would need beside the matrix.
     pub(super) fn sparse_bytes(&self) -> Result<f64> {
         // Row pivoting can fill in whatever the Cholesky factor of AᵀA does.
-        let near = self.cell_graph();
+        let near = self.model.mesh.graph();
         let within_two = |cell: u32| {
             near[cell as usize]
                 .iter()
@@ -134,21 +131,28 @@ impl Plan {
     }
 
     pub(super) fn strategy(&self) -> Result<Strategy> {
-        let (census, graph) = (Census::new(self, self.placer.sketch(0)?.layer), self.cell_graph());
-        let (ordering, limit) = (Ordering::new(&graph)?, memory_limit());
+        let (census, graph) = (Census::new(self, self.placer.sketch(0)?.layer), self.model.mesh.graph());
+        let (share, team, ordering) = (&self.placer.share, &self.placer.share.team, Ordering::new(&graph)?);
+        // Every rank must make the same choices, so they go by the tightest limit and the greatest need.
+        let limit = -team.max(-memory_limit().min(f64::MAX) / team.housemates() as f64);
+        // A team factorises on its first rank, which then holds the whole matrix twice.
+        let gathered = if team.is_alone() { 0.0 } else { 2.0 * census.entries };
         let unknowns = graph.len() * self.placer.family.count;
         let depth = history::depth(unknowns);
         let factor_blocks = census.cells + census.sides * ordering.fill;
-        let direct = census.bytes(factor_blocks, 8.0);
+        let direct = team.max(census.bytes(factor_blocks + gathered, 8.0));
         // From a good guess, one pass with a rough factor reaches a loose tolerance.
         let blocks = if self.tolerance >= 1e-8 { Method::RoughBlocks } else { Method::Blocks };
-        let bytes = |method| match method {
-            Method::Single => Ok(census.bytes(0.6 * census.stored, 2.0 * depth as f64 + 16.0)),
-            Method::Double => Ok(census.bytes(1.2 * census.stored, 2.0 * depth as f64 + 19.0)),
-            Method::RoughBlocks => Ok(census.bytes(0.5 * factor_blocks, 2.0 * depth as f64 + 10.0)),
-            Method::Blocks => Ok(direct),
-            Method::Sparse if direct > limit => Ok(3.0 * direct),
-            Method::Sparse => self.sparse_bytes().map(|bytes| bytes + census.bytes(0.0, 8.0)),
+        let bytes = |method| {
+            match method {
+                Method::Single => Ok(census.bytes(0.6 * census.stored, 2.0 * depth as f64 + 16.0)),
+                Method::Double => Ok(census.bytes(1.2 * census.stored, 2.0 * depth as f64 + 19.0)),
+                Method::RoughBlocks => Ok(census.bytes(0.5 * factor_blocks + gathered, 2.0 * depth as f64 + 10.0)),
+                Method::Blocks => Ok(direct),
+                Method::Sparse if direct > limit => Ok(3.0 * direct),
+                Method::Sparse => self.sparse_bytes().map(|bytes| bytes + census.bytes(gathered, 8.0)),
+            }
+            .map(|bytes| team.max(bytes))
         };
         let ([factor, substitution], iteration) = (census.direct_seconds(&ordering), census.iteration_seconds());
         let direct_total = census.stages * factor + census.steps * substitution;
@@ -157,12 +161,13 @@ impl Plan {
         let iterative_total = (census.steps + 8.0f64.min(census.steps)) * census.iterations * iteration
             + census.steps * overhead * iteration;
         let well_scaled = self.placer.scaling == Scaling::Orthonormal;
+        let is_affordable = team.is_alone() && direct <= 0.8 * limit;
         let first = match self.linear_solver {
             LinearSolver::Iterative => Method::Single,
             LinearSolver::Direct => blocks,
             LinearSolver::SparseLu => Method::Sparse,
             LinearSolver::Auto if !well_scaled => Method::Sparse,
-            LinearSolver::Auto if direct <= 0.8 * limit && direct_total <= iterative_total.max(INSTANT) => blocks,
+            LinearSolver::Auto if is_affordable && direct_total <= iterative_total.max(INSTANT) => blocks,
             LinearSolver::Auto => Method::Single,
         };
         let mut methods = vec![first];
@@ -171,12 +176,13 @@ impl Plan {
         {
             methods.extend((bytes(method)? <= limit).then_some(method));
         }
-        let may_switch = self.linear_solver == LinearSolver::Auto && direct <= 0.8 * limit;
+        let may_switch = self.linear_solver == LinearSolver::Auto && is_affordable;
         let each_step = substitution + factor * (census.stages - 1.0) / census.steps;
         // The first slabs have no history to start from, which must not count against the iterations.
         let break_even = [factor / iteration + 10.0 * census.iterations, (each_step / iteration - overhead).max(0.0)];
+        let halo = team.max((share.held.len() - share.owned.len()) as f64) as usize * self.placer.family.count;
         Ok(Strategy {
-            estimate: Estimate { unknowns, bytes: bytes(first)?, solver: first.solver() },
+            estimate: Estimate { unknowns, bytes: bytes(first)?, solver: first.solver(), halo, limit },
             policy: Policy {
                 methods,
                 tolerance: self.tolerance,

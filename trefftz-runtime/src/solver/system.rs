@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Estimate, Solver};
+use super::{Estimate, Solver, memory_limit};
 use crate::error::{Error, Result};
 use crate::linear::{BlockMatrix, Condition, LinearSolver, condition};
 
@@ -27,7 +27,8 @@ impl SlabSystem {
     /// The matrix is singular to working precision, or too large to factorise.
     pub fn condition(&self) -> Result<Condition> {
         let bytes = self.factor_bytes + 16.0 * 130.0 * self.size() as f64;
-        Estimate { unknowns: self.size(), bytes, solver: LinearSolver::SparseLu }.check()?;
+        Estimate { unknowns: self.size(), bytes, solver: LinearSolver::SparseLu, halo: 0, limit: memory_limit() }
+            .check()?;
         condition(&self.matrix)
     }
 }
@@ -47,6 +48,11 @@ impl<const D: usize> Solver<D> {
         let count = self.model.time.steps();
         if index >= count {
             return Err(Error::BadIndex { what: "slab", index, count });
+        }
+        if !self.team.is_alone() {
+            return Err(Error::BadSetting(
+                "a slab's system is not collected from several ranks; ask for it on one".into(),
+            ));
         }
         let mut march = self.march()?;
         march.by_ref().take(index).try_for_each(|slab| slab.map(drop))?;

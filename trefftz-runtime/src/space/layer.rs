@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::element::{Element, Extra};
+use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::quadrature::{Rule, TimeRule};
+use crate::team::Share;
 
 /// What a quadrature rule must integrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +38,7 @@ impl Integrand {
 
 pub(crate) struct Layer {
     pub mesh: Arc<Geometry>,
+    pub share: Arc<Share>,
     /// The slab's length in the solver's time, ħt/m. It is zero in a frozen layer, which has one time.
     pub step: f64,
     /// Whether conj b(x, t_K + s) = b(x, t_K − s) for every function, which makes the matrix symmetric.
@@ -45,11 +49,12 @@ pub(crate) struct Layer {
     pub varies: bool,
     /// Equal for slabs that have the same elements.
     pub signature: u64,
-    /// Cells that share an element.
+    /// The cells that this rank holds, grouped by their element; and the same for those that it owns.
     pub classes: Classes,
+    pub owned: Classes,
     /// One for each class.
     pub elements: Vec<Element>,
-    /// Where each cell's unknowns start, and their total at the end.
+    /// Where each cell's unknowns start, and their total at the end. Cells that are not held have none.
     pub offsets: Vec<usize>,
     /// The functions' degree in space and in time.
     pub(super) degrees: [usize; 2],
@@ -66,6 +71,27 @@ impl Layer {
 
     pub fn unknowns(&self) -> usize {
         self.offsets[self.offsets.len() - 1]
+    }
+
+    /// The unknowns of all ranks.
+    pub fn all_unknowns(&self) -> usize {
+        self.unknowns() / self.share.held.len() * self.mesh.cells.len()
+    }
+
+    /// Sums `f` over batches of cells or of facets, and over the ranks. The order of the additions
+    /// is fixed, so that runs repeat exactly.
+    pub fn total<const N: usize>(
+        &self,
+        items: &Classes,
+        f: impl Fn(&[u32]) -> Result<[f64; N]> + Sync,
+    ) -> Result<[f64; N]> {
+        let parts: Vec<_> = items.batches().into_par_iter().map(&f).collect();
+        let sums = parts
+            .into_iter()
+            .try_fold([0.0; N], |sum, part| part.map(|part| std::array::from_fn(|k| sum[k] + part[k])));
+        let mut sums = self.share.team.agree(sums)?;
+        self.share.team.sum_all(&mut sums);
+        Ok(sums)
     }
 
     pub fn range(&self, cell: usize) -> Range<usize> {

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::lists::Classes;
 use crate::problem::Potential;
 use crate::quadrature::{Rule, TimeRule};
+use crate::team::Share;
 
 /// The largest relative error from rounding that is accepted in a space of the user's.
 const MAX_DOUBT: f64 = 1e-6;
@@ -25,6 +26,7 @@ pub(crate) struct Placer {
     pub potential: Potential,
     /// Cells that are translates of one another.
     pub shapes: Classes,
+    pub share: Arc<Share>,
     pub family: Family,
     pub scaling: Scaling,
 }
@@ -50,7 +52,9 @@ impl Placer {
             real: true,
             varies: false,
             signature: hasher.finish(),
-            classes: self.shapes.clone(),
+            share: self.share.clone(),
+            classes: self.shapes.among(self.share.held.iter().copied()),
+            owned: self.shapes.among(self.share.owned.iter().copied()),
             elements: Vec::new(),
             offsets: vec![0],
             degrees: self.family.degrees(Extent { diameter: widest, step }, mesh.dim)?,
@@ -76,17 +80,21 @@ impl Placer {
                 })
                 .collect()
         };
-        let found: Vec<Result<Vec<_>>> = self.shapes.batches().into_par_iter().map(survey).collect();
-        let mut found = found.into_iter().collect::<Result<Vec<_>>>()?.concat();
+        let found: Vec<Result<Vec<_>>> = layer.classes.batches().into_par_iter().map(survey).collect();
+        let team = &self.share.team;
+        let mut found = team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.concat();
         found.sort_unstable();
-        let mut hasher = DefaultHasher::new();
+        let (mut hasher, mut whole) = (DefaultHasher::new(), DefaultHasher::new());
         (layer.signature, &found).hash(&mut hasher);
-        layer.signature = hasher.finish();
-        layer.varies = found.iter().any(|(_, traits)| traits.is_some_and(|(_, _, varies)| varies));
-        layer.real = found.iter().all(|(_, traits)| traits.is_none_or(|(_, real, _)| real));
+        // All ranks must come to the same conclusions. A double holds 53 bits of each one's hash.
+        team.each((hasher.finish() >> 11) as f64).into_iter().map(f64::to_bits).collect::<Vec<_>>().hash(&mut whole);
+        layer.signature = whole.finish();
+        layer.varies = team.any(found.iter().any(|(_, traits)| traits.is_some_and(|(_, _, varies)| varies)));
+        layer.real = !team.any(found.iter().any(|(_, traits)| traits.is_some_and(|(_, real, _)| !real)));
         layer.mirrored &= layer.real && !layer.varies;
         layer.classes =
             Classes::new(found.into_iter().map(|(cell, traits)| (cell, (self.shapes.of[cell as usize], traits))));
+        layer.owned = layer.classes.among(self.share.owned.iter().copied());
         Ok(Sketch { layer, times })
     }
 
@@ -122,9 +130,10 @@ impl Placer {
         };
         let mut placed: Vec<_> = (0..by_shape.len()).into_par_iter().flat_map_iter(place_all).collect();
         placed.sort_by_key(|&(class, _)| class);
-        layer.elements = placed.into_iter().map(|(_, element)| element).collect::<Result<_>>()?;
+        layer.elements = self.share.team.agree(placed.into_iter().map(|(_, element)| element).collect())?;
         for cell in 0..layer.mesh.cells.len() {
-            layer.offsets.push(layer.offsets[cell] + layer.element(cell).count());
+            let element = layer.classes.of.get(cell).and_then(|&class| layer.elements.get(class as usize));
+            layer.offsets.push(layer.offsets[cell] + element.map_or(0, Element::count));
         }
         Ok(layer)
     }

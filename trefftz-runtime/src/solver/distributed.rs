@@ -1,0 +1,86 @@
+//! A team of any size gives the results of one rank.
+
+use std::f64::consts::TAU;
+
+use crate::io::Checkpoint;
+use crate::prelude::*;
+use crate::team::threads::on_ranks;
+use crate::{Error, Probes};
+
+fn wave([x, y]: [f64; 2], t: f64) -> Complex64 {
+    Complex64::cis(TAU * x + y - 0.5 * (TAU * TAU + 1.0) * t)
+}
+
+fn problem(grid: Grid<2>) -> Problem<2> {
+    Problem::new(grid.build().unwrap().periodic(0).unwrap(), TimeGrid::even(0.0, 0.06, 6).unwrap(), wave)
+}
+
+fn grid() -> Grid<2> {
+    Grid::even([[0.0, 1.0]; 2], [4, 3])
+}
+
+fn solver(problem: &Problem<2>) -> Solver<2> {
+    Solver::new(problem, trefftz_basis!(d = 2, p = 2))
+}
+
+/// A little of everything that is summed or sampled across the ranks.
+fn figures(problem: &Problem<2>, solver: Solver<2>) -> Vec<f64> {
+    let solution = solver.solve().unwrap();
+    let (slab, errors, fit) = (solution.slab_at(0.06), solution.errors(wave).unwrap(), solver.initial_fit().unwrap());
+    let probes = Probes::new(&problem.mesh(), &[[0.1, 0.2], [0.9, 0.7]]).values(slab, 0.06).unwrap();
+    let mut figures =
+        vec![solution.norm(), solution.error_indicator(), errors.dg, errors.l2, fit.misfit, solution.dofs() as f64];
+    figures.extend([slab.observables(0.06).unwrap().energy, slab.autocorrelation(0.06).unwrap().im]);
+    figures.extend([slab.value([0.6, 0.4], 0.06).unwrap().re, probes[0].unwrap().re, probes[1].unwrap().im]);
+    figures
+}
+
+#[test]
+fn results_do_not_depend_on_the_ranks() {
+    let driven = |[x, y]: [f64; 2], t: f64| if y > 0.7 { Complex64::new(100.0 * t * x, -1.0) } else { Complex64::ZERO };
+    for problem in [problem(grid()), problem(grid().simplices()).dirichlet(wave), problem(grid()).potential(driven)] {
+        let alone = figures(&problem, solver(&problem));
+        for (ranks, choice) in
+            [(2, LinearSolver::Auto), (3, LinearSolver::Iterative), (12, LinearSolver::Auto), (3, LinearSolver::Direct)]
+        {
+            for shared in
+                on_ranks(ranks, |team| figures(&problem, solver(&problem).linear_solver(choice).in_team(team)))
+            {
+                assert!(
+                    shared.iter().zip(&alone).all(|(a, b)| (a - b).abs() < 1e-9),
+                    "{ranks}, {choice:?}: {shared:?} {alone:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_checkpoint_moves_between_teams() {
+    let (problem, folder) = (problem(grid().simplices()), tempfile::tempdir().unwrap());
+    let (path, wanted) = (folder.path().join("state"), solver(&problem).solve().unwrap().norm());
+    for (before, after) in [(3, 1), (1, 2), (2, 3)] {
+        let solver = |team| solver(&problem).linear_solver(LinearSolver::Iterative).in_team(team);
+        on_ranks(before, |team| {
+            let mut march = solver(team).march().unwrap();
+            march.nth(2);
+            march.checkpoint().save(&path).unwrap();
+        });
+        let finish =
+            |team| solver(team).resume(&Checkpoint::load(&path).unwrap()).unwrap().last().unwrap().unwrap().norm();
+        assert!(on_ranks(after, finish).iter().all(|norm| (norm - wanted).abs() < 1e-10));
+    }
+}
+
+#[test]
+fn a_failure_on_one_rank_reaches_all() {
+    let spot = |[x, y]: [f64; 2], t: f64| if x < 0.2 && y < 0.01 && t > 0.03 { f64::NAN } else { 0.0 };
+    let inside = move |[x, y]: [f64; 2], t: f64| spot([x, y - 0.2], t);
+    for problem in [problem(grid()).dirichlet(spot), problem(grid()).potential(inside)] {
+        let errors = on_ranks(3, |team| solver(&problem).in_team(team).solve().unwrap_err());
+        assert_eq!(errors.iter().filter(|error| matches!(error, Error::NotFinite { .. })).count(), 1);
+        assert!(errors.iter().all(|error| error.to_string().contains("not finite")));
+    }
+    let crowded = on_ranks(13, |team| solver(&problem(grid())).in_team(team).solve().unwrap_err().to_string());
+    assert!(crowded.iter().all(|message| message.contains("13 ranks for 12 cells")));
+}
