@@ -7,7 +7,7 @@ from functools import partial
 
 from measure import PROBLEMS, build, medians, row, run, table
 
-GRID = ["mesh.cells=14", "method.p=3", "time.end=0.3", "time.steps=12", "method.tolerance=1e-12"]
+GRID = ["mesh.cells=14", "method.p=3", "time.steps=40", "method.tolerance=1e-12"]
 TRIANGLES = ["mesh.refine=3", "method.p=4", "time.end=0.01", "time.steps=4", "method.tolerance=1e-12"]
 CASES = {
     "3D grid": ("bounce-3d", [*GRID, "method.solver=iterative"]),
@@ -40,7 +40,8 @@ def main() -> None:
     counts = range(1, 9)
     table("Ranks", *map(str, counts))
     for case in CASES:
-        row(f"{case}, iterations a step", *(f"{measure(binary, case, ranks, 'iterations'):.1f}" for ranks in counts))
+        runs = [run(launcher(binary, ranks), *CASES[case], threads=1) for ranks in counts]
+        row(f"{case}, iterations a step", *(f"{result['iterations'] / result['steps']:.1f}" for result in runs))
         row(f"{case}, largest halo", *(f"{halo(binary, case, ranks):,}" for ranks in counts))
 
 

@@ -9,11 +9,21 @@ use crate::setup::{Built, Setup};
 const POOR_FIT: f64 = 0.01;
 /// The error indicator, relative to the largest norm, that draws a warning.
 const LARGE_INDICATOR: f64 = 0.03;
+/// The sum of the slabs' tolerances that draws a warning.
+const LOOSE_SOLVES: f64 = 0.01;
 const INDICATOR_WARNING: &str = "the error indicator";
 
 /// The warnings that need no solve.
 pub fn on_problem<const D: usize>(setup: &Setup, built: &Built<D>) -> Outcome<Vec<String>> {
-    Ok(built.solver.warnings().map_err(|error| setup.explain(error))?.iter().map(ToString::to_string).collect())
+    let warnings = built.solver.warnings().map_err(|error| setup.explain(error))?;
+    let steps = setup.time.grid.steps();
+    let loose = setup.method.tolerance.filter(|tolerance| tolerance * steps as f64 > LOOSE_SOLVES).map(|tolerance| {
+        format!(
+            "each of the {steps} steps may add a relative error of {tolerance:e}, which the error indicator does not bound; \
+             lower method.tolerance"
+        )
+    });
+    Ok(warnings.iter().map(ToString::to_string).chain(loose).collect())
 }
 
 pub fn on_initial_state(fit: &InitialFit, setup: &Setup) -> Option<String> {

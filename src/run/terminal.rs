@@ -1,10 +1,14 @@
 //! The progress bar, and Ctrl-C.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static INTERRUPTED: OnceLock<Instant> = OnceLock::new();
+
+/// Signals this close are one request: `timeout` and batch systems signal both the process and its group.
+const ECHO: Duration = Duration::from_millis(200);
 
 /// A bar on standard error, hidden unless that is a terminal.
 pub fn progress_bar(done: usize, steps: usize) -> ProgressBar {
@@ -15,7 +19,7 @@ pub fn progress_bar(done: usize, steps: usize) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear);
     bar.reset_eta();
     if !bar.is_hidden() {
-        bar.enable_steady_tick(std::time::Duration::from_millis(250));
+        bar.enable_steady_tick(Duration::from_millis(250));
     }
     bar
 }
@@ -28,12 +32,13 @@ pub fn catch_interrupts() {
 }
 
 fn on_interrupt() {
-    if INTERRUPTED.swap(true, Ordering::Relaxed) {
+    if INTERRUPTED.set(Instant::now()).is_ok() {
+        crate::failure::tell("stopping after this step; interrupt again to stop at once");
+    } else if INTERRUPTED.get().is_some_and(|first| first.elapsed() > ECHO) {
         std::process::exit(1);
     }
-    crate::failure::tell("stopping after this step; interrupt again to stop at once");
 }
 
 pub fn interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    INTERRUPTED.get().is_some()
 }

@@ -29,7 +29,7 @@ pub struct MethodSetup {
     penalty: Penalty,
     scaling: Scaling,
     linear_solver: LinearSolver,
-    tolerance: Option<f64>,
+    pub tolerance: Option<f64>,
 }
 
 #[derive(Clone)]

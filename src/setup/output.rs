@@ -74,17 +74,18 @@ impl OutputSetup {
             name if mesh.has_region(name) => Ok(Part::Region(name.into())),
             _ => formulas.expression(node, dim).map(Part::Where),
         };
-        let columns = ["probes", "csv_every", "probability", "expectation", "autocorrelation"];
+        let columns = ["probes", "csv_every", "probability", "expectation"];
         let flag = |name| section.read(name, Node::flag);
         let count = |name, most| section.read(name, |node| formulas.count(node, 1..=most));
         let positive = |name| section.read(name, |node| formulas.positive(node));
         let point = |node: &Node| Ok((node.clone(), formulas.point(node, dim)?));
         let shows =
             [("density", Show::Density), ("phase", Show::Phase), ("real", Show::Real), ("imaginary", Show::Imaginary)];
+        let autocorrelation = flag("autocorrelation")?.unwrap_or(false);
         let output = Self {
             vtu: flag("vtu")?.unwrap_or(false),
             npz: flag("npz")?.unwrap_or(false),
-            csv: flag("csv")?.unwrap_or(columns.iter().any(|name| section.get(name).is_some())),
+            csv: flag("csv")?.unwrap_or(autocorrelation || columns.iter().any(|name| section.get(name).is_some())),
             png: flag("png")?.unwrap_or(false),
             gif: flag("gif")?.unwrap_or(false),
             times: times(section, formulas, time)?,
@@ -92,7 +93,7 @@ impl OutputSetup {
             probes: section.read("probes", |node| node.items().iter().map(point).collect())?.unwrap_or_default(),
             probabilities: named(section.get("probability"), part)?,
             expectations: named(section.get("expectation"), |node| formulas.expression(node, dim))?,
-            autocorrelation: flag("autocorrelation")?.unwrap_or(false),
+            autocorrelation,
             grid: section
                 .read("grid", |node| grid(node, formulas, dim))?
                 .unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),

@@ -68,3 +68,10 @@ fn every_example_is_valid() {
         assert_eq!((reply.status, &*reply.err), (Some(0), ""), "{problem:?}");
     }
 }
+
+#[test]
+fn a_column_that_is_off_asks_for_no_table() {
+    let bench = Bench::new(PACKET);
+    bench.run_with(&["output.autocorrelation=false"]).json();
+    assert!(!bench.path("out/series.csv").exists());
+}

@@ -61,3 +61,8 @@ fn a_coarse_run_says_what_to_refine() {
     assert_eq!(long.json()["warnings"].as_array().unwrap().len(), 1);
     bench.run_with(&["equation.exact=exp(-1e12*(x - 0.123)^2)"]).ends(0, &["zero wherever it was sampled"]);
 }
+
+#[test]
+fn a_tolerance_that_would_spoil_the_result_draws_a_warning() {
+    Bench::new(PACKET).run_with(&["method.tolerance=1e-3"]).ends(0, &["20 steps", "method.tolerance"]);
+}

@@ -91,3 +91,22 @@ fn under_a_potential_that_changes() {
     stop(&bench, "INT", 150).ends(1, &["interrupted"]);
     assert_resumes(&bench);
 }
+
+/// A release's files must open in all later ones. Never rewrite `stopped-1`: add a folder for a new format.
+#[test]
+fn a_run_stopped_in_format_1() {
+    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/stopped-1");
+    let bench = Bench::new(std::fs::read(stored.join("problem.toml")).unwrap());
+    std::fs::create_dir(bench.path("out")).unwrap();
+    for file in std::fs::read_dir(stored.join("out")).unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), bench.path("out").join(file.file_name())).unwrap();
+    }
+    bench.run(&[]).ends(2, &["stopped after", "--resume"]);
+    let whole = bench.call(&["run", "problem.toml", "--json", "--out", "whole"]);
+    let resumed = bench.run(&["--resume"]);
+    for key in ["norm", "l2_error", "dg_error", "error_indicator"] {
+        assert_near(resumed.number(key), whole.number(key), 1e-8);
+    }
+    assert!(bench.files("whole").keys().eq(bench.files("out").keys()));
+    assert_eq!(bench.column("t"), [0.0, 0.5, 1.0]);
+}

@@ -25,7 +25,7 @@ pub struct Errors {
 /// use trefftz_runtime::prelude::*;
 ///
 /// let wave = |[x]: [f64; 1], t: f64| Complex64::cis(x - t / 2.0);
-/// let problem = Problem::new(Mesh::grid([[0.0, 1.0]], [4])?, TimeGrid::even(0.0, 1.0, 4)?, wave).dirichlet(wave);
+/// let problem = Problem::new(Mesh::grid([[0.0, 1.0]], [4])?, TimeGrid::even(0.0, 1.0, 8)?, wave).dirichlet(wave);
 /// let mut meter = ErrorMeter::new(wave);
 /// for slab in Solver::new(&problem, trefftz_basis!(d = 1, p = 3)).march()? {
 ///     meter.add(&slab?)?;
