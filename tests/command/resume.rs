@@ -92,15 +92,24 @@ fn under_a_potential_that_changes() {
     assert_resumes(&bench);
 }
 
-/// A release's files must open in all later ones. Never rewrite `stopped-1`: add a folder for a new format.
+/// A copy of a stopped run in `tests/data`. A release's files must open in all later ones, so never
+/// rewrite those folders: add one for a new format.
+fn stored_run(name: &str) -> Bench {
+    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name);
+    let bench = Bench::new("");
+    std::fs::create_dir(bench.path("out")).unwrap();
+    for folder in ["", "out"] {
+        let files = std::fs::read_dir(stored.join(folder)).unwrap().map(Result::unwrap);
+        for file in files.filter(|file| file.path().is_file()) {
+            std::fs::copy(file.path(), bench.path(folder).join(file.file_name())).unwrap();
+        }
+    }
+    bench
+}
+
 #[test]
 fn a_run_stopped_in_format_1() {
-    let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/stopped-1");
-    let bench = Bench::new(std::fs::read(stored.join("problem.toml")).unwrap());
-    std::fs::create_dir(bench.path("out")).unwrap();
-    for file in std::fs::read_dir(stored.join("out")).unwrap().map(Result::unwrap) {
-        std::fs::copy(file.path(), bench.path("out").join(file.file_name())).unwrap();
-    }
+    let bench = stored_run("stopped-1");
     bench.run(&[]).ends(2, &["stopped after", "--resume"]);
     let whole = bench.call(&["run", "problem.toml", "--json", "--out", "whole"]);
     let resumed = bench.run(&["--resume"]);
@@ -109,4 +118,20 @@ fn a_run_stopped_in_format_1() {
     }
     assert!(bench.files("whole").keys().eq(bench.files("out").keys()));
     assert_eq!(bench.column("t"), [0.0, 0.5, 1.0]);
+}
+
+/// `unbroken.csv` is the table that the release wrote for the same run when nothing stopped it.
+#[test]
+fn runs_with_potentials_stopped_in_format_1() {
+    for name in ["stopped-1-trap", "stopped-1-driven", "stopped-1-gmsh"] {
+        let bench = stored_run(name);
+        let before = bench.files("out").remove("series.csv").unwrap();
+        bench.run(&["--resume"]).ends(0, &[]);
+        assert!(bench.files("out")["series.csv"].starts_with(&before), "{name}");
+        for column in ["t", "norm", "energy", "mean_x", "mean_px", "error_indicator"] {
+            let (resumed, unbroken) = (bench.column(column), bench.column_of("unbroken.csv", column));
+            assert_eq!(resumed.len(), unbroken.len());
+            resumed.iter().zip(unbroken).for_each(|(&got, wanted)| assert_near(got, wanted, 1e-8));
+        }
+    }
 }

@@ -79,7 +79,11 @@ impl Bench {
 
     /// A column of `out/series.csv`.
     pub fn column(&self, name: &str) -> Vec<f64> {
-        let text = std::fs::read_to_string(self.path("out/series.csv")).unwrap();
+        self.column_of("out/series.csv", name)
+    }
+
+    pub fn column_of(&self, file: &str, name: &str) -> Vec<f64> {
+        let text = std::fs::read_to_string(self.path(file)).unwrap();
         let at = text.lines().next().unwrap().split(',').position(|column| column == name).expect(name);
         text.lines().skip(1).map(|row| row.split(',').nth(at).unwrap().parse().unwrap()).collect()
     }
