@@ -2,7 +2,7 @@
 
 use super::misfit::Misfit;
 use crate::error::{Error, Result};
-use crate::problem::{Data, Field};
+use crate::problem::{DynField, Field};
 use crate::solver::jumps::Jumps;
 use crate::solver::{Slab, Solution, Step};
 
@@ -93,7 +93,7 @@ impl<const D: usize> Solution<D> {
 /// An [`ErrorMeter`] with its dimension known at run time.
 #[derive(Clone)]
 pub(crate) struct Meter {
-    exact: Data,
+    exact: DynField,
     /// The squared DG error so far, without its final-time term.
     pub dg: f64,
     /// What the squared DG⁺ error adds to that.
@@ -117,7 +117,7 @@ impl Meter {
                 "the error meter got slab {index} in place of {wanted}; add every slab, in order"
             )));
         }
-        if step.state.form.layer.mesh.turned {
+        if step.state.form.space.mesh.turned {
             self.beyond_dg = None;
         }
         let misfit = self.misfit(step);

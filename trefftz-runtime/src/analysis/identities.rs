@@ -14,7 +14,7 @@ use crate::solver::{Plan, State, Step};
 fn slabs<const D: usize>(plan: &Plan, mut unknowns: impl FnMut(&State) -> Vec<Complex64>) -> Vec<Slab<D>> {
     let form = Arc::new(plan.form(0).unwrap());
     let mut all: Vec<Slab<D>> = Vec::new();
-    for index in 0..plan.model.time.steps() {
+    for index in 0..plan.problem.time.steps() {
         let mut state = State { form: form.clone(), index, unknowns: Arc::default() };
         state.unknowns = unknowns(&state).into();
         all.push(Slab(Step::restored(state, Default::default())));
@@ -57,7 +57,7 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
     let mut rng = fastrand::Rng::with_seed(1);
     for plan in plans() {
         let mut random = |_| Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5);
-        let w = slabs::<2>(&plan, |state| (0..state.form.layer.unknowns()).map(&mut random).collect());
+        let w = slabs::<2>(&plan, |state| (0..state.form.space.unknowns()).map(&mut random).collect());
         let (matrix, carry) = w[0].0.state.form.assemble();
         let unknowns = |k: usize| &w[k].0.state.unknowns;
         let against =
@@ -73,7 +73,7 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
 fn the_matrix_is_complex_symmetric_without_being_made_so() {
     for mut plan in plans() {
         let shortcut = dense(&plan.form(0).unwrap().assemble().0);
-        plan.placer.family.mirrored = false;
+        plan.builder.family.time_symmetric = false;
         let general = dense(&plan.form(0).unwrap().assemble().0);
         let size = general.norm_max();
         assert!((&general - general.transpose()).norm_max() < 1e-12 * size);

@@ -35,12 +35,12 @@ impl<const D: usize> Solver<D> {
 fn fit(plan: &Plan) -> Result<InitialFit> {
     let form = Arc::new(plan.snapshot()?);
     let load = form.initial_load()?;
-    let unknowns: Vec<_> = match plan.placer.family.mirrored {
+    let unknowns: Vec<_> = match plan.builder.family.time_symmetric {
         // Real orthonormal functions have i times their coefficients as the load.
         true => load.iter().map(|load| -Complex64::I * load).collect(),
         false => form.mass_matrix().solve_diagonal(&load),
     };
-    let distance = |state: &State| Misfit { state, exact: &form.model.initial }.at_end(false).map(f64::sqrt);
+    let distance = |state: &State| Misfit { state, exact: &form.problem.initial }.at_end(false).map(f64::sqrt);
     let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()].into() };
     let state = State { form: form.clone(), index: 0, unknowns: unknowns.into() };
     let wavenumber = Moments::new(&state, state.start())?.wavenumber_squared().sqrt();

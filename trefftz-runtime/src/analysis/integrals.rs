@@ -5,10 +5,10 @@ use num_complex::Complex64;
 use crate::error::Result;
 use crate::mesh::names;
 use crate::point::Point;
-use crate::problem::{Data, Field};
+use crate::problem::{DynField, Field};
 use crate::quadrature::Rule;
 use crate::solver::{Slab, State};
-use crate::space::{Extra, Integrand};
+use crate::space::{Derivatives, Integrand};
 
 const WHAT: &str = "the observable";
 
@@ -19,7 +19,7 @@ impl<const D: usize> Slab<D> {
     /// `t` is outside the slab, or the mesh has no such region.
     pub fn probability_in(&self, region: &str, t: f64) -> Result<f64> {
         let state = &self.0.state;
-        let members = names::find(&state.form.layer.mesh.regions, "region", region)?;
+        let members = names::find(&state.form.space.mesh.regions, "region", region)?;
         let inside = |cell: usize, points: &[Point]| {
             Ok(vec![f64::from(members.binary_search(&(cell as u32)).is_ok()).into(); points.len()])
         };
@@ -63,8 +63,8 @@ impl<const D: usize> Slab<D> {
     /// # Errors
     /// `t` is outside the slab.
     pub fn autocorrelation(&self, t: f64) -> Result<Complex64> {
-        let model = &self.0.state.form.model;
-        overlap(&self.0.state, &model.initial, model.time.start(), t)
+        let problem = &self.0.state.form.problem;
+        overlap(&self.0.state, &problem.initial, problem.time.start(), t)
     }
 }
 
@@ -73,17 +73,17 @@ type Sampler<'a> = dyn Fn(usize, &[Point]) -> Result<Vec<Complex64>> + Sync + 'a
 
 fn sampler<'a>(
     state: &'a State,
-    f: &'a Data,
+    f: &'a DynField,
     t: f64,
 ) -> impl Fn(usize, &[Point]) -> Result<Vec<Complex64>> + Sync + 'a {
-    move |cell, points| f.values(WHAT, state.form.layer.mesh.anchor(cell), points, t)
+    move |cell, points| f.values(WHAT, state.form.space.mesh.anchor(cell), points, t)
 }
 
 fn density(f: Complex64, psi: Complex64) -> Complex64 {
     f * psi.norm_sqr()
 }
 
-fn overlap(state: &State, f: &Data, time_of_f: f64, t: f64) -> Result<Complex64> {
+fn overlap(state: &State, f: &DynField, time_of_f: f64, t: f64) -> Result<Complex64> {
     Ok(state.form.potential.phase(t)
         * integrate(state, t, false, &sampler(state, f, time_of_f), |f, psi| f.conj() * psi)?)
 }
@@ -96,24 +96,24 @@ fn integrate(
     f: &Sampler<'_>,
     integrand: fn(Complex64, Complex64) -> Complex64,
 ) -> Result<Complex64> {
-    let (layer, time) = (&state.form.layer, state.instant(t)?);
+    let (space, time) = (&state.form.space, state.instant(t)?);
     let weigh = |f: &[Complex64], psi: &[Complex64], weights: &[f64]| -> Complex64 {
         f.iter().zip(psi).zip(weights).map(|((&f, &psi), w)| w * integrand(f, psi)).sum()
     };
-    let [re, im] = layer.total(&layer.owned, |cells| {
-        let rule = layer.cell_rule(cells[0] as usize, Integrand::Errors);
-        let (psi, mut sum) = (&state.sample(cells, &rule.points, &time, Extra::Nothing)[0], Complex64::ZERO);
+    let [re, im] = space.total(&space.owned, |cells| {
+        let rule = space.cell_rule(cells[0] as usize, Integrand::Errors);
+        let (psi, mut sum) = (&state.sample(cells, &rule.points, &time, Derivatives::None)[0], Complex64::ZERO);
         for (k, &cell) in cells.iter().enumerate() {
             let values = f(cell as usize, &rule.points)?;
             let Some(degree) =
-                [188, 120, 50].get(layer.mesh.dim - 1).filter(|_| sharp && values.iter().any(|&v| v != values[0]))
+                [188, 120, 50].get(space.mesh.dim - 1).filter(|_| sharp && values.iter().any(|&v| v != values[0]))
             else {
                 sum += weigh(&values, psi.col_as_slice(k), &rule.weights);
                 continue;
             };
-            let Rule { points, weights, .. } = layer.mesh.cell_rule(cell as usize, *degree);
+            let Rule { points, weights, .. } = space.mesh.cell_rule(cell as usize, *degree);
             for (points, weights) in points.chunks(400).zip(weights.chunks(400)) {
-                let psi = &state.sample(&[cell], points, &time, Extra::Nothing)[0];
+                let psi = &state.sample(&[cell], points, &time, Derivatives::None)[0];
                 sum += weigh(&f(cell as usize, points)?, psi.col_as_slice(0), weights);
             }
         }

@@ -5,30 +5,33 @@ use num_complex::Complex64;
 
 use crate::error::Result;
 use crate::mesh::Side;
-use crate::problem::{Data, Kind};
+use crate::problem::{BoundaryKind, DynField};
 use crate::quadrature::{Rule, TimeRule};
 use crate::solver::State;
 use crate::solver::jumps::square;
-use crate::space::{Extra, Integrand};
+use crate::space::{Derivatives, Integrand};
 
 const WHAT: &str = "the exact solution";
 
 /// The error w = ψ_h − ψ on one slab.
 pub(super) struct Misfit<'a> {
     pub state: &'a State,
-    pub exact: &'a Data,
+    pub exact: &'a DynField,
 }
 
 impl Misfit<'_> {
     /// ‖w‖² at the slab's last time, or at its first.
     pub fn at_end(&self, last: bool) -> Result<f64> {
-        let (state, layer) = (self.state, &self.state.form.layer);
-        let time = TimeRule::at(if last { 0.5 } else { -0.5 } * layer.step);
+        let (state, space) = (self.state, &self.state.form.space);
+        let time = TimeRule::at(if last { 0.5 } else { -0.5 } * space.step);
         let t = if last { state.end() } else { state.start() };
-        let [sum] = layer.total(&layer.owned, |cells| {
-            let rule = layer.cell_rule(cells[0] as usize, Integrand::Errors);
+        let [sum] = space.total(&space.owned, |cells| {
+            let rule = space.cell_rule(cells[0] as usize, Integrand::Errors);
             let exact = state.form.field_at(self.exact, WHAT, cells, &rule.points, t)?;
-            Ok([square((&state.sample(cells, &rule.points, &time, Extra::Nothing)[0] - exact).as_ref(), &rule.weights)])
+            Ok([square(
+                (&state.sample(cells, &rule.points, &time, Derivatives::None)[0] - exact).as_ref(),
+                &rule.weights,
+            )])
         })?;
         Ok(sum)
     }
@@ -36,12 +39,12 @@ impl Misfit<'_> {
     /// The boundary's part of the squared DG norm, or with `beyond` what DG⁺ adds to it.
     pub fn walls(&self, beyond: bool) -> Result<f64> {
         let (form, middle) = (&self.state.form, self.state.middle());
-        let time = form.layer.time_rule(Integrand::Errors);
-        let [sum] = form.layer.total(&form.own_facets, |facets| {
+        let time = form.space.time_rule(Integrand::Errors);
+        let [sum] = form.space.total(&form.own_facets, |facets| {
             let Some(wall) = form.wall(facets[0] as usize) else { return Ok([0.0]) };
-            let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
+            let rule = form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
             let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
-            let traces = self.state.sample(&cells, &rule.points, &time, Extra::Along(&rule.normals));
+            let traces = self.state.sample(&cells, &rule.points, &time, Derivatives::Along(&rule.normals));
             let factors = if beyond { wall.term.beyond_norm } else { wall.term.norm };
             let mut sum = 0.0;
             for k in (0..2).filter(|&k| factors[k] > 0.0) {
@@ -49,7 +52,7 @@ impl Misfit<'_> {
                     0 => form
                         .gather(&cells, &time, middle, |anchor, t| self.exact.values(WHAT, anchor, &rule.points, t))?,
                     // Without a gradient, Neumann data stand for the exact normal derivative.
-                    _ if wall.condition.kind == Kind::Neumann && !self.exact.has_gradient() => {
+                    _ if wall.condition.kind == BoundaryKind::Neumann && !self.exact.has_gradient() => {
                         form.wall_data(facets, &rule, &time, middle)?
                     }
                     _ => form.gather(&cells, &time, middle, |anchor, t| {
@@ -66,8 +69,8 @@ impl Misfit<'_> {
     /// What the squared DG⁺ norm adds on the facets between cells.
     pub fn averages(&self) -> Result<f64> {
         let form = &self.state.form;
-        let time = form.layer.time_rule(Integrand::Errors);
-        let [sum] = form.layer.total(&form.own_facets, |facets| {
+        let time = form.space.time_rule(Integrand::Errors);
+        let [sum] = form.space.total(&form.own_facets, |facets| {
             if form.wall(facets[0] as usize).is_some() {
                 return Ok([0.0]);
             }
@@ -82,9 +85,9 @@ impl Misfit<'_> {
     /// w and each component of ∇w, on one side of some facets of a class.
     fn on_side(&self, facets: &[u32], outer: bool, time: &TimeRule) -> Result<(Rule, Vec<Mat<Complex64>>)> {
         let (form, middle) = (&self.state.form, self.state.middle());
-        let rule = form.layer.side_rule(Side::new(facets[0] as usize, outer), Integrand::Errors);
+        let rule = form.space.side_rule(Side::new(facets[0] as usize, outer), Integrand::Errors);
         let (cells, points) = (form.cells_beside(facets, outer), &rule.points);
-        let mut parts = self.state.sample(&cells, points, time, Extra::Gradient);
+        let mut parts = self.state.sample(&cells, points, time, Derivatives::Gradient);
         parts[0] -= form.gather(&cells, time, middle, |anchor, t| self.exact.values(WHAT, anchor, points, t))?;
         let exact = form.gather(&cells, time, middle, |anchor, t| self.exact.gradients(WHAT, anchor, points, t))?;
         let dim = parts.len() - 1;

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::point::{MAX_DIM, Point};
 use crate::solver::{Slab, State};
-use crate::space::{Extra, Integrand};
+use crate::space::{Derivatives, Integrand};
 
 /// The state's norm, and expectation values in the normalised state. They are zero where ψ is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,8 +34,8 @@ impl<const D: usize> Slab<D> {
     /// `t` is outside the slab, or the potential is not finite.
     pub fn observables(&self, t: f64) -> Result<Observables<D>> {
         let (moments, potential) = (Moments::new(&self.0.state, t)?, &self.0.state.form.potential);
-        let (hbar, variance) = (potential.model.hbar, |mean: f64, square: f64| (square - mean * mean).max(0.0));
-        let kinetic_energy = 0.5 * potential.model.kinetic_scale() * moments.wavenumber_squared();
+        let (hbar, variance) = (potential.problem.hbar, |mean: f64, square: f64| (square - mean * mean).max(0.0));
+        let kinetic_energy = 0.5 * potential.problem.kinetic_scale() * moments.wavenumber_squared();
         let potential_energy = if moments.mass > 0.0 { potential.unscale(moments.potential.into()).re } else { 0.0 };
         let along = |f: &dyn Fn([f64; 4]) -> f64| std::array::from_fn(|l| f(moments.axes[l]));
         Ok(Observables {
@@ -66,16 +66,16 @@ pub(super) struct Moments {
 
 impl Moments {
     pub fn new(state: &State, t: f64) -> Result<Self> {
-        let (layer, potential, time) = (&state.form.layer, &state.form.potential, state.instant(t)?);
-        let [low, high] = layer.mesh.bounds();
+        let (space, potential, time) = (&state.form.space, &state.form.potential, state.instant(t)?);
+        let [low, high] = space.mesh.bounds();
         let origin = (low + high) * 0.5;
-        let sums: [f64; 2 + 4 * MAX_DIM] = layer.total(&layer.owned, |cells| {
-            let rule = layer.cell_rule(cells[0] as usize, Integrand::Data);
-            let parts = state.sample(cells, &rule.points, &time, Extra::Gradient);
+        let sums: [f64; 2 + 4 * MAX_DIM] = space.total(&space.owned, |cells| {
+            let rule = space.cell_rule(cells[0] as usize, Integrand::Data);
+            let parts = state.sample(cells, &rule.points, &time, Derivatives::Gradient);
             let mut sums = [0.0; 2 + 4 * MAX_DIM];
             for (k, &cell) in cells.iter().enumerate() {
                 let (v, anchor) =
-                    (potential.scaled(cell as usize, &rule.points, t)?, layer.mesh.anchor(cell as usize) - origin);
+                    (potential.scaled(cell as usize, &rule.points, t)?, space.mesh.anchor(cell as usize) - origin);
                 for (q, (&point, w)) in rule.points.iter().zip(&rule.weights).enumerate() {
                     let psi = parts[0][(q, k)];
                     let mass = w * psi.norm_sqr();

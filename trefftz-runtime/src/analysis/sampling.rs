@@ -10,7 +10,7 @@ use crate::mesh::{Geometry, Mesh};
 use crate::point::Point;
 use crate::problem::{Potential, Problem};
 use crate::solver::{Slab, State};
-use crate::space::Extra;
+use crate::space::Derivatives;
 
 /// The most points of a lattice.
 const MAX_POINTS: f64 = 1e8;
@@ -98,21 +98,21 @@ impl Located {
     }
 
     fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
-        self.check_mesh(&state.form.layer.mesh)?;
+        self.check_mesh(&state.form.space.mesh)?;
         let (time, dim) = (state.instant(t)?, self.mesh.dim);
-        let share = &state.form.layer.share;
+        let partition = &state.form.space.partition;
         let runs = self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200));
         let sample = |run: &[(u32, usize)]| {
-            if !share.owns(run[0].0) {
+            if !partition.owns(run[0].0) {
                 return vec![Complex64::ZERO; run.len()];
             }
             let anchor = self.mesh.anchor(run[0].0 as usize);
             let points: Vec<_> =
                 run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect();
-            state.sample(&[run[0].0], &points, &time, Extra::Nothing)[0].col_as_slice(0).to_vec()
+            state.sample(&[run[0].0], &points, &time, Derivatives::None)[0].col_as_slice(0).to_vec()
         };
         let mut sampled: Vec<_> = runs.collect::<Vec<_>>().into_par_iter().flat_map_iter(sample).collect();
-        share.team.sum_all(&mut sampled);
+        partition.team.sum_all(&mut sampled);
         let phase = state.form.potential.phase(t);
         let mut values = vec![None; self.coordinates.len() / dim];
         self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = Some(phase * value));

@@ -69,7 +69,7 @@ impl<const D: usize> Solver<D> {
 }
 
 fn survey(potential: &Potential) -> Vec<Warning> {
-    let (mesh, grid) = (&potential.model.mesh, &potential.model.time);
+    let (mesh, grid) = (&potential.problem.mesh, &potential.problem.time);
     if potential.is_zero() {
         return Vec::new();
     }
@@ -95,13 +95,13 @@ struct Finding {
 const PARTS: usize = 16;
 
 fn examine(potential: &Potential, cell: usize, times: &[f64]) -> Finding {
-    let (model, mesh) = (&potential.model, &potential.model.mesh);
+    let (problem, mesh) = (&potential.problem, &potential.problem.mesh);
     let (centre, h) = (mesh.centroid(cell), mesh.cells[cell].diameter);
     let place = |x: Point| {
         (mesh.anchor(cell) + x).0[..mesh.dim].iter().map(|&x| if x.abs() < 1e-9 * h { 0.0 } else { x }).collect()
     };
     // A jump that could turn the phase by less than this over the whole run does not matter.
-    let harmless = 1e-9 / (model.rate() * (model.time.end() - model.time.start()));
+    let harmless = 1e-9 / (problem.rate() * (problem.time.end() - problem.time.start()));
     let mut targets: Vec<Point> = mesh.patches(cell).map(|patch| patch.centre()).collect();
     if (2..=3).contains(&mesh.dim) {
         targets.extend(mesh.subdivide(cell, 1).points);

@@ -10,7 +10,7 @@ use crate::linear::{BlockMatrix, Entry};
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::quadrature::TimeRule;
-use crate::space::{Element, Extra, Integrand, Products};
+use crate::space::{Derivatives, Element, Integrand, Products};
 
 type Block = Mat<Complex64>;
 
@@ -25,25 +25,27 @@ struct FacetBlocks {
 impl Form {
     /// The class of each of a cell's facets, and whether the cell is on its outer side.
     fn parts(&self, cell: usize) -> impl Iterator<Item = (u32, bool)> {
-        self.layer.mesh.cell_sides[cell].iter().map(|side| (self.facets.of[side.facet()], side.is_outer()))
+        self.space.mesh.cell_sides[cell].iter().map(|side| (self.facets.of[side.facet()], side.is_outer()))
     }
 
     /// Cells that have the same diagonal block.
     fn diagonals(&self) -> Classes {
-        Classes::new(self.layer.share.owned.iter().map(|&cell| (cell, self.parts(cell as usize).collect::<Vec<_>>())))
+        Classes::new(
+            self.space.partition.owned.iter().map(|&cell| (cell, self.parts(cell as usize).collect::<Vec<_>>())),
+        )
     }
 
     /// The numbers of different diagonal blocks, of different interior facets, and of different
     /// boundary facets with data. It needs no elements.
     pub fn block_counts(&self) -> [usize; 3] {
         let facets = || (0..self.facets.len()).map(|class| self.facets.first(class));
-        let interior = facets().filter(|&facet| self.layer.mesh.facets[facet].outer.is_some()).count();
+        let interior = facets().filter(|&facet| self.space.mesh.facets[facet].outer.is_some()).count();
         [self.diagonals().len(), interior, facets().filter(|&facet| self.integrand(facet) == Integrand::Data).count()]
     }
     /// The slab's matrix, and the block-diagonal matrix that turns the unknowns of an equal
     /// slab before it into its load. A potential that varies leaves no use for the second.
     pub fn assemble(&self) -> (BlockMatrix, Option<BlockMatrix>) {
-        let (layer, mesh) = (&self.layer, &*self.layer.mesh);
+        let (space, mesh) = (&self.space, &*self.space.mesh);
 
         // A few classes of facets at a time bound the scratch memory; adding in order keeps the sums reproducible.
         let classes: Vec<usize> = (0..self.facets.len()).collect();
@@ -65,7 +67,7 @@ impl Form {
 
         let diagonals = self.diagonals();
         let mut blocks =
-            spread(bases, (0..diagonals.len()).map(|k| layer.owned.of[diagonals.first(k)] as usize).collect());
+            spread(bases, (0..diagonals.len()).map(|k| space.owned.of[diagonals.first(k)] as usize).collect());
         let mut users = vec![Vec::new(); self.facets.len()];
         for diagonal in 0..diagonals.len() {
             self.parts(diagonals.first(diagonal))
@@ -73,7 +75,7 @@ impl Form {
         }
 
         let mut entries: Vec<_> =
-            layer.share.owned.iter().map(|&cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
+            space.partition.owned.iter().map(|&cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
         for chunk in chunks {
             let found = ready.take().unwrap_or_else(|| work(chunk));
             let parts = chunk.iter().zip(&found).flat_map(|(&class, found)| {
@@ -85,36 +87,39 @@ impl Form {
                 for facet in self.facets.members[class].iter().map(|&facet| &mesh.facets[facet as usize]) {
                     let Some(outer) = facet.outer else { continue };
                     let forward = Entry::new(facet.inner, outer, first);
-                    let back =
-                        if layer.mirrored { forward.transposed() } else { Entry::new(outer, facet.inner, first + 1) };
-                    entries.extend([forward, back].into_iter().filter(|entry| layer.share.owns(entry.row)));
+                    let back = if space.time_symmetric {
+                        forward.transposed()
+                    } else {
+                        Entry::new(outer, facet.inner, first + 1)
+                    };
+                    entries.extend([forward, back].into_iter().filter(|entry| space.partition.owns(entry.row)));
                 }
                 blocks.extend(found.across);
             }
         }
         blocks[..diagonals.len()].par_iter_mut().enumerate().for_each(|(k, block)| {
-            finish_diagonal(block, layer.element(diagonals.first(k)), layer.mirrored);
+            finish_diagonal(block, space.element(diagonals.first(k)), space.time_symmetric);
         });
 
-        (BlockMatrix::new(&layer.share, layer.offsets.clone(), blocks, entries, layer.mirrored), carry)
+        (BlockMatrix::new(&space.partition, space.offsets.clone(), blocks, entries, space.time_symmetric), carry)
     }
 
     /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
     fn cell_blocks(&self, element: &Element) -> (Block, Option<Block>) {
-        let rule = self.layer.cell_rule(element.cell, Integrand::Data);
-        let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Extra::Nothing).remove(0);
-        let bottom = at(-0.5 * self.layer.step);
+        let rule = self.space.cell_rule(element.cell, Integrand::Data);
+        let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Derivatives::None).remove(0);
+        let bottom = at(-0.5 * self.space.step);
         let test = bottom.weighted(&rule.weights);
-        let (own, carry) = match self.layer.mirrored {
+        let (own, carry) = match self.space.time_symmetric {
             true => test.against_itself_and_conjugate(&bottom).map(Some).into(),
             false => (
                 Some(test.against_itself(&bottom, false)),
-                (!self.layer.varies).then(|| test.against(&at(0.5 * self.layer.step), false)),
+                (!self.space.varies).then(|| test.against(&at(0.5 * self.space.step), false)),
             ),
         };
         let times_i = |products: Products| Products::sum(&[(Complex64::I, &products)]);
         let (mut own, carry) = (own.map_or_else(Mat::new, times_i), carry.map(times_i));
-        if !element.solves && self.layer.step > 0.0 {
+        if !element.solves && self.space.step > 0.0 {
             self.add_volume_terms(element, &mut own);
         }
         (own, carry)
@@ -123,18 +128,18 @@ impl Form {
     /// ∫ Sψ (s̄ + iμ conj(Ss)) over the element.
     fn add_volume_terms(&self, element: &Element, block: &mut Block) {
         let (rule, time) =
-            (self.layer.cell_rule(element.cell, Integrand::Products), self.layer.time_rule(Integrand::Products));
+            (self.space.cell_rule(element.cell, Integrand::Products), self.space.time_rule(Integrand::Products));
         let places = 1024usize.div_ceil(time.offsets.len());
         for (k, (points, weights)) in rule.points.chunks(places).zip(rule.weights.chunks(places)).enumerate() {
-            let tables = element.tabulate(points, &time, Extra::Residual { first: k * places });
+            let tables = element.tabulate(points, &time, Derivatives::Residual { first: k * places });
             let trial = tables[1].weighted(&time.tabulated_weights(weights));
             let (with_value, squared) =
-                (tables[0].against(&trial, time.mirrored), trial.against_itself(&tables[1], time.mirrored));
+                (tables[0].against(&trial, time.time_symmetric), trial.against_itself(&tables[1], time.time_symmetric));
             *block += Products::sum(&[(Complex64::ONE, &with_value), (Complex64::I * self.mu(element), &squared)]);
         }
     }
 
-    /// i ∫ ψ s̄ on a frozen layer.
+    /// i ∫ ψ s̄ on a snapshot.
     pub fn mass_matrix(&self) -> BlockMatrix {
         let block = |element: &Element| {
             let mut block = self.cell_blocks(element).0;
@@ -146,18 +151,18 @@ impl Form {
 
     /// The element of each class of owned cells.
     fn owned_elements(&self) -> impl IndexedParallelIterator<Item = &Element> {
-        (0..self.layer.owned.len()).into_par_iter().map(|class| self.layer.element(self.layer.owned.first(class)))
+        (0..self.space.owned.len()).into_par_iter().map(|class| self.space.element(self.space.owned.first(class)))
     }
 
     /// From one block for each of [`Self::owned_elements`].
     fn block_diagonal(&self, blocks: Vec<Block>) -> BlockMatrix {
-        let layer = &self.layer;
-        let entries = layer.share.owned.iter().map(|&cell| Entry::pivot(cell, layer.owned.of[cell as usize]));
-        BlockMatrix::new(&layer.share, layer.offsets.clone(), blocks, entries.collect(), layer.mirrored)
+        let space = &self.space;
+        let entries = space.partition.owned.iter().map(|&cell| Entry::pivot(cell, space.owned.of[cell as usize]));
+        BlockMatrix::new(&space.partition, space.offsets.clone(), blocks, entries.collect(), space.time_symmetric)
     }
 
     fn facet_blocks(&self, facet: usize) -> FacetBlocks {
-        let traces = |outer| Traces::new(&self.layer, Side::new(facet, outer), self.integrand(facet));
+        let traces = |outer| Traces::new(&self.space, Side::new(facet, outer), self.integrand(facet));
         let inner = traces(false);
         if let Some(wall) = self.wall(facet) {
             return FacetBlocks { own: vec![inner.own(wall.term.coupling())], across: Vec::new() };
@@ -165,7 +170,7 @@ impl Form {
         let outer = traces(true);
         let [near, far] = [false, true].map(|far| self.weights(facet).interior(far));
         let mut across = vec![inner.across(far, &outer)];
-        if !self.layer.mirrored {
+        if !self.space.time_symmetric {
             across.push(outer.across(far, &inner));
         }
         FacetBlocks { own: vec![inner.own(near), outer.own(near)], across }
@@ -192,17 +197,17 @@ fn spread(mut blocks: Vec<Block>, picks: Vec<usize>) -> Vec<Block> {
     picks.into_iter().map(pick).collect()
 }
 
-/// Pins the unknowns of functions that are left out, and makes a mirrored block exactly symmetric.
+/// Pins the unknowns of functions that are left out, and makes a time-symmetric block exactly symmetric.
 ///
 /// Of two opposite entries, the one in the row of the noisier function is kept. The other then
 /// changes only in the column of that function, whose coefficient in a smooth solution is small.
-fn finish_diagonal(block: &mut Block, element: &Element, mirrored: bool) {
-    let noise = &element.change.noise;
+fn finish_diagonal(block: &mut Block, element: &Element, time_symmetric: bool) {
+    let noise = &element.transform.noise;
     for i in 0..element.count() {
-        if element.change.is_left_out(i) {
+        if element.transform.is_left_out(i) {
             block[(i, i)] = Complex64::I;
         }
-        for j in (0..i).filter(|_| mirrored) {
+        for j in (0..i).filter(|_| time_symmetric) {
             let kept = if noise[i] >= noise[j] { block[(i, j)] } else { block[(j, i)] };
             (block[(i, j)], block[(j, i)]) = (kept, kept);
         }

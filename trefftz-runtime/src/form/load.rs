@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::mesh::Side;
 use crate::point::Point;
 use crate::quadrature::TimeRule;
-use crate::space::{Extra, Integrand, Table};
+use crate::space::{Derivatives, Integrand, Table};
 
 /// Cells, and a column to add to the load of each.
 type Part = (Vec<u32>, Mat<Complex64>);
@@ -21,17 +21,17 @@ impl Form {
         &self,
         state: impl Fn(&[u32], &[Point]) -> Result<Mat<Complex64>> + Sync,
     ) -> Result<Vec<Complex64>> {
-        let layer = &self.layer;
-        let time = TimeRule::at(-0.5 * layer.step);
+        let space = &self.space;
+        let time = TimeRule::at(-0.5 * space.step);
         let part = |cells: &[u32]| {
-            let element = layer.element(cells[0] as usize);
-            let rule = layer.cell_rule(element.cell, Integrand::Data);
+            let element = space.element(cells[0] as usize);
+            let rule = space.cell_rule(element.cell, Integrand::Data);
             let mut values = state(cells, &rule.points)?;
             weigh(&mut values, &rule.weights, Complex64::I);
-            Ok((cells.to_vec(), element.tabulate(&rule.points, &time, Extra::Nothing)[0].test(&values, &time)))
+            Ok((cells.to_vec(), element.tabulate(&rule.points, &time, Derivatives::None)[0].test(&values, &time)))
         };
-        let parts: Vec<Result<Part>> = layer.owned.batches().into_par_iter().map(part).collect();
-        let mut load = vec![Complex64::ZERO; layer.unknowns()];
+        let parts: Vec<Result<Part>> = space.owned.batches().into_par_iter().map(part).collect();
+        let mut load = vec![Complex64::ZERO; space.unknowns()];
         self.add_parts(parts, &mut load)?;
         Ok(load)
     }
@@ -43,13 +43,13 @@ impl Form {
 
     /// The initial state, at the same points of each cell.
     pub fn initial_at(&self, cells: &[u32], points: &[Point]) -> Result<Mat<Complex64>> {
-        self.field_at(&self.model.initial, "the initial state", cells, points, self.model.time.start())
+        self.field_at(&self.problem.initial, "the initial state", cells, points, self.problem.time.start())
     }
 
     fn add_parts(&self, parts: Vec<Result<Part>>, load: &mut [Complex64]) -> Result<()> {
-        for (cells, columns) in self.layer.share.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())? {
+        for (cells, columns) in self.space.partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())? {
             for (k, &cell) in cells.iter().enumerate() {
-                let rows = &mut load[self.layer.range(cell as usize)];
+                let rows = &mut load[self.space.range(cell as usize)];
                 rows.iter_mut().zip(columns.col_as_slice(k)).for_each(|(row, x)| *row += x);
             }
         }
@@ -68,15 +68,15 @@ impl Loader {
         let traces = |class| {
             let facet = form.facets.first(class);
             let integrand = form.integrand(facet);
-            (integrand == Integrand::Data).then(|| Traces::new(&form.layer, Side::new(facet, false), integrand).tables)
+            (integrand == Integrand::Data).then(|| Traces::new(&form.space, Side::new(facet, false), integrand).tables)
         };
         Self { traces: (0..form.facets.len()).into_par_iter().map(traces).collect() }
     }
 
     /// Adds ∫ g (test · s̄) over the boundary, during slab `index`.
     pub fn add_walls(&self, form: &Form, index: usize, load: &mut [Complex64]) -> Result<()> {
-        let middle = form.model.time.middle(index);
-        let time = form.layer.time_rule(Integrand::Data);
+        let middle = form.problem.time.middle(index);
+        let time = form.space.time_rule(Integrand::Data);
         let loaded = |facets| {
             let facets: &[u32] = facets;
             let facet = facets[0] as usize;
@@ -84,7 +84,7 @@ impl Loader {
         };
         let batches: Vec<_> = form.facets.batches().into_iter().filter_map(loaded).collect();
         let parts = batches.into_par_iter().map(|(facets, traces, wall)| {
-            let rule = form.layer.side_rule(Side::new(facets[0] as usize, false), Integrand::Data);
+            let rule = form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Data);
             let cells = form.cells_beside(facets, false);
             let mut data = form.wall_data(facets, &rule, &time, middle)?;
             weigh(&mut data, &time.all_weights(&rule.weights), Complex64::ONE);

@@ -19,15 +19,15 @@ use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::point::Point;
-use crate::problem::{Condition, Data, Kind, Model, Potential};
+use crate::problem::{BoundaryCondition, BoundaryKind, DynField, DynProblem, Potential};
 use crate::quadrature::{Rule, TimeRule};
-use crate::space::{Element, Integrand, Layer};
+use crate::space::{Element, Integrand, SlabSpace};
 
 /// A problem and a space on one slab, or on every slab of the same length.
 pub(crate) struct Form {
-    pub model: Arc<Model>,
+    pub problem: Arc<DynProblem>,
     pub potential: Potential,
-    pub layer: Layer,
+    pub space: SlabSpace,
     /// The facets of this rank's cells, grouped by their blocks; and the same for those whose inner
     /// cell it owns, which counts each facet once.
     pub facets: Classes,
@@ -40,25 +40,25 @@ pub(crate) struct Form {
 /// What holds on a boundary facet.
 pub(crate) struct Wall<'a> {
     pub term: WallTerm,
-    pub condition: &'a Condition,
+    pub condition: &'a BoundaryCondition,
 }
 
 impl Form {
-    pub fn new(potential: &Potential, conditions: &Arc<[u32]>, layer: Layer, penalty: Factors) -> Self {
-        let (mesh, share) = (&layer.mesh, &layer.share);
-        let seen_from = |side| (layer.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
+    pub fn new(potential: &Potential, conditions: &Arc<[u32]>, space: SlabSpace, penalty: Factors) -> Self {
+        let (mesh, partition) = (&space.mesh, &space.partition);
+        let seen_from = |side| (space.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
         let key = |facet: usize| {
             let far = mesh.facets[facet].outer.map(|_| seen_from(Side::new(facet, true)));
             (facet as u32, (seen_from(Side::new(facet, false)), far, conditions[facet]))
         };
-        let beside = |outer: bool| move |facet: &usize| share.owns(mesh.cell_of(Side::new(*facet, outer)) as u32);
+        let beside = |outer: bool| move |facet: &usize| partition.owns(mesh.cell_of(Side::new(*facet, outer)) as u32);
         let facets =
             Classes::new((0..mesh.facets.len()).filter(|facet| beside(false)(facet) || beside(true)(facet)).map(key));
         let own_facets = facets.among((0..mesh.facets.len()).filter(beside(false)).map(|facet| facet as u32));
         Self {
-            model: potential.model.clone(),
+            problem: potential.problem.clone(),
             potential: potential.clone(),
-            layer,
+            space,
             facets,
             own_facets,
             conditions: conditions.clone(),
@@ -67,46 +67,49 @@ impl Form {
     }
 
     pub fn weights(&self, facet: usize) -> Weights {
-        let diameter = |outer| self.layer.element(self.layer.mesh.cell_of(Side::new(facet, outer))).frame.diameter;
+        let diameter = |outer| self.space.element(self.space.mesh.cell_of(Side::new(facet, outer))).frame.diameter;
         let h = 0.5 * (diameter(false) + diameter(true));
         Weights { alpha: self.penalty.alpha / h, beta: self.penalty.beta * h }
     }
 
     /// The weight μ of the squared residual on an element.
     pub fn mu(&self, element: &Element) -> f64 {
-        element.frame.diameter.min(self.layer.step / self.penalty.length).powi(2)
+        element.frame.diameter.min(self.space.step / self.penalty.length).powi(2)
     }
 
     /// The boundary condition on a facet, or `None` inside the domain.
     pub fn wall(&self, facet: usize) -> Option<Wall<'_>> {
-        let on_boundary = self.layer.mesh.facets[facet].outer.is_none();
-        let condition = self.model.conditions.get(self.conditions[facet]);
+        let on_boundary = self.space.mesh.facets[facet].outer.is_none();
+        let condition = self.problem.conditions.get(self.conditions[facet]);
         on_boundary.then(|| Wall { term: self.weights(facet).wall(condition.kind), condition })
     }
 
     /// The data g on boundary facets of one class, during the slab around the time `middle`.
     pub fn wall_data(&self, facets: &[u32], rule: &Rule, time: &TimeRule, middle: f64) -> Result<Mat<Complex64>> {
-        let condition = self.model.conditions.get(self.conditions[facets[0] as usize]);
+        let condition = self.problem.conditions.get(self.conditions[facets[0] as usize]);
         self.gather(&self.cells_beside(facets, false), time, middle, |anchor, t| condition.data(anchor, rule, t))
     }
 
     /// The matrix and the load must use one rule on a facet.
     pub fn integrand(&self, facet: usize) -> Integrand {
-        let has_data = self.layer.mesh.facets[facet].outer.is_none()
-            && !self.model.conditions.get(self.conditions[facet]).is_homogeneous();
+        let has_data = self.space.mesh.facets[facet].outer.is_none()
+            && !self.problem.conditions.get(self.conditions[facet]).is_homogeneous();
         if has_data { Integrand::Data } else { Integrand::Products }
     }
 
     /// Whether the exact solution keeps its mass: the potential is real, and no wall lets anything in or out.
     pub fn is_closed(&self) -> bool {
-        let reflects = |condition: &Condition| condition.is_homogeneous() && !matches!(condition.kind, Kind::Robin(_));
-        self.layer.real
-            && (0..=self.model.conditions.named.len() as u32).all(|index| reflects(self.model.conditions.get(index)))
+        let reflects = |condition: &BoundaryCondition| {
+            condition.is_homogeneous() && !matches!(condition.kind, BoundaryKind::Robin(_))
+        };
+        self.space.real
+            && (0..=self.problem.conditions.named.len() as u32)
+                .all(|index| reflects(self.problem.conditions.get(index)))
     }
 
     /// The cells on one side of some facets.
     pub fn cells_beside(&self, facets: &[u32], outer: bool) -> Vec<u32> {
-        facets.iter().map(|&facet| self.layer.mesh.cell_of(Side::new(facet as usize, outer)) as u32).collect()
+        facets.iter().map(|&facet| self.space.mesh.cell_of(Side::new(facet as usize, outer)) as u32).collect()
     }
 
     /// A matrix with a column for each cell, filled by `f(anchor, t)` at every time of the rule.
@@ -121,9 +124,9 @@ impl Form {
         let mut all = Vec::new();
         for &cell in cells {
             for instant in &time.instants {
-                let t = middle + instant.offset / self.model.rate();
+                let t = middle + instant.offset / self.problem.rate();
                 let phase = self.potential.phase(t).conj();
-                all.extend(f(self.layer.mesh.anchor(cell as usize), t)?.into_iter().map(|value| value * phase));
+                all.extend(f(self.space.mesh.anchor(cell as usize), t)?.into_iter().map(|value| value * phase));
             }
         }
         Ok(faer::MatRef::from_column_major_slice(&all, all.len() / cells.len(), cells.len()).to_owned())
@@ -132,7 +135,7 @@ impl Form {
     /// A field at one time, at the same points of each cell.
     pub fn field_at(
         &self,
-        field: &Data,
+        field: &DynField,
         what: &'static str,
         cells: &[u32],
         points: &[Point],

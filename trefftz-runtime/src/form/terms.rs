@@ -9,8 +9,8 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use crate::mesh::Side;
-use crate::problem::Kind;
-use crate::space::{Extra, Integrand, Layer, Products, Table};
+use crate::problem::BoundaryKind;
+use crate::space::{Derivatives, Integrand, Products, SlabSpace, Table};
 
 const I: Complex64 = Complex64::I;
 
@@ -46,14 +46,14 @@ impl Weights {
     }
 
     /// The term of a boundary condition.
-    pub fn wall(self, kind: Kind) -> WallTerm {
+    pub fn wall(self, kind: BoundaryKind) -> WallTerm {
         /// How the Robin term is shared between the value and the normal derivative.
         const DELTA: f64 = 0.5;
         let Self { alpha, beta } = self;
         let (test, norm, beyond_norm, misfit) = match kind {
-            Kind::Dirichlet => ([I * alpha, 1.0.into()], [alpha, 0.0], [0.0, 1.0 / alpha], alpha),
-            Kind::Neumann => ([(-1.0).into(), I * beta], [0.0, beta], [1.0 / beta, 0.0], beta),
-            Kind::Robin(theta) => (
+            BoundaryKind::Dirichlet => ([I * alpha, 1.0.into()], [alpha, 0.0], [0.0, 1.0 / alpha], alpha),
+            BoundaryKind::Neumann => ([(-1.0).into(), I * beta], [0.0, beta], [1.0 / beta, 0.0], beta),
+            BoundaryKind::Robin(theta) => (
                 [(DELTA - 1.0).into(), I * DELTA / theta],
                 [(1.0 - DELTA) * theta, DELTA / theta],
                 [0.0; 2],
@@ -89,32 +89,34 @@ pub(crate) struct Traces {
     pub tables: Vec<Table>,
     /// The same times the weights of the rule.
     weighted: Vec<Table>,
-    mirrored: bool,
+    time_symmetric: bool,
 }
 
 impl Traces {
-    pub fn new(layer: &Layer, side: Side, integrand: Integrand) -> Self {
-        let (rule, time) = (layer.side_rule(side, integrand), layer.time_rule(integrand));
-        let element = layer.element(layer.mesh.cell_of(side));
-        let (tables, weights) =
-            (element.tabulate(&rule.points, &time, Extra::Along(&rule.normals)), time.tabulated_weights(&rule.weights));
+    pub fn new(space: &SlabSpace, side: Side, integrand: Integrand) -> Self {
+        let (rule, time) = (space.side_rule(side, integrand), space.time_rule(integrand));
+        let element = space.element(space.mesh.cell_of(side));
+        let (tables, weights) = (
+            element.tabulate(&rule.points, &time, Derivatives::Along(&rule.normals)),
+            time.tabulated_weights(&rule.weights),
+        );
         Self {
             weighted: tables.iter().map(|table| table.weighted(&weights)).collect(),
             tables,
-            mirrored: time.mirrored,
+            time_symmetric: time.time_symmetric,
         }
     }
 
     /// The block of `coupling` with these test functions, as rows, and the trial functions of the facet's other side.
     pub fn across(&self, coupling: Coupling, trial: &Self) -> Mat<Complex64> {
-        let products = [0, 1].map(|a| [0, 1].map(|b| self.weighted[a].against(&trial.tables[b], self.mirrored)));
+        let products = [0, 1].map(|a| [0, 1].map(|b| self.weighted[a].against(&trial.tables[b], self.time_symmetric)));
         Products::sum(&coupling.into_iter().flatten().zip(products.iter().flatten()).collect::<Vec<_>>())
     }
 
     /// The block of `coupling` with these functions as test and trial functions.
     pub fn own(&self, coupling: Coupling) -> Mat<Complex64> {
-        let [value, flux] = [0, 1].map(|k| self.weighted[k].against_itself(&self.tables[k], self.mirrored));
-        let mixed = self.weighted[0].against(&self.tables[1], self.mirrored);
+        let [value, flux] = [0, 1].map(|k| self.weighted[k].against_itself(&self.tables[k], self.time_symmetric));
+        let mixed = self.weighted[0].against(&self.tables[1], self.time_symmetric);
         Products::sum(
             &coupling.into_iter().flatten().zip([&value, &mixed, &mixed.adjoint(), &flux]).collect::<Vec<_>>(),
         )

@@ -98,16 +98,16 @@ impl Checkpoint {
     }
 
     fn new(marcher: &Marcher) -> Self {
-        let (mut records, share) = (Records::default(), &marcher.plan.placer.share);
+        let (mut records, partition) = (Records::default(), &marcher.plan.builder.partition);
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
-        records.set_numbers(SHIFT, marcher.plan.placer.potential.shift);
+        records.set_numbers(SHIFT, marcher.plan.builder.potential.shift);
         if let Some(step) = &marcher.latest {
             let (Ledger { sum, noise, anchor }, driver) = (step.ledger, &marcher.driver);
             records.set_numbers(
                 PROGRESS,
                 [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor),
             );
-            records.set_complex(UNKNOWNS, share.collect(&step.state.unknowns).iter());
+            records.set_complex(UNKNOWNS, partition.collect(&step.state.unknowns).iter());
             records.set_numbers(METHOD, [f64::from(driver.method as u8), driver.debt]);
             // The history would take many times the memory of the state on rank 0, so a team leaves it out.
             records.set_complex(
@@ -116,16 +116,16 @@ impl Checkpoint {
                     .history
                     .entries
                     .iter()
-                    .filter(|_| share.team.is_alone())
+                    .filter(|_| partition.team.is_alone())
                     .flat_map(|record| record.sketch.iter().chain(&*record.solution)),
             );
         }
-        Self(records, share.team.clone())
+        Self(records, partition.team.clone())
     }
 
     fn restore(&self, marcher: &mut Marcher) -> Result<()> {
         if let Ok(shift) = self.0.numbers(SHIFT).try_into() {
-            marcher.plan.placer.potential.shift = shift;
+            marcher.plan.builder.potential.shift = shift;
         }
         let plan = &marcher.plan;
         let (now, then) = (identity(plan), String::from_utf8_lossy(self.0.bytes(IDENTITY)));
@@ -133,16 +133,18 @@ impl Checkpoint {
             return Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line))));
         }
         let [_, mass, sum, noise, ref anchor @ ..] = self.0.numbers(PROGRESS)[..] else { return Ok(()) };
-        if !(1..=plan.model.time.steps()).contains(&self.steps_done()) {
+        if !(1..=plan.problem.time.steps()).contains(&self.steps_done()) {
             return Err(mismatch("it is past the time grid"));
         }
         let index = self.steps_done() - 1;
-        let (share, width, unknowns) = (&plan.placer.share, plan.placer.family.count, self.0.complex(UNKNOWNS));
-        let size = width * plan.model.mesh.cells.len();
-        if share.team.any(unknowns.len() != size) {
+        let (partition, width, unknowns) =
+            (&plan.builder.partition, plan.builder.family.count, self.0.complex(UNKNOWNS));
+        let size = width * plan.problem.mesh.cells.len();
+        if partition.team.any(unknowns.len() != size) {
             return Err(mismatch("its state has another size"));
         }
-        let state = State { form: Arc::new(plan.form(index)?), index, unknowns: share.pick(&unknowns, width).into() };
+        let state =
+            State { form: Arc::new(plan.form(index)?), index, unknowns: partition.pick(&unknowns, width).into() };
         let step = Step::restored(state, Ledger { sum, noise, anchor: anchor.first().copied() });
         if (step.mass() - mass).abs() > 1e-6 * mass {
             return Err(mismatch("its state belongs to another basis"));
@@ -150,13 +152,13 @@ impl Checkpoint {
         let (driver, history) = (&mut marcher.driver, self.0.complex(HISTORY));
         let entry = |entry: &[Complex64]| Record {
             sketch: entry[..SKETCH].to_vec(),
-            solution: share.pick(&entry[SKETCH..], width).into(),
+            solution: partition.pick(&entry[SKETCH..], width).into(),
             image: None,
         };
         driver.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
         // A team does not take over a factorisation that one rank chose for its speed.
         if let [method, debt] = self.0.numbers(METHOD)[..]
-            && share.team.is_alone()
+            && partition.team.is_alone()
         {
             driver.debt = debt;
             driver.prefer(Method::ALL.get(method as usize).copied().unwrap_or(driver.method));
@@ -214,7 +216,7 @@ fn mismatch(how: &str) -> Error {
 }
 
 fn identity(plan: &Plan) -> String {
-    let (mesh, time) = (&plan.model.mesh, &plan.model.time);
+    let (mesh, time) = (&plan.problem.mesh, &plan.problem.time);
     let checksum = |numbers: &mut dyn Iterator<Item = f64>| {
         let mut hasher = crc32fast::Hasher::new();
         numbers.for_each(|x| hasher.update(&x.to_le_bytes()));
@@ -227,11 +229,11 @@ fn identity(plan: &Plan) -> String {
         "mesh={} {cells:08x}\ntime grid={} {times:08x}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
         mesh.dim,
         time.steps(),
-        plan.placer.family.name(),
-        plan.placer.family.order,
-        plan.placer.scaling,
+        plan.builder.family.name(),
+        plan.builder.family.order,
+        plan.builder.scaling,
         plan.penalty,
-        plan.model.hbar,
-        plan.model.mass,
+        plan.problem.hbar,
+        plan.problem.mass,
     )
 }

@@ -38,10 +38,10 @@ impl<const D: usize> NpzWriter<D> {
     /// `t` is outside the slab, or the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>, slab: &Slab<D>, t: f64) -> Result<()> {
         let (values, form) = (self.probes.values(slab, t)?, &slab.0.state.form);
-        form.layer
-            .share
+        form.space
+            .partition
             .team
-            .on_first(|| write(path.as_ref(), &self.axes, &values, t, &Units::describe(form.model.units, D)))
+            .on_first(|| write(path.as_ref(), &self.axes, &values, t, &Units::describe(form.problem.units, D)))
     }
 }
 

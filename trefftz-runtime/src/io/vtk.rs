@@ -10,7 +10,7 @@ use super::{RESULT_VERSION, write_atomically};
 use crate::error::{Error, Result};
 use crate::problem::Units;
 use crate::solver::{Slab, State};
-use crate::space::Extra;
+use crate::space::Derivatives;
 
 /// The most small cells in one file.
 const MAX_PIECES: f64 = 5e7;
@@ -25,7 +25,7 @@ const MAX_PIECES: f64 = 5e7;
 /// More than three dimensions, no subdivisions, more than 5 × 10⁷ pieces, `t` outside the slab,
 /// a file that cannot be written, or a run on several ranks.
 pub fn write_vtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
-    if !slab.0.state.form.layer.share.team.is_alone() {
+    if !slab.0.state.form.space.partition.team.is_alone() {
         return Err(Error::BadSetting("one VTU file cannot be written from several ranks; use `write_pvtu`".into()));
     }
     write_piece(path.as_ref(), &slab.0.state, t, subdivisions)
@@ -42,7 +42,7 @@ fn write_piece(path: &Path, state: &State, t: f64, subdivisions: usize) -> Resul
 /// # Errors
 /// As for [`write_vtu`], on any rank.
 pub fn write_pvtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
-    let (path, team) = (path.as_ref(), &slab.0.state.form.layer.share.team);
+    let (path, team) = (path.as_ref(), &slab.0.state.form.space.partition.team);
     let piece = |rank: usize| path.with_extension(format!("{rank}.vtu"));
     team.agree(write_piece(&piece(team.rank()), &slab.0.state, t, subdivisions))?;
     let array = |(name, _): &Quantity| format!("<PDataArray type=\"Float64\" Name=\"{name}\"/>\n");
@@ -103,24 +103,26 @@ struct Grid {
 
 impl Grid {
     fn new(state: &State, t: f64, parts: usize) -> Result<Self> {
-        let (layer, time) = (&state.form.layer, state.instant(t)?);
-        let mesh = &layer.mesh;
+        let (space, time) = (&state.form.space, state.instant(t)?);
+        let mesh = &space.mesh;
         if mesh.dim > 3 || parts == 0 {
             return Err(Error::BadSetting("a VTU file needs at most 3 dimensions and at least 1 subdivision".into()));
         }
-        let pieces = layer.share.owned.len() as f64 * (parts as f64).powi(mesh.dim as i32);
+        let pieces = space.partition.owned.len() as f64 * (parts as f64).powi(mesh.dim as i32);
         if pieces > MAX_PIECES {
             return Err(Error::TooLarge(format!(
                 "{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}"
             )));
         }
-        let mut grid = Self { units: Units::describe(state.form.model.units, mesh.dim), ..Self::default() };
+        let mut grid = Self { units: Units::describe(state.form.problem.units, mesh.dim), ..Self::default() };
         let phase = state.form.potential.phase(t);
-        for batches in layer.owned.batches().chunks(256) {
+        for batches in space.owned.batches().chunks(256) {
             let sample = |cells: &&[u32]| {
                 let cut = mesh.subdivide(cells[0] as usize, parts);
-                let values =
-                    cut.points.chunks(1000).map(|points| state.sample(cells, points, &time, Extra::Nothing).remove(0));
+                let values = cut
+                    .points
+                    .chunks(1000)
+                    .map(|points| state.sample(cells, points, &time, Derivatives::None).remove(0));
                 (values.collect::<Vec<_>>(), cut)
             };
             for (cells, (values, cut)) in batches.iter().zip(batches.par_iter().map(sample).collect::<Vec<_>>()) {

@@ -121,7 +121,7 @@ impl Driver {
     }
 
     pub fn solve(&mut self, system: &mut System, load: &[Complex64]) -> Result<Answer> {
-        let size = whole_norm(&system.matrix.share.team, load);
+        let size = whole_norm(&system.matrix.partition.team, load);
         if !size.is_finite() {
             return Err(failure("the load overflows"));
         }
@@ -161,7 +161,7 @@ impl Driver {
     }
 
     fn prepare(&mut self, matrix: &BlockMatrix) -> Result<Prepared> {
-        let (started, team) = (Instant::now(), &matrix.share.team);
+        let (started, team) = (Instant::now(), &matrix.partition.team);
         let corrector: Box<dyn Corrector> = match self.method {
             Method::Single => Box::new(Schur::<Complex32>::new(matrix, &self.policy.red)),
             Method::Double => Box::new(Schur::<Complex64>::new(matrix, &self.policy.red)),
@@ -178,7 +178,7 @@ impl Driver {
         };
         let exact = !self.method.predicts() && {
             let mut trial = zeros(matrix.size());
-            let rows = matrix.share.owned.iter().flat_map(|&cell| matrix.range(cell));
+            let rows = matrix.partition.owned.iter().flat_map(|&cell| matrix.range(cell));
             rows.for_each(|k| trial[k] = Complex64::cis((k % 4093).pow(2) as f64));
             Iterate::new(corrector.correct(&trial, 0.0, 0, &mut Effort::default()), matrix, &trial).left
                 <= 1e-11 * whole_norm(team, &trial)
@@ -198,7 +198,7 @@ impl Driver {
     ) -> Result<Answer, f64> {
         /// The most products for one slab.
         const LIMIT: f64 = 50_000.0;
-        let team = &matrix.share.team;
+        let team = &matrix.partition.team;
         if prepared.exact {
             let mut unknowns = prepared.corrector.correct(load, 0.0, 0, effort);
             matrix.halo.fill(&mut unknowns, |_| ());
@@ -277,6 +277,6 @@ impl Iterate {
 
     fn with_image(x: Vec<Complex64>, image: Vec<Complex64>, matrix: &BlockMatrix, load: &[Complex64]) -> Self {
         let residual = build(load.len(), |k| load[k] - image[k]);
-        Self { x, image, left: whole_norm(&matrix.share.team, &residual), residual }
+        Self { x, image, left: whole_norm(&matrix.partition.team, &residual), residual }
     }
 }

@@ -8,10 +8,10 @@ use num_complex::Complex64;
 use super::{BlockMatrix, Corrector, Effort, Entry};
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::team::{Share, Team};
+use crate::team::{Partition, Team};
 
 struct Gathered {
-    share: Arc<Share>,
+    partition: Arc<Partition>,
     /// Only rank 0 has it.
     inner: Option<Box<dyn Corrector>>,
 }
@@ -21,11 +21,11 @@ pub(super) fn factorise(
     matrix: &BlockMatrix,
     factorise: impl FnOnce(&BlockMatrix) -> Result<Box<dyn Corrector>>,
 ) -> Result<Box<dyn Corrector>> {
-    let (share, team) = (&matrix.share, &matrix.share.team);
+    let (partition, team) = (&matrix.partition, &matrix.partition.team);
     if team.is_alone() {
         return factorise(matrix);
     }
-    let (cells, n) = (matrix.offsets.len() - 1, matrix.size() / share.held.len());
+    let (cells, n) = (matrix.offsets.len() - 1, matrix.size() / partition.held.len());
     let places =
         team.gather(matrix.entries.iter().map(|entry| [entry.row, entry.col, entry.is_pivot.into()]).collect());
     let blocks = matrix.entries.iter().map(|entry| matrix.block(entry, false, |z| z));
@@ -41,7 +41,7 @@ pub(super) fn factorise(
         let mut isolated = Lists::default();
         (0..cells).for_each(|_| isolated.push([]));
         let (alone, offsets) =
-            (Arc::new(Share::new(Team::default(), &isolated)?), (0..=cells).map(|cell| cell * n).collect());
+            (Arc::new(Partition::new(Team::default(), &isolated)?), (0..=cells).map(|cell| cell * n).collect());
         let entries = (0..).zip(places.iter().flatten()).map(entry).collect();
         factorise(&BlockMatrix::new(
             &alone,
@@ -52,13 +52,13 @@ pub(super) fn factorise(
         ))
     };
     let inner = team.agree((team.rank() == 0).then(whole).transpose())?;
-    Ok(Box::new(Gathered { share: share.clone(), inner }))
+    Ok(Box::new(Gathered { partition: partition.clone(), inner }))
 }
 
 impl Corrector for Gathered {
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
-        let whole = self.share.collect(residual);
+        let whole = self.partition.collect(residual);
         let correction = self.inner.as_ref().map_or_else(Vec::new, |inner| inner.correct(&whole, goal, limit, effort));
-        self.share.spread(&correction, residual.len() / self.share.held.len())
+        self.partition.spread(&correction, residual.len() / self.partition.held.len())
     }
 }

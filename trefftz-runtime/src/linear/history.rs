@@ -51,9 +51,9 @@ pub(super) fn sketch(load: &[Complex64], matrix: &BlockMatrix) -> Vec<Complex64>
         }
         sketch
     };
-    let parts: Vec<_> = matrix.share.owned.par_chunks(CELLS).map(part).collect();
+    let parts: Vec<_> = matrix.partition.owned.par_chunks(CELLS).map(part).collect();
     let mut sketch: Vec<_> = (0..SKETCH).map(|k| parts.iter().map(|part| part[k]).sum()).collect();
-    matrix.share.team.sum_all(&mut sketch);
+    matrix.partition.team.sum_all(&mut sketch);
     sketch
 }
 
@@ -84,9 +84,9 @@ impl History {
         let mut basis: Vec<Vec<Complex64>> = Vec::new();
         let reduce = |basis: &[Vec<Complex64>], mut rest: Vec<Complex64>| {
             let take = |q: &Vec<Complex64>| {
-                let share = dot(q, &rest, true);
-                update(&mut rest, q, |x, q| x - share * q);
-                share
+                let partition = dot(q, &rest, true);
+                update(&mut rest, q, |x, q| x - partition * q);
+                partition
             };
             (basis.iter().map(take).collect::<Vec<_>>(), rest)
         };

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::block::Block;
 use super::schedule::{Placement, Schedule, View};
 use super::vector::zeros;
-use crate::team::{Halo, Share};
+use crate::team::{Halo, Partition};
 
 /// A place where a block stands. Entries at the same place add up.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +40,7 @@ impl Entry {
 
 /// The rows of one rank's cells. Vectors also have room for its ghosts, which are zero in loads and products.
 pub(crate) struct BlockMatrix {
-    pub share: Arc<Share>,
+    pub partition: Arc<Partition>,
     pub(super) halo: Halo,
     /// Where each block row and column starts, and the size at the end.
     pub offsets: Vec<usize>,
@@ -57,7 +57,7 @@ pub(crate) struct BlockMatrix {
 
 impl BlockMatrix {
     pub fn new(
-        share: &Arc<Share>,
+        partition: &Arc<Partition>,
         offsets: Vec<usize>,
         blocks: Vec<Mat<Complex64>>,
         entries: Vec<Entry>,
@@ -74,7 +74,7 @@ impl BlockMatrix {
         // A block between ranks stands on this side alone, and never has its opposite here.
         for entry in &entries {
             let kind = if entry.is_pivot { 0 } else { 1 + usize::from(entry.transpose) };
-            uses[entry.block as usize][kind] += if share.owns(entry.col) { 1 } else { 2 };
+            uses[entry.block as usize][kind] += if partition.owns(entry.col) { 1 } else { 2 };
         }
         let place = |entry: &Entry| {
             let view = match (symmetric && matches!(uses[entry.block as usize], [1, 0, 0] | [0, 1, 1]), entry.transpose)
@@ -95,9 +95,9 @@ impl BlockMatrix {
         let store = |(full, uses): (Mat<Complex64>, [usize; 3])| {
             if symmetric && uses == [1, 0, 0] { Block::triangle(&full) } else { Block::Full(full) }
         };
-        let halo = Halo::new(share, |cell| offsets[cell as usize]..offsets[cell as usize + 1]);
+        let halo = Halo::new(partition, |cell| offsets[cell as usize]..offsets[cell as usize + 1]);
         Self {
-            share: share.clone(),
+            partition: partition.clone(),
             halo,
             blocks: blocks.into_par_iter().zip(uses).map(store).collect(),
             offsets,
@@ -147,7 +147,7 @@ impl BlockMatrix {
             inverse
         };
         let inverses = self.blocks.par_iter().map(invert).collect();
-        Self::new(&self.share, self.offsets.clone(), inverses, self.entries.clone(), false).apply(load)
+        Self::new(&self.partition, self.offsets.clone(), inverses, self.entries.clone(), false).apply(load)
     }
 
     /// The product with a vector whose ghosts are filled.

@@ -73,11 +73,11 @@ impl<T: Scalar> Schur<T> {
             .collect();
         let order = common_order(&labels, n);
 
-        let share = &matrix.share;
-        let part = |cell: u32| if share.owns(cell) { usize::from(red[cell as usize]) } else { 2 };
+        let partition = &matrix.partition;
+        let part = |cell: u32| if partition.owns(cell) { usize::from(red[cell as usize]) } else { 2 };
         let (mut sources, mut starts) = (Vec::with_capacity(matrix.size()), vec![0; red.len()]);
         let [black, owned, _] = [0, 1, 2].map(|wanted| {
-            for &cell in share.held.iter().filter(|&&cell| part(cell) == wanted) {
+            for &cell in partition.held.iter().filter(|&&cell| part(cell) == wanted) {
                 let range = matrix.range(cell);
                 starts[cell as usize] = sources.len();
                 sources.extend((0..range.len()).map(|k| range.start + if splits { order[k] } else { k }));
@@ -139,13 +139,13 @@ impl<T: Scalar> Schur<T> {
         sources.iter().enumerate().for_each(|(position, &k)| positions[k] = position);
         // Values travel in the matrix's order, as the common order may differ from rank to rank.
         let halo = |colour: bool| {
-            Halo::new(share, |cell| {
+            Halo::new(partition, |cell| {
                 matrix.range(cell).filter(move |_| red[cell as usize] == colour).map(|k| positions[k])
             })
         };
         Self {
             halos: [false, true].map(halo),
-            team: share.team.clone(),
+            team: partition.team.clone(),
             owned,
             sources,
             positions,

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::field::{Data, Field};
+use super::field::{DynField, Field};
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, names};
 use crate::point::Point;
@@ -12,37 +12,37 @@ use crate::quadrature::Rule;
 /// Periodic conditions belong to the mesh: see [`Mesh::periodic`](crate::Mesh::periodic).
 #[derive(Clone)]
 #[must_use]
-pub struct Boundary<const D: usize>(pub(super) Condition);
+pub struct Boundary<const D: usize>(pub(super) BoundaryCondition);
 
 impl<const D: usize> Boundary<D> {
-    fn new(kind: Kind, data: impl Into<Field<D>>, is_solution: bool) -> Self {
-        Self(Condition { kind, data: data.into().0, is_solution })
+    fn new(kind: BoundaryKind, data: impl Into<Field<D>>, is_solution: bool) -> Self {
+        Self(BoundaryCondition { kind, data: data.into().0, is_solution })
     }
 
     /// ψ = g.
     pub fn dirichlet(g: impl Into<Field<D>>) -> Self {
-        Self::new(Kind::Dirichlet, g, false)
+        Self::new(BoundaryKind::Dirichlet, g, false)
     }
 
     /// ∂ₙψ = g.
     pub fn neumann(g: impl Into<Field<D>>) -> Self {
-        Self::new(Kind::Neumann, g, false)
+        Self::new(BoundaryKind::Neumann, g, false)
     }
 
     /// ∂ₙψ − iθψ = g, with θ > 0. With g = 0 it absorbs a wave that meets it head-on with wavenumber θ.
     pub fn robin(theta: f64, g: impl Into<Field<D>>) -> Self {
-        Self::new(Kind::Robin(theta), g, false)
+        Self::new(BoundaryKind::Robin(theta), g, false)
     }
 
     /// The Neumann condition that `solution` satisfies. It needs a gradient.
     pub fn neumann_of(solution: Field<D>) -> Self {
-        Self::new(Kind::Neumann, solution, true)
+        Self::new(BoundaryKind::Neumann, solution, true)
     }
 
     /// The Robin condition that `solution` satisfies. It needs a gradient. With an incident
     /// wave as `solution`, the wall sends that wave in and lets others out.
     pub fn robin_of(theta: f64, solution: Field<D>) -> Self {
-        Self::new(Kind::Robin(theta), solution, true)
+        Self::new(BoundaryKind::Robin(theta), solution, true)
     }
 }
 
@@ -53,13 +53,13 @@ impl<const D: usize> std::fmt::Debug for Boundary<D> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum BoundaryKind {
     Dirichlet,
     Neumann,
     Robin(f64),
 }
 
-impl Kind {
+impl BoundaryKind {
     /// The factors of ψ and of ∂ₙψ on the left of the condition.
     pub fn operator(self) -> [Complex64; 2] {
         match self {
@@ -72,14 +72,14 @@ impl Kind {
 
 /// A [`Boundary`] with its dimension known at run time.
 #[derive(Clone)]
-pub(crate) struct Condition {
-    pub kind: Kind,
-    data: Data,
+pub(crate) struct BoundaryCondition {
+    pub kind: BoundaryKind,
+    data: DynField,
     /// Whether g is the condition's operator applied to `data`, and not `data` itself.
     is_solution: bool,
 }
 
-impl Condition {
+impl BoundaryCondition {
     pub fn is_homogeneous(&self) -> bool {
         self.data.is_zero()
     }
@@ -99,21 +99,21 @@ impl Condition {
 
 /// The conditions of a problem.
 #[derive(Clone)]
-pub(crate) struct Conditions {
-    pub default: Condition,
-    pub named: Vec<(String, Condition)>,
+pub(crate) struct BoundaryConditions {
+    pub default: BoundaryCondition,
+    pub named: Vec<(String, BoundaryCondition)>,
 }
 
-impl Conditions {
+impl BoundaryConditions {
     /// 0 is the default, and the named ones follow.
-    pub fn get(&self, index: u32) -> &Condition {
+    pub fn get(&self, index: u32) -> &BoundaryCondition {
         index.checked_sub(1).map_or(&self.default, |k| &self.named[k as usize].1)
     }
 
     /// The index of the condition on each facet. Where one named set lies within another, the smaller one decides.
     pub fn assign(&self, mesh: &Geometry) -> Result<Vec<u32>> {
         for index in 0..=self.named.len() as u32 {
-            if let Kind::Robin(theta) = self.get(index).kind
+            if let BoundaryKind::Robin(theta) = self.get(index).kind
                 && !(theta.is_normal() && theta > 0.0)
             {
                 return Err(Error::BadSetting(format!(

@@ -24,7 +24,7 @@ type Batch = Arc<dyn Fn(&[f64], f64, &mut [Complex64]) + Send + Sync>;
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Field<const D: usize>(pub(crate) Data);
+pub struct Field<const D: usize>(pub(crate) DynField);
 
 impl<const D: usize> Field<D> {
     /// A field that is evaluated point by point. It may return real or complex numbers.
@@ -57,12 +57,12 @@ impl<const D: usize> Field<D> {
     /// A field that is evaluated at many points at once: `f(points, t, values)`.
     pub fn batched(f: impl Fn(&[[f64; D]], f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
         let values: Batch = Arc::new(move |x, t, out| f(x.as_chunks().0, t, out));
-        Self(Data { dim: D, values: Some(values), gradients: None, offset: 0.0, steady: false })
+        Self(DynField { dim: D, values: Some(values), gradients: None, offset: 0.0, steady: false })
     }
 
     /// The field that is zero everywhere. The solver does no work for it.
     pub fn zero() -> Self {
-        Self(Data { dim: D, values: None, gradients: None, offset: 0.0, steady: true })
+        Self(DynField { dim: D, values: None, gradients: None, offset: 0.0, steady: true })
     }
 
     /// Adds the gradient with respect to x.
@@ -96,7 +96,7 @@ impl<const D: usize> std::fmt::Debug for Field<D> {
 
 /// A [`Field`] with its dimension known at run time.
 #[derive(Clone)]
-pub(crate) struct Data {
+pub(crate) struct DynField {
     dim: usize,
     /// Absent for a constant.
     values: Option<Batch>,
@@ -107,7 +107,7 @@ pub(crate) struct Data {
     pub steady: bool,
 }
 
-impl Data {
+impl DynField {
     pub fn is_constant(&self) -> bool {
         self.values.is_none()
     }

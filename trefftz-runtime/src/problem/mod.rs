@@ -12,8 +12,8 @@ use std::sync::Arc;
 
 pub use absorber::Absorber;
 pub use boundary::Boundary;
-pub(crate) use boundary::{Condition, Kind};
-pub(crate) use field::Data;
+pub(crate) use boundary::{BoundaryCondition, BoundaryKind};
+pub(crate) use field::DynField;
 pub use field::Field;
 pub(crate) use potential::Potential;
 pub use time::TimeGrid;
@@ -21,21 +21,21 @@ pub use units::Units;
 
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
-use boundary::Conditions;
+use boundary::BoundaryConditions;
 use potential::Terms;
 
 /// The equation iħ ∂ψ/∂t = −ħ²/(2m) Δψ + Vψ on a mesh, with its initial and boundary data.
 #[derive(Clone)]
 #[must_use]
-pub struct Problem<const D: usize>(pub(crate) Model);
+pub struct Problem<const D: usize>(pub(crate) DynProblem);
 
 impl<const D: usize> Problem<D> {
     /// A problem with ħ = m = 1, V = 0, and ψ = 0 on the boundary.
     /// `initial` is evaluated at the first time of the grid.
     pub fn new(mesh: Mesh<D>, time: TimeGrid, initial: impl Into<Field<D>>) -> Self {
-        let conditions = Conditions { default: Boundary::<D>::dirichlet(Field::zero()).0, named: Vec::new() };
+        let conditions = BoundaryConditions { default: Boundary::<D>::dirichlet(Field::zero()).0, named: Vec::new() };
         let potential = Terms { default: Field::<D>::zero().0, regions: Vec::new(), absorbers: Vec::new() };
-        Self(Model {
+        Self(DynProblem {
             mesh: mesh.geometry,
             time,
             initial: initial.into().0,
@@ -64,18 +64,18 @@ impl<const D: usize> Problem<D> {
 
     /// Sets ħ.
     pub fn hbar(self, hbar: f64) -> Self {
-        Self(Model { hbar, ..self.0 })
+        Self(DynProblem { hbar, ..self.0 })
     }
 
     /// Sets the particle's mass.
     pub fn mass(self, mass: f64) -> Self {
-        Self(Model { mass, ..self.0 })
+        Self(DynProblem { mass, ..self.0 })
     }
 
     /// Names the units for the files that are written, and sets ħ and the mass to those of an
     /// electron. Call [`Self::mass`] afterwards for another particle.
     pub fn units(self, units: Units) -> Self {
-        Self(Model { units: Some(units), hbar: units.hbar(), mass: units.electron_mass(), ..self.0 })
+        Self(DynProblem { units: Some(units), hbar: units.hbar(), mass: units.electron_mass(), ..self.0 })
     }
 
     /// Sets ψ on all of the boundary that has no condition of its own.
@@ -116,18 +116,18 @@ impl<const D: usize> std::fmt::Debug for Problem<D> {
 
 /// A [`Problem`] with its dimension known at run time.
 #[derive(Clone)]
-pub(crate) struct Model {
+pub(crate) struct DynProblem {
     pub mesh: Arc<Geometry>,
     pub time: TimeGrid,
-    pub initial: Data,
-    pub conditions: Conditions,
+    pub initial: DynField,
+    pub conditions: BoundaryConditions,
     pub potential: Terms,
     pub hbar: f64,
     pub mass: f64,
     pub units: Option<Units>,
 }
 
-impl Model {
+impl DynProblem {
     /// ħ/m: the solver's time, a length squared, for each unit of the user's.
     pub fn rate(&self) -> f64 {
         self.hbar / self.mass

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{Data, Model, named};
+use super::{DynField, DynProblem, named};
 use crate::error::Result;
 use crate::mesh::names;
 use crate::point::Point;
@@ -19,20 +19,20 @@ const WHAT: &str = "the potential";
 /// The terms of V.
 #[derive(Clone)]
 pub(crate) struct Terms {
-    pub default: Data,
+    pub default: DynField,
     /// Each replaces the default in its region.
-    pub regions: Vec<(String, Data)>,
+    pub regions: Vec<(String, DynField)>,
     /// Added everywhere, and already scaled as V′.
-    pub absorbers: Vec<Data>,
+    pub absorbers: Vec<DynField>,
 }
 
 impl Terms {
     /// 0 is the default, and the regions follow.
-    fn piece(&self, index: u32) -> &Data {
+    fn piece(&self, index: u32) -> &DynField {
         index.checked_sub(1).map_or(&self.default, |k| &self.regions[k as usize].1)
     }
 
-    fn pieces(&self) -> impl Iterator<Item = &Data> {
+    fn pieces(&self) -> impl Iterator<Item = &DynField> {
         (0..=self.regions.len() as u32).map(|index| self.piece(index))
     }
 }
@@ -40,7 +40,7 @@ impl Terms {
 /// V, resolved to the cells.
 #[derive(Clone)]
 pub(crate) struct Potential {
-    pub model: Arc<Model>,
+    pub problem: Arc<DynProblem>,
     pieces: Arc<[u32]>,
     /// V̄, as the constant of one piece and a rest. Kept apart, neither swamps the other.
     pub shift: [f64; 2],
@@ -48,32 +48,32 @@ pub(crate) struct Potential {
 
 impl Potential {
     /// With V̄ = 0.
-    pub fn unshifted(model: &Arc<Model>) -> Result<Self> {
-        let (mesh, regions) = (&model.mesh, &model.potential.regions);
-        let set = |(name, _): &'_ (String, Data)| Ok(names::find(&mesh.regions, "region", name)?.to_vec());
+    pub fn unshifted(problem: &Arc<DynProblem>) -> Result<Self> {
+        let (mesh, regions) = (&problem.mesh, &problem.potential.regions);
+        let set = |(name, _): &'_ (String, DynField)| Ok(names::find(&mesh.regions, "region", name)?.to_vec());
         let sets = regions.iter().map(|region| Ok((&*region.0, set(region)?))).collect::<Result<Vec<_>>>()?;
         let pieces = named::assign(mesh.cells.len(), &sets, |a, b| regions[a].1.is_same(&regions[b].1))?;
-        Ok(Self { model: model.clone(), pieces: pieces.into(), shift: [0.0; 2] })
+        Ok(Self { problem: problem.clone(), pieces: pieces.into(), shift: [0.0; 2] })
     }
 
     /// V̄ is the level of a plateau that holds much of the initial state, so that the cells on
     /// it are free. Without one it is the mean of Re V in that state. `degree` is that of the rule.
-    pub fn new(model: &Arc<Model>, degree: usize) -> Result<Self> {
+    pub fn new(problem: &Arc<DynProblem>, degree: usize) -> Result<Self> {
         /// Not a simple fraction, which a symmetric problem would hit exactly.
         const PLATEAU: f64 = 0.37;
-        let (mut potential, terms) = (Self::unshifted(model)?, &model.potential);
+        let (mut potential, terms) = (Self::unshifted(problem)?, &problem.potential);
         if terms.regions.is_empty() && terms.default.is_constant() {
             return Ok(Self { shift: [terms.default.offset, 0.0], ..potential });
         }
         let survey = |cell| potential.survey(cell, degree);
-        let mut cells: Vec<Survey> = (0..model.mesh.cells.len())
+        let mut cells: Vec<Survey> = (0..problem.mesh.cells.len())
             .into_par_iter()
             .map(survey)
             .collect::<Vec<_>>()
             .into_iter()
             .collect::<Result<_>>()?;
         if cells.iter().all(|cell| cell.weight == 0.0) {
-            cells.iter_mut().zip(&model.mesh.cells).for_each(|(survey, cell)| survey.weight = cell.measure);
+            cells.iter_mut().zip(&problem.mesh.cells).for_each(|(survey, cell)| survey.weight = cell.measure);
         }
         let total: f64 = cells.iter().map(|cell| cell.weight).sum();
         let offset = |cell: usize| terms.piece(potential.pieces[cell]).offset;
@@ -91,9 +91,9 @@ impl Potential {
     }
 
     fn survey(&self, cell: usize, degree: usize) -> Result<Survey> {
-        let (model, t) = (&self.model, self.model.time.start());
-        let (rule, anchor) = (model.mesh.cell_rule(cell, degree), model.mesh.anchor(cell));
-        let psi = model.initial.values("the initial state", anchor, &rule.points, t)?;
+        let (problem, t) = (&self.problem, self.problem.time.start());
+        let (rule, anchor) = (problem.mesh.cell_rule(cell, degree), problem.mesh.anchor(cell));
+        let psi = problem.initial.values("the initial state", anchor, &rule.points, t)?;
         let v = self.piece(cell).variation(WHAT, anchor, &rule.points, t)?;
         let weights = || psi.iter().zip(&rule.weights).map(|(psi, w)| w.abs() * psi.norm_sqr());
         let weight: f64 = weights().sum();
@@ -102,28 +102,28 @@ impl Potential {
         Ok(Survey { weight, mean: v[0].re + above_first, flat: v.iter().all(|x| x.re == v[0].re) })
     }
 
-    fn piece(&self, cell: usize) -> &Data {
-        self.model.potential.piece(self.pieces[cell])
+    fn piece(&self, cell: usize) -> &DynField {
+        self.problem.potential.piece(self.pieces[cell])
     }
 
     /// Whether V′ = 0 everywhere, by the way that it is given.
     pub fn is_zero(&self) -> bool {
-        let level = |piece: &Data| piece.is_constant() && piece.offset - self.shift[0] == self.shift[1];
-        self.model.potential.absorbers.is_empty() && self.model.potential.pieces().all(level)
+        let level = |piece: &DynField| piece.is_constant() && piece.offset - self.shift[0] == self.shift[1];
+        self.problem.potential.absorbers.is_empty() && self.problem.potential.pieces().all(level)
     }
 
     /// Whether V is declared not to depend on time.
     pub fn is_steady(&self) -> bool {
-        self.model.potential.pieces().all(|piece| piece.steady)
+        self.problem.potential.pieces().all(|piece| piece.steady)
     }
 
     /// V′ at points given from a cell's anchor.
     pub fn scaled(&self, cell: usize, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
-        let (model, piece, anchor) = (&self.model, self.piece(cell), self.model.mesh.anchor(cell));
-        let (offset, factor) = (piece.offset - self.shift[0], model.kinetic_scale().recip());
+        let (problem, piece, anchor) = (&self.problem, self.piece(cell), self.problem.mesh.anchor(cell));
+        let (offset, factor) = (piece.offset - self.shift[0], problem.kinetic_scale().recip());
         let mut values = piece.variation(WHAT, anchor, points, t)?;
         values.iter_mut().for_each(|v| *v = (*v + offset - self.shift[1]) * factor);
-        for absorber in &model.potential.absorbers {
+        for absorber in &problem.potential.absorbers {
             values.iter_mut().zip(absorber.values(WHAT, anchor, points, t)?).for_each(|(v, more)| *v += more);
         }
         Ok(values)
@@ -131,12 +131,12 @@ impl Potential {
 
     /// V for a value of V′.
     pub fn unscale(&self, scaled: Complex64) -> Complex64 {
-        scaled * self.model.kinetic_scale() + self.shift[1] + self.shift[0]
+        scaled * self.problem.kinetic_scale() + self.shift[1] + self.shift[0]
     }
 
     /// ψ over the function that the solver computes.
     pub fn phase(&self, t: f64) -> Complex64 {
-        let time = (t - self.model.time.start()) / self.model.hbar;
+        let time = (t - self.problem.time.start()) / self.problem.hbar;
         self.shift.iter().map(|level| Complex64::cis(-level * time)).product()
     }
 }

@@ -9,10 +9,10 @@ const MAX_STEPS: usize = 1_000_000_000;
 
 /// The times that divide the run into slabs.
 #[derive(Clone, Debug)]
-pub struct TimeGrid(Kind);
+pub struct TimeGrid(Spacing);
 
 #[derive(Clone, Debug)]
-enum Kind {
+enum Spacing {
     Even {
         start: f64,
         end: f64,
@@ -44,7 +44,7 @@ impl TimeGrid {
                 "{steps} steps from {start} to {end} are lost in rounding; use fewer, or count time from the start"
             )));
         }
-        Ok(Self(Kind::Even { start, end, steps }))
+        Ok(Self(Spacing::Even { start, end, steps }))
     }
 
     /// Slabs between the given times.
@@ -70,14 +70,14 @@ impl TimeGrid {
                 lengths[pair[1]] = shorter;
             }
         }
-        Ok(Self(Kind::Given { points: points.into(), lengths: lengths.into() }))
+        Ok(Self(Spacing::Given { points: points.into(), lengths: lengths.into() }))
     }
 
     /// The number of slabs.
     pub fn steps(&self) -> usize {
         match &self.0 {
-            Kind::Even { steps, .. } => *steps,
-            Kind::Given { lengths, .. } => lengths.len(),
+            Spacing::Even { steps, .. } => *steps,
+            Spacing::Given { lengths, .. } => lengths.len(),
         }
     }
 
@@ -94,9 +94,9 @@ impl TimeGrid {
     /// The time after `k` slabs, or the last time if there are fewer.
     pub fn point(&self, k: usize) -> f64 {
         match self.0 {
-            Kind::Even { end, steps, .. } if k >= steps => end,
-            Kind::Even { start, end, steps } => start + (end - start) * k as f64 / steps as f64,
-            Kind::Given { ref points, .. } => points[k.min(points.len() - 1)],
+            Spacing::Even { end, steps, .. } if k >= steps => end,
+            Spacing::Even { start, end, steps } => start + (end - start) * k as f64 / steps as f64,
+            Spacing::Given { ref points, .. } => points[k.min(points.len() - 1)],
         }
     }
 
@@ -108,16 +108,16 @@ impl TimeGrid {
     /// The length of slab `k`. Slabs that differ only by rounding get the same number.
     pub(crate) fn length(&self, k: usize) -> f64 {
         match self.0 {
-            Kind::Even { start, end, steps } => (end - start) / steps as f64,
-            Kind::Given { ref lengths, .. } => lengths[k],
+            Spacing::Even { start, end, steps } => (end - start) / steps as f64,
+            Spacing::Given { ref lengths, .. } => lengths[k],
         }
     }
 
     /// The number of runs of equal slabs.
     pub(crate) fn changes_of_length(&self) -> usize {
         match &self.0 {
-            Kind::Even { .. } => 1,
-            Kind::Given { lengths, .. } => lengths.chunk_by(|a, b| a == b).count(),
+            Spacing::Even { .. } => 1,
+            Spacing::Given { lengths, .. } => lengths.chunk_by(|a, b| a == b).count(),
         }
     }
 

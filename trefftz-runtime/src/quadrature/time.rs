@@ -16,26 +16,26 @@ pub(crate) struct Instant {
 
 /// Times within a slab.
 ///
-/// Where conj b(x, t_K + s) = b(x, t_K − s) for every function, the rule is *mirrored*:
+/// Where conj b(x, t_K + s) = b(x, t_K − s) for every function, the rule is *time-symmetric*:
 /// only the later half of its times is tabulated, with doubled weights.
 #[derive(Clone, Debug)]
 pub(crate) struct TimeRule {
     /// The times to tabulate, from the middle of the slab.
     pub offsets: Vec<f64>,
     pub weights: Vec<f64>,
-    pub mirrored: bool,
+    pub time_symmetric: bool,
     /// Every time of the rule, increasing.
     pub instants: Vec<Instant>,
 }
 
 impl TimeRule {
     /// The Gauss rule of `degree` on a slab of length `step`.
-    pub fn gauss(step: f64, degree: usize, mirrored: bool) -> Self {
+    pub fn gauss(step: f64, degree: usize, time_symmetric: bool) -> Self {
         let rule = gauss(degree, 0);
         let n = rule.len();
         // Averaging with the opposite node makes the rule symmetric to the last bit.
         let node = |k: usize| (0.5 * step * (rule[k].0 - rule[n - 1 - k].0), step * rule[k].1);
-        Self::new((0..n).map(node).collect(), mirrored)
+        Self::new((0..n).map(node).collect(), time_symmetric)
     }
 
     /// One time, with weight 1.
@@ -43,10 +43,10 @@ impl TimeRule {
         Self::new(vec![(offset, 1.0)], false)
     }
 
-    fn new(nodes: Vec<(f64, f64)>, mirrored: bool) -> Self {
+    fn new(nodes: Vec<(f64, f64)>, time_symmetric: bool) -> Self {
         let n = nodes.len();
-        let skipped = if mirrored { n / 2 } else { 0 };
-        let copies = |k: usize| if mirrored && 2 * k + 1 != n { 2.0 } else { 1.0 };
+        let skipped = if time_symmetric { n / 2 } else { 0 };
+        let copies = |k: usize| if time_symmetric && 2 * k + 1 != n { 2.0 } else { 1.0 };
         let instant = |k: usize| {
             let (twin, sign) = if k < skipped { (n - 1 - k, -1.0) } else { (k, 1.0) };
             Instant { offset: nodes[k].0, weight: nodes[twin].1, source: twin - skipped, sign }
@@ -54,7 +54,7 @@ impl TimeRule {
         Self {
             offsets: (skipped..n).map(|k| nodes[k].0).collect(),
             weights: (skipped..n).map(|k| nodes[k].1 * copies(k)).collect(),
-            mirrored,
+            time_symmetric,
             instants: (0..n).map(instant).collect(),
         }
     }

@@ -7,7 +7,7 @@ use super::state::State;
 use crate::error::Result;
 use crate::mesh::Side;
 use crate::quadrature::TimeRule;
-use crate::space::{Extra, Integrand};
+use crate::space::{Derivatives, Integrand};
 
 /// One slab's terms of the squared DG norm of the error.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,9 +23,9 @@ pub(crate) struct Jumps {
 impl Jumps {
     pub fn measure(state: &State, before: Option<&State>) -> Result<Self> {
         let form = &*state.form;
-        let [bottom] = form.layer.total(&form.layer.owned, |cells| bottom(state, before, cells))?;
-        let [interior, walls] = form.layer.total(&form.own_facets, |facets| sides(state, facets))?;
-        let [within] = form.layer.total(&form.layer.owned, |cells| Ok([residual(state, cells)]))?;
+        let [bottom] = form.space.total(&form.space.owned, |cells| bottom(state, before, cells))?;
+        let [interior, walls] = form.space.total(&form.own_facets, |facets| sides(state, facets))?;
+        let [within] = form.space.total(&form.space.owned, |cells| Ok([residual(state, cells)]))?;
         Ok(Self { bottom, interior: interior + within, walls })
     }
 
@@ -40,34 +40,34 @@ pub(crate) fn square(values: MatRef<'_, Complex64>, weights: &[f64]) -> f64 {
 }
 
 fn bottom(state: &State, before: Option<&State>, cells: &[u32]) -> Result<[f64; 1]> {
-    let (form, layer) = (&state.form, &state.form.layer);
-    let rule = layer.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Data });
+    let (form, space) = (&state.form, &state.form.space);
+    let rule = space.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Data });
     let incoming = match before {
         Some(before) => before.top(cells, &rule.points),
         None => form.initial_at(cells, &rule.points)?,
     };
-    let own = &state.sample(cells, &rule.points, &TimeRule::at(-0.5 * layer.step), Extra::Nothing)[0];
+    let own = &state.sample(cells, &rule.points, &TimeRule::at(-0.5 * space.step), Derivatives::None)[0];
     Ok([0.5 * square((own - incoming).as_ref(), &rule.weights)])
 }
 
 /// μ ‖Sψ‖² over the elements.
 fn residual(state: &State, cells: &[u32]) -> f64 {
-    let (layer, element) = (&state.form.layer, state.form.layer.element(cells[0] as usize));
+    let (space, element) = (&state.form.space, state.form.space.element(cells[0] as usize));
     if element.solves {
         return 0.0;
     }
-    let (rule, time) = (layer.cell_rule(element.cell, Integrand::Products), layer.time_rule(Integrand::Products));
-    let residuals = &state.sample(cells, &rule.points, &time, Extra::Residual { first: 0 })[1];
+    let (rule, time) = (space.cell_rule(element.cell, Integrand::Products), space.time_rule(Integrand::Products));
+    let residuals = &state.sample(cells, &rule.points, &time, Derivatives::Residual { first: 0 })[1];
     state.form.mu(element) * square(residuals.as_ref(), &time.all_weights(&rule.weights))
 }
 
 fn sides(state: &State, facets: &[u32]) -> Result<[f64; 2]> {
     let (form, facet) = (&state.form, facets[0] as usize);
     let integrand = form.integrand(facet);
-    let time = form.layer.time_rule(integrand);
+    let time = form.space.time_rule(integrand);
     let traces = |outer| {
-        let rule = form.layer.side_rule(Side::new(facet, outer), integrand);
-        (state.sample(&form.cells_beside(facets, outer), &rule.points, &time, Extra::Along(&rule.normals)), rule)
+        let rule = form.space.side_rule(Side::new(facet, outer), integrand);
+        (state.sample(&form.cells_beside(facets, outer), &rule.points, &time, Derivatives::Along(&rule.normals)), rule)
     };
     let (near, rule) = traces(false);
     let weights = time.all_weights(&rule.weights);

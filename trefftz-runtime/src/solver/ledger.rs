@@ -59,7 +59,7 @@ impl Step {
         if let Some(before) = before.filter(|_| is_closed) {
             let miss = jumps.sum() - 0.5 * (before.mass() - mass) - defect;
             ledger.noise = ledger.noise.max(miss.abs()).max(4.0 * f64::EPSILON * mass);
-            let to_come = (state.form.model.time.steps() - state.index) as f64;
+            let to_come = (state.form.problem.time.steps() - state.index) as f64;
             ledger.anchor = (ledger.sum > MARGIN * ledger.noise * to_come).then_some(mass);
         }
         Ok(Self { jumps: Some(jumps), ledger, ..step })
@@ -67,7 +67,7 @@ impl Step {
 
     /// ‖ψ‖² at the slab's last time.
     pub fn mass(&self) -> f64 {
-        let integrate = || self.state.mass(&TimeRule::at(0.5 * self.state.form.layer.step));
+        let integrate = || self.state.mass(&TimeRule::at(0.5 * self.state.form.space.step));
         // Not `get_or_init` around the integral: a thread that waits within it could be handed a task that asks again.
         let mass = self.mass.get().copied().unwrap_or_else(integrate);
         *self.mass.get_or_init(|| mass)

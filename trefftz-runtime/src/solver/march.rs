@@ -60,7 +60,7 @@ impl Stage {
     fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
         let form = &self.form;
         let mut load = match before.zip(self.carry.as_ref()) {
-            Some((before, carry)) if before.form.layer.signature == form.layer.signature => {
+            Some((before, carry)) if before.form.space.signature == form.space.signature => {
                 carry.apply(&before.unknowns)
             }
             _ => incoming(form, before)?,
@@ -98,13 +98,13 @@ impl Marcher {
     }
 
     fn next(&mut self) -> Option<Result<Step>> {
-        if self.failed || self.next_index() == self.plan.model.time.steps() {
+        if self.failed || self.next_index() == self.plan.problem.time.steps() {
             return None;
         }
         // Within the pool, the many short parallel rounds need not wake its threads from outside.
         // But a rank must talk to the others from its own thread.
         let step =
-            if self.plan.placer.share.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
+            if self.plan.builder.partition.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
         self.failed = step.is_err();
         Some(step)
     }
@@ -114,23 +114,24 @@ impl Marcher {
         /// Steps of alternating lengths reuse their stages if each has at most this many matrix entries.
         const SMALL: usize = 1 << 21;
         const KEPT: usize = 4;
-        let (model, placer) = (&self.plan.model, &self.plan.placer);
-        let step = model.rate() * model.time.length(index);
+        let (problem, builder) = (&self.plan.problem, &self.plan.builder);
+        let step = problem.rate() * problem.time.length(index);
         if let Some(found) =
-            self.stages.iter().position(|stage| placer.potential.is_steady() && stage.form.layer.step == step)
+            self.stages.iter().position(|stage| builder.potential.is_steady() && stage.form.space.step == step)
         {
             return Ok(self.stages.remove(found));
         }
-        let sketch = placer.sketch(index)?;
-        if let Some(found) = self.stages.iter().position(|stage| stage.form.layer.signature == sketch.layer.signature) {
+        let layout = builder.layout(index)?;
+        if let Some(found) = self.stages.iter().position(|stage| stage.form.space.signature == layout.space.signature) {
             return Ok(self.stages.remove(found));
         }
-        self.stages
-            .retain(|stage| !stage.form.layer.varies && stage.form.layer.all_unknowns() * placer.family.count <= SMALL);
+        self.stages.retain(|stage| {
+            !stage.form.space.varies && stage.form.space.all_unknowns() * builder.family.count <= SMALL
+        });
         if self.stages.len() == KEPT {
             self.stages.remove(0);
         }
-        Ok(Stage::new(self.plan.form_from(sketch)?))
+        Ok(Stage::new(self.plan.form_from(layout)?))
     }
 
     /// The next slab's system, unsolved.

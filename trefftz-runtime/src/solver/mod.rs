@@ -28,15 +28,15 @@ use crate::error::{Error, Result};
 use crate::form::{Factors, Form, Penalty};
 
 use crate::linear::LinearSolver;
-use crate::problem::{Model, Potential, Problem};
-use crate::space::{Choice, Family, Kernels, Layer, Placer, Polynomials, Scaling, Sketch, Space};
-use crate::team::{Share, Team};
+use crate::problem::{DynProblem, Potential, Problem};
+use crate::space::{Choice, Family, Kernels, Polynomials, Scaling, SlabSpace, Space, SpaceBuilder, SpaceLayout};
+use crate::team::{Partition, Team};
 
 /// A problem with the method that solves it.
 #[derive(Clone)]
 #[must_use]
 pub struct Solver<const D: usize> {
-    model: Arc<Model>,
+    problem: Arc<DynProblem>,
     space: Choice,
     scaling: Scaling,
     penalty: Penalty,
@@ -44,7 +44,7 @@ pub struct Solver<const D: usize> {
     tolerance: f64,
     team: Team,
     /// Made when first needed.
-    share: OnceLock<Arc<Share>>,
+    partition: OnceLock<Arc<Partition>>,
 }
 
 impl<const D: usize> Solver<D> {
@@ -66,14 +66,14 @@ impl<const D: usize> Solver<D> {
 
     fn choose(problem: &Problem<D>, space: Choice) -> Self {
         Self {
-            model: Arc::new(problem.0.clone()),
+            problem: Arc::new(problem.0.clone()),
             space,
             scaling: Scaling::default(),
             penalty: Penalty::default(),
             linear_solver: LinearSolver::default(),
             tolerance: 1e-12,
             team: Team::default(),
-            share: OnceLock::new(),
+            partition: OnceLock::new(),
         }
     }
 
@@ -109,15 +109,15 @@ impl<const D: usize> Solver<D> {
 
     #[cfg(any(test, feature = "mpi"))]
     fn in_team(self, team: Team) -> Self {
-        Self { team, share: OnceLock::new(), ..self }
+        Self { team, partition: OnceLock::new(), ..self }
     }
 
-    fn share(&self) -> Result<Arc<Share>> {
-        let share = match self.share.get() {
-            Some(share) => share.clone(),
-            None => Arc::new(Share::new(self.team.clone(), &self.model.mesh.graph())?),
+    fn partition(&self) -> Result<Arc<Partition>> {
+        let partition = match self.partition.get() {
+            Some(partition) => partition.clone(),
+            None => Arc::new(Partition::new(self.team.clone(), &self.problem.mesh.graph())?),
         };
-        Ok(self.share.get_or_init(|| share).clone())
+        Ok(self.partition.get_or_init(|| partition).clone())
     }
 
     /// Streams the slabs. Memory does not grow with their number, unless the caller keeps them.
@@ -150,19 +150,19 @@ impl<const D: usize> Solver<D> {
                 self.tolerance
             )));
         }
-        let (mesh, conditions) = (&self.model.mesh, self.model.conditions.assign(&self.model.mesh)?.into());
+        let (mesh, conditions) = (&self.problem.mesh, self.problem.conditions.assign(&self.problem.mesh)?.into());
         let [low, high] = mesh.bounds();
         Ok(Plan {
-            model: self.model.clone(),
+            problem: self.problem.clone(),
             linear_solver: self.linear_solver,
             tolerance: self.tolerance,
             penalty: self.penalty,
             factors: self.penalty.factors(family.order, D, (high - low).0.into_iter().fold(0.0, f64::max))?,
             conditions,
-            placer: Placer {
+            builder: SpaceBuilder {
                 potential: self.potential()?,
                 shapes: mesh.shapes(),
-                share: self.share()?,
+                partition: self.partition()?,
                 family,
                 scaling: self.scaling,
             },
@@ -172,8 +172,8 @@ impl<const D: usize> Solver<D> {
     pub(crate) fn potential(&self) -> Result<Potential> {
         /// Of the rule for the mean potential, which need not be exact.
         const DEGREE: usize = 6;
-        self.model.check_constants()?;
-        Potential::new(&self.model, if D <= 3 { DEGREE } else { 2 })
+        self.problem.check_constants()?;
+        Potential::new(&self.problem, if D <= 3 { DEGREE } else { 2 })
     }
 }
 
@@ -185,8 +185,8 @@ impl<const D: usize> std::fmt::Debug for Solver<D> {
 
 /// A [`Solver`] whose settings are checked, with its dimension known at run time.
 pub(crate) struct Plan {
-    pub model: Arc<Model>,
-    pub placer: Placer,
+    pub problem: Arc<DynProblem>,
+    pub builder: SpaceBuilder,
     pub penalty: Penalty,
     linear_solver: LinearSolver,
     tolerance: f64,
@@ -197,19 +197,19 @@ pub(crate) struct Plan {
 impl Plan {
     /// The form on slab `index`.
     pub fn form(&self, index: usize) -> Result<Form> {
-        self.form_from(self.placer.sketch(index)?)
+        self.form_from(self.builder.layout(index)?)
     }
 
-    fn form_from(&self, sketch: Sketch) -> Result<Form> {
-        Ok(self.form_on(self.placer.layer(sketch)?))
+    fn form_from(&self, layout: SpaceLayout) -> Result<Form> {
+        Ok(self.form_on(self.builder.space(layout)?))
     }
 
     /// The form on a slab of no length, whose basis is orthonormal in space.
     pub fn snapshot(&self) -> Result<Form> {
-        Ok(self.form_on(self.placer.frozen_layer()?))
+        Ok(self.form_on(self.builder.snapshot_space()?))
     }
 
-    fn form_on(&self, layer: Layer) -> Form {
-        Form::new(&self.placer.potential, &self.conditions, layer, self.factors)
+    fn form_on(&self, space: SlabSpace) -> Form {
+        Form::new(&self.builder.potential, &self.conditions, space, self.factors)
     }
 }

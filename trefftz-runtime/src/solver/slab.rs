@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::ledger::Step;
 use crate::error::Result;
-use crate::space::Extra;
+use crate::space::Derivatives;
 
 /// The solution between two neighbouring times of the grid. Clones share their storage.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl<const D: usize> Slab<D> {
 
     /// The number of unknowns.
     pub fn dofs(&self) -> usize {
-        self.0.state.form.layer.all_unknowns()
+        self.0.state.form.space.all_unknowns()
     }
 
     /// The L² norm of ψ at the slab's last time.
@@ -47,7 +47,7 @@ impl<const D: usize> Slab<D> {
     /// # Errors
     /// `x` is outside the mesh, or `t` outside the slab.
     pub fn value(&self, x: [f64; D], t: f64) -> Result<Complex64> {
-        Ok(self.0.state.probe(&x, t, Extra::Nothing)?[0])
+        Ok(self.0.state.probe(&x, t, Derivatives::None)?[0])
     }
 
     /// ∇ψ(x, t).
@@ -55,7 +55,7 @@ impl<const D: usize> Slab<D> {
     /// # Errors
     /// `x` is outside the mesh, or `t` outside the slab.
     pub fn gradient(&self, x: [f64; D], t: f64) -> Result<[Complex64; D]> {
-        let parts = self.0.state.probe(&x, t, Extra::Gradient)?;
+        let parts = self.0.state.probe(&x, t, Derivatives::Gradient)?;
         Ok(std::array::from_fn(|l| parts[l + 1]))
     }
 }

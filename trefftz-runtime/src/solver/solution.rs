@@ -20,7 +20,7 @@ impl<const D: usize> Solution<D> {
 
     /// The slab that covers `t`, or the nearest. Where two meet it is the earlier.
     pub fn slab_at(&self, t: f64) -> &Slab<D> {
-        let slack = self.last().0.state.form.model.time.slack();
+        let slack = self.last().0.state.form.problem.time.slack();
         self.slabs.get(self.slabs.partition_point(|slab| slab.end() + slack < t)).unwrap_or(self.last())
     }
 

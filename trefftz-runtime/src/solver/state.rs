@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::form::Form;
 use crate::point::Point;
 use crate::quadrature::TimeRule;
-use crate::space::{Extra, Integrand};
+use crate::space::{Derivatives, Integrand};
 
 pub(crate) struct State {
     pub form: Arc<Form>,
@@ -23,56 +23,62 @@ pub(crate) struct State {
 
 impl State {
     pub fn start(&self) -> f64 {
-        self.form.model.time.point(self.index)
+        self.form.problem.time.point(self.index)
     }
 
     pub fn end(&self) -> f64 {
-        self.form.model.time.point(self.index + 1)
+        self.form.problem.time.point(self.index + 1)
     }
 
     pub fn middle(&self) -> f64 {
-        self.form.model.time.middle(self.index)
+        self.form.problem.time.middle(self.index)
     }
 
     /// The rule for the single time `t`, if the slab covers it.
     pub fn instant(&self, t: f64) -> Result<TimeRule> {
-        let slack = self.form.model.time.slack();
+        let slack = self.form.problem.time.slack();
         let fraction = ((t - self.start()) / (self.end() - self.start())).clamp(0.0, 1.0);
         let covered = self.start() - slack <= t && t <= self.end() + slack;
-        covered.then(|| TimeRule::at((fraction - 0.5) * self.form.layer.step)).ok_or(Error::OutsideTime { t })
+        covered.then(|| TimeRule::at((fraction - 0.5) * self.form.space.step)).ok_or(Error::OutsideTime { t })
     }
 
     /// ‖ψ‖² at a single time.
     pub fn mass(&self, time: &TimeRule) -> f64 {
-        let layer = &self.form.layer;
+        let space = &self.form.space;
         let part = |cells: &[u32]| {
-            let rule = layer.cell_rule(cells[0] as usize, Integrand::Products);
-            square(self.sample(cells, &rule.points, time, Extra::Nothing)[0].as_ref(), &rule.weights)
+            let rule = space.cell_rule(cells[0] as usize, Integrand::Products);
+            square(self.sample(cells, &rule.points, time, Derivatives::None)[0].as_ref(), &rule.weights)
         };
-        layer.share.team.sum(layer.owned.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum())
+        space.partition.team.sum(space.owned.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum())
     }
 
-    /// See [`Layer::sample`](crate::space::Layer::sample). The results lack the potential's phase.
-    pub fn sample(&self, cells: &[u32], points: &[Point], time: &TimeRule, extra: Extra<'_>) -> Vec<Mat<Complex64>> {
-        self.form.layer.sample(&self.unknowns, cells, points, time, extra)
+    /// See [`SlabSpace::sample`](crate::space::SlabSpace::sample). The results lack the potential's phase.
+    pub fn sample(
+        &self,
+        cells: &[u32],
+        points: &[Point],
+        time: &TimeRule,
+        derivatives: Derivatives<'_>,
+    ) -> Vec<Mat<Complex64>> {
+        self.form.space.sample(&self.unknowns, cells, points, time, derivatives)
     }
 
     /// The values at the slab's last time.
     pub fn top(&self, cells: &[u32], points: &[Point]) -> Mat<Complex64> {
-        self.sample(cells, points, &TimeRule::at(0.5 * self.form.layer.step), Extra::Nothing).remove(0)
+        self.sample(cells, points, &TimeRule::at(0.5 * self.form.space.step), Derivatives::None).remove(0)
     }
 
-    /// The value at one point, followed by the parts of `extra`.
-    pub fn probe(&self, x: &[f64], t: f64, extra: Extra<'_>) -> Result<Vec<Complex64>> {
-        let (mesh, point) = (&self.form.layer.mesh, Point::new(x));
+    /// The value at one point, followed by the parts of `derivatives`.
+    pub fn probe(&self, x: &[f64], t: f64, derivatives: Derivatives<'_>) -> Result<Vec<Complex64>> {
+        let (mesh, point) = (&self.form.space.mesh, Point::new(x));
         let time = self.instant(t)?;
         let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
-        let (share, mut values) = (&self.form.layer.share, vec![Complex64::ZERO; 1 + mesh.dim]);
-        if share.owns(cell as u32) {
-            let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, extra);
+        let (partition, mut values) = (&self.form.space.partition, vec![Complex64::ZERO; 1 + mesh.dim]);
+        if partition.owns(cell as u32) {
+            let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, derivatives);
             values.iter_mut().zip(parts).for_each(|(value, part)| *value = self.form.potential.phase(t) * part[(0, 0)]);
         }
-        share.team.sum_all(&mut values);
+        partition.team.sum_all(&mut values);
         Ok(values)
     }
 }

@@ -45,7 +45,7 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// No such slab, or those of [`Self::solve`].
     pub fn slab_system(&self, index: usize) -> Result<SlabSystem> {
-        let count = self.model.time.steps();
+        let count = self.problem.time.steps();
         if index >= count {
             return Err(Error::BadIndex { what: "slab", index, count });
         }

@@ -33,7 +33,7 @@ pub(crate) struct Family {
     /// The number of functions on an element.
     pub count: usize,
     /// Whether conj b(ξ, τ) = b(ξ, −τ) for every function.
-    pub mirrored: bool,
+    pub time_symmetric: bool,
     source: Source,
     /// Made when a cell first has a potential.
     recurrence: Arc<OnceLock<Recurrence>>,
@@ -45,7 +45,7 @@ impl Family {
             kind: Some(kind),
             order,
             count: functions.count(),
-            mirrored: true,
+            time_symmetric: true,
             source: Source::Everywhere(functions),
             recurrence: Arc::default(),
         };
@@ -59,7 +59,7 @@ impl Family {
                     kind: None,
                     order: count / 2,
                     count,
-                    mirrored: false,
+                    time_symmetric: false,
                     source: Source::Custom(space.clone()),
                     recurrence: Arc::default(),
                 }),

@@ -1,5 +1,6 @@
 //! A basis placed on the elements of a slab.
 
+mod builder;
 mod custom;
 mod element;
 mod expansion;
@@ -7,26 +8,25 @@ mod family;
 mod frame;
 mod functions;
 mod householder;
-mod layer;
 mod monomials;
 mod orthonormal;
-mod placement;
 mod plane_waves;
 mod polynomials;
 mod samples;
 mod scaling;
+mod slab_space;
 mod table;
 mod taylor;
 
+pub(crate) use builder::{SpaceBuilder, SpaceLayout};
 pub use custom::{Extent, Jet, Space};
-pub(crate) use element::{Element, Extra};
+pub(crate) use element::{Derivatives, Element};
 pub(crate) use family::{Choice, Family};
 pub(crate) use functions::Kernels;
-pub(crate) use layer::{Integrand, Layer};
-pub(crate) use placement::{Placer, Sketch};
 pub use plane_waves::PlaneWaves;
 pub use polynomials::Polynomials;
 pub use scaling::Scaling;
+pub(crate) use slab_space::{Integrand, SlabSpace};
 pub(crate) use table::{Products, Table};
 pub use taylor::Taylor;
 

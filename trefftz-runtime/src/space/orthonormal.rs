@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::frame::Frame;
 use super::functions::Functions;
-use super::scaling::Change;
+use super::scaling::BasisTransform;
 use super::table::Table;
 use crate::quadrature::{Rule, TimeRule};
 
@@ -35,17 +35,17 @@ fn shares(time: &TimeRule) -> Vec<f64> {
 }
 
 /// For any functions, from their values at all points of the two rules.
-pub(super) fn by_values(functions: &dyn Functions, frame: &Frame, rule: &Rule, time: &TimeRule) -> Change {
+pub(super) fn by_values(functions: &dyn Functions, frame: &Frame, rule: &Rule, time: &TimeRule) -> BasisTransform {
     let shares = shares(time);
     let rows = |table: &Table, roots: &[f64]| {
         let weights: Vec<f64> =
             shares.iter().flat_map(|share| roots.iter().map(move |root| root * share.sqrt())).collect();
         table.weighted(&weights).view().to_owned()
     };
-    Change::orthonormal(functions.count(), pieces(functions, frame, rule.clone(), time, rows))
+    BasisTransform::orthonormal(functions.count(), pieces(functions, frame, rule.clone(), time, rows))
 }
 
-/// The same for mirrored Trefftz polynomials of order `p`, with a third of the rows.
+/// The same for time-symmetric Trefftz polynomials of order `p`, with a third of the rows.
 ///
 /// Their part along the Legendre polynomial Pₖ(t) is real for even k and imaginary for odd k, and
 /// has only degree 2(p − k) in space. `rule(degree)` is the cell's rule.
@@ -55,7 +55,7 @@ pub(super) fn by_modes(
     p: usize,
     rule: impl Fn(usize) -> Rule,
     time: &TimeRule,
-) -> Change {
+) -> BasisTransform {
     let (shares, duration) = (shares(time), time.weights.iter().sum::<f64>());
     let mode = |k: usize| {
         let legendre = |s: f64| {
@@ -81,5 +81,5 @@ pub(super) fn by_modes(
             rows
         })
     };
-    Change::orthonormal(functions.count(), (0..=p).flat_map(mode))
+    BasisTransform::orthonormal(functions.count(), (0..=p).flat_map(mode))
 }

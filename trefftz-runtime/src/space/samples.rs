@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use super::frame::Frame;
 use super::monomials::Monomials;
-use super::scaling::Change;
+use super::scaling::BasisTransform;
 use crate::error::Result;
 use crate::point::Point;
 use crate::problem::Potential;
@@ -28,8 +28,8 @@ impl Samples {
         if by_time.iter().all(|values| *values == by_time[0]) {
             by_time.truncate(1);
         }
-        let model = &potential.model;
-        let negligible = 1e-17 / (model.rate() * (model.time.end() - model.time.start()));
+        let problem = &potential.problem;
+        let negligible = 1e-17 / (problem.rate() * (problem.time.end() - problem.time.start()));
         Ok(by_time.iter().flatten().any(|v| v.l1_norm() > negligible).then_some(Self { by_time }))
     }
 
@@ -59,7 +59,7 @@ pub(super) struct Fitter {
     /// Their weighted values, and the same made orthonormal.
     plain: Mat<f64>,
     orthonormal: Mat<f64>,
-    change: Mat<f64>,
+    transform: Mat<f64>,
     roots: Vec<f64>,
 }
 
@@ -73,8 +73,8 @@ impl Fitter {
         let total: f64 = weights.iter().map(|w| w.abs()).sum();
         let roots: Vec<f64> = weights.iter().map(|w| (w.abs() / total).sqrt()).collect();
         let plain = Mat::from_fn(roots.len(), used.len(), |q, k| roots[q] * table[(q, used[k])]);
-        let change = Change::orthonormal(used.len(), [plain.clone()].into_iter()).matrix;
-        Self { used, orthonormal: super::product(plain.as_ref(), change.as_ref()), plain, change, roots }
+        let transform = BasisTransform::orthonormal(used.len(), [plain.clone()].into_iter()).matrix;
+        Self { used, orthonormal: super::product(plain.as_ref(), transform.as_ref()), plain, transform, roots }
     }
 
     /// The nonzero coefficients of V′ in the monomials ξʲ σᵏ.
@@ -89,7 +89,7 @@ impl Fitter {
         for _ in 0..2 {
             let rest = &target - super::product(self.plain.as_ref(), coefficients.as_ref());
             coefficients += super::product(
-                self.change.as_ref(),
+                self.transform.as_ref(),
                 super::product(self.orthonormal.transpose(), rest.as_ref()).as_ref(),
             );
         }

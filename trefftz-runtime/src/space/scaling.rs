@@ -22,14 +22,14 @@ const NOISIEST: f64 = 1e-3;
 
 /// An upper triangular change of basis.
 #[derive(Clone, Debug)]
-pub(crate) struct Change {
+pub(crate) struct BasisTransform {
     /// Column j holds new function j in terms of the old ones. It is zero if that is left out.
     pub matrix: Mat<f64>,
     /// The relative rounding error in each new function's values; infinite if it is left out.
     pub noise: Vec<f64>,
 }
 
-impl Change {
+impl BasisTransform {
     pub fn diagonal(factors: &[f64]) -> Self {
         let n = factors.len();
         Self { matrix: Mat::from_fn(n, n, |i, j| if i == j { factors[j] } else { 0.0 }), noise: vec![f64::EPSILON; n] }
@@ -78,20 +78,20 @@ impl Change {
 /// cannot tell from a combination of the earlier ones.
 fn independent_part(r: MatRef<'_, f64>) -> Mat<f64> {
     let n = r.ncols();
-    let (mut q, mut change) = (Mat::<f64>::zeros(n, n), Mat::<f64>::zeros(n, n));
+    let (mut q, mut transform) = (Mat::<f64>::zeros(n, n), Mat::<f64>::zeros(n, n));
     for j in 0..n {
         let mut rest = r.col(j).to_owned();
         let mut recipe = faer::Col::from_fn(n, |i| if i == j { 1.0 } else { 0.0 });
         for _ in 0..2 {
             let overlap = q.subcols(0, j).transpose() * &rest;
             rest -= q.subcols(0, j) * &overlap;
-            recipe -= change.subcols(0, j) * &overlap;
+            recipe -= transform.subcols(0, j) * &overlap;
         }
         let length = rest.norm_l2();
         if f64::EPSILON * recipe.norm_l2() <= NOISIEST * length {
             q.col_mut(j).copy_from(rest / length);
-            change.col_mut(j).copy_from(recipe / length);
+            transform.col_mut(j).copy_from(recipe / length);
         }
     }
-    change
+    transform
 }

@@ -117,17 +117,17 @@ impl Table {
     }
 
     /// The functions after an upper triangular change of basis.
-    pub fn transformed(&self, change: MatRef<'_, f64>) -> Self {
+    pub fn transformed(&self, transform: MatRef<'_, f64>) -> Self {
         let mut out = Self::zeros(self.points, self.functions);
         let (full, upper) = (BlockStructure::Rectangular, BlockStructure::TriangularUpper);
-        triangular::matmul(out.view_mut(), full, Accum::Replace, self.view(), full, change, upper, 1.0, Par::Seq);
+        triangular::matmul(out.view_mut(), full, Accum::Replace, self.view(), full, transform, upper, 1.0, Par::Seq);
         out
     }
 
-    /// Σ_q conj(self[q, i]) · trial[q, j]. On a mirrored rule it is real.
-    pub fn against(&self, trial: &Self, mirrored: bool) -> Products {
+    /// Σ_q conj(self[q, i]) · trial[q, j]. On a time-symmetric rule it is real.
+    pub fn against(&self, trial: &Self, time_symmetric: bool) -> Products {
         let ((test_re, test_im), (trial_re, trial_im)) = (self.halves(), trial.halves());
-        let im = (!mirrored).then(|| {
+        let im = (!time_symmetric).then(|| {
             let mut im = product(test_re.transpose(), trial_im);
             matmul(&mut im, Accum::Add, test_im.transpose(), trial_re, -1.0, Par::Seq);
             im
@@ -136,8 +136,8 @@ impl Table {
     }
 
     /// As [`Self::against`], where this table is `unweighted` times real weights. That is half the work.
-    pub fn against_itself(&self, unweighted: &Self, mirrored: bool) -> Products {
-        let im = (!mirrored)
+    pub fn against_itself(&self, unweighted: &Self, time_symmetric: bool) -> Products {
+        let im = (!time_symmetric)
             .then(|| product(self.halves().0.transpose(), unweighted.halves().1))
             .map(|half| &half - half.transpose());
         Products { re: symmetric_product(self.view(), unweighted.view()), im }

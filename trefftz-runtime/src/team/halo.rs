@@ -2,7 +2,7 @@
 
 use pulp::bytemuck::Pod;
 
-use super::{Share, Team};
+use super::{Partition, Team};
 
 pub(crate) struct Halo {
     team: Team,
@@ -12,11 +12,11 @@ pub(crate) struct Halo {
 
 impl Halo {
     /// `positions(cell)` says where a cell's values are in a vector. Both of its ranks must list equally many.
-    pub fn new<I: IntoIterator<Item = usize>>(share: &Share, positions: impl Fn(u32) -> I) -> Self {
+    pub fn new<I: IntoIterator<Item = usize>>(partition: &Partition, positions: impl Fn(u32) -> I) -> Self {
         let list = |cells: &Vec<u32>| cells.iter().flat_map(|&cell| positions(cell)).collect();
         Self {
-            team: share.team.clone(),
-            peers: share.peers.iter().map(|(&rank, cells)| (rank, cells.each_ref().map(list))).collect(),
+            team: partition.team.clone(),
+            peers: partition.peers.iter().map(|(&rank, cells)| (rank, cells.each_ref().map(list))).collect(),
         }
     }
 

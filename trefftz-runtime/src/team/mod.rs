@@ -3,7 +3,7 @@
 mod halo;
 #[cfg(feature = "mpi")]
 mod mpi;
-mod share;
+mod partition;
 #[cfg(test)]
 pub(crate) mod threads;
 
@@ -12,7 +12,7 @@ use std::sync::Arc;
 use pulp::bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 pub(crate) use halo::Halo;
-pub(crate) use share::Share;
+pub(crate) use partition::Partition;
 
 use crate::error::{Error, Result};
 use crate::lists::Lists;

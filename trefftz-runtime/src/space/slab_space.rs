@@ -7,13 +7,13 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::element::{Element, Extra};
+use super::element::{Derivatives, Element};
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::quadrature::{Rule, TimeRule};
-use crate::team::Share;
+use crate::team::Partition;
 
 /// What a quadrature rule must integrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,13 +36,13 @@ impl Integrand {
     }
 }
 
-pub(crate) struct Layer {
+pub(crate) struct SlabSpace {
     pub mesh: Arc<Geometry>,
-    pub share: Arc<Share>,
-    /// The slab's length in the solver's time, ħt/m. It is zero in a frozen layer, which has one time.
+    pub partition: Arc<Partition>,
+    /// The slab's length in the solver's time, ħt/m. It is zero in a snapshot, which has one time.
     pub step: f64,
     /// Whether conj b(x, t_K + s) = b(x, t_K − s) for every function, which makes the matrix symmetric.
-    pub mirrored: bool,
+    pub time_symmetric: bool,
     /// Whether the potential is real.
     pub real: bool,
     /// Whether the potential changes during the slab.
@@ -60,7 +60,7 @@ pub(crate) struct Layer {
     pub(super) degrees: [usize; 2],
 }
 
-impl Layer {
+impl SlabSpace {
     pub fn class(&self, cell: usize) -> u32 {
         self.classes.of[cell]
     }
@@ -75,7 +75,7 @@ impl Layer {
 
     /// The unknowns of all ranks.
     pub fn all_unknowns(&self) -> usize {
-        self.unknowns() / self.share.held.len() * self.mesh.cells.len()
+        self.unknowns() / self.partition.held.len() * self.mesh.cells.len()
     }
 
     /// Sums `f` over batches of cells or of facets, and over the ranks. The order of the additions
@@ -89,8 +89,8 @@ impl Layer {
         let sums = parts
             .into_iter()
             .try_fold([0.0; N], |sum, part| part.map(|part| std::array::from_fn(|k| sum[k] + part[k])));
-        let mut sums = self.share.team.agree(sums)?;
-        self.share.team.sum_all(&mut sums);
+        let mut sums = self.partition.team.agree(sums)?;
+        self.partition.team.sum_all(&mut sums);
         Ok(sums)
     }
 
@@ -114,18 +114,18 @@ impl Layer {
         if self.step == 0.0 {
             return TimeRule::at(0.0);
         }
-        TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.mirrored)
+        TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.time_symmetric)
     }
 
     /// Evaluates a discrete function on `cells`, at the same points from each one's anchor.
-    /// Returns the values and then each part of `extra`, with a column for each cell.
+    /// Returns the values and then each part of `derivatives`, with a column for each cell.
     pub fn sample(
         &self,
         unknowns: &[Complex64],
         cells: &[u32],
         points: &[Point],
         time: &TimeRule,
-        extra: Extra<'_>,
+        derivatives: Derivatives<'_>,
     ) -> Vec<Mat<Complex64>> {
         let mut runs = cells.chunk_by(|&a, &b| self.class(a as usize) == self.class(b as usize)).map(|run| {
             let element = self.element(run[0] as usize);
@@ -133,14 +133,18 @@ impl Layer {
                 let value = unknowns[self.offsets[run[k / 2] as usize] + i];
                 if k % 2 == 0 { value.re } else { value.im }
             });
-            let mut factors = super::product(element.change.matrix.as_ref(), parts.as_ref());
+            let mut factors = super::product(element.transform.matrix.as_ref(), parts.as_ref());
             let combined =
                 (factors.ncols() < factors.nrows()).then(|| element.functions.combined(factors.as_ref())).flatten();
             if combined.is_some() {
                 factors = Mat::identity(factors.ncols(), factors.ncols());
             }
-            let tables =
-                element.tabulate_functions(combined.as_deref().unwrap_or(&*element.functions), points, time, extra);
+            let tables = element.tabulate_functions(
+                combined.as_deref().unwrap_or(&*element.functions),
+                points,
+                time,
+                derivatives,
+            );
             tables.iter().map(|table| table.sample(factors.as_ref(), time)).collect::<Vec<_>>()
         });
         let mut all = runs.next().unwrap_or_default();

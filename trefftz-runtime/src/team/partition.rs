@@ -8,7 +8,7 @@ use super::Team;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 
-pub(crate) struct Share {
+pub(crate) struct Partition {
     pub team: Team,
     /// The rank of each cell of the mesh.
     owners: Vec<u32>,
@@ -20,7 +20,7 @@ pub(crate) struct Share {
     pub(super) peers: BTreeMap<usize, [Vec<u32>; 2]>,
 }
 
-impl Share {
+impl Partition {
     /// `graph` lists each cell's neighbours.
     pub fn new(team: Team, graph: &Lists) -> Result<Self> {
         let (cells, ranks) = (graph.len(), team.size());
