@@ -1,11 +1,9 @@
 //! The `trefftz` command: problem files in, data and pictures out.
 
 mod commands;
-mod expression;
 mod failure;
 mod input;
 mod kernels;
-mod picture;
 mod run;
 mod setup;
 mod table;

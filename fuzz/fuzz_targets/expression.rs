@@ -3,11 +3,8 @@
 
 #![no_main]
 
-#[path = "../../src/expression/mod.rs"]
-mod expression;
-
-use expression::{Expression, Scope};
 use num_complex::Complex64;
+use trefftz_expression::{Expression, Scope};
 
 const POINTS: [f64; 12] = [0.3, -1.7, 2.0, 0.0, 0.0, 0.0, -1.0, 1e-200, 1e200, 800.0, 1.0, -0.5];
 

@@ -1,10 +1,10 @@
 //! Chooses where to sample ψ for a picture, and what to draw from the samples.
 
 use num_complex::Complex64;
+use trefftz_picture::{Axis, Image, Plane, Show};
 use trefftz_runtime::{Probes, Problem, Slab};
 
 use crate::failure::Outcome;
-use crate::picture::{self, Axis, Image, Plane, Show};
 use crate::setup::{Built, Setup, subdivide};
 
 pub type Samples = Vec<Option<Complex64>>;
@@ -77,7 +77,7 @@ impl<const D: usize> Camera<D> {
             let potential = self.problem.as_ref().map(|problem| self.views[0].probes.potential(problem, t)).transpose();
             let real = |values: Samples| values.iter().map(|v| v.map_or(f64::NAN, |v| v.re)).collect::<Vec<_>>();
             let potential = potential.map_err(std::io::Error::other)?.map(real);
-            return picture::curves(&title, &self.views[0].axes[0], samples, potential.as_deref(), amplitude);
+            return trefftz_picture::curves(&title, &self.views[0].axes[0], samples, potential.as_deref(), amplitude);
         }
         let plane = |view: &View<D>| Plane {
             x: view.axes[0].clone(),
@@ -87,14 +87,14 @@ impl<const D: usize> Camera<D> {
             caption: view.caption.clone(),
             same_scale: true,
         };
-        picture::planes(&title, &self.views.iter().map(plane).collect::<Vec<_>>(), self.show, amplitude)
+        trefftz_picture::planes(&title, &self.views.iter().map(plane).collect::<Vec<_>>(), self.show, amplitude)
     }
 
     /// The x–t map of a 1D run, from the samples of all its rows.
     pub fn draw_map(&self, values: Samples, amplitude: Option<f64>) -> std::io::Result<Image> {
         let (x, y) = (self.views[0].axes[0].clone(), self.time.clone());
         let plane = Plane { x, y, size: [self.len(), MAP_ROWS], values, caption: String::new(), same_scale: false };
-        picture::planes("ψ(x, t)", &[plane], self.show, amplitude)
+        trefftz_picture::planes("ψ(x, t)", &[plane], self.show, amplitude)
     }
 }
 

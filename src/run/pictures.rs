@@ -4,6 +4,7 @@
 use std::io::{self, Write};
 
 use num_complex::Complex64;
+use trefftz_picture::write_gif;
 use trefftz_runtime::Slab;
 use trefftz_runtime::io::write_atomically;
 
@@ -12,7 +13,6 @@ use super::folder::{ANIMATION, Folder, MAP, SPOOL, frame_name};
 use super::note::Note;
 use super::recorder::due;
 use crate::failure::{Failure, Outcome};
-use crate::picture::write_gif;
 use crate::setup::{Built, OutputSetup, Setup, subdivide};
 use crate::world;
 

@@ -1,9 +1,9 @@
 //! The `[boundary]` section.
 
+use trefftz_expression::Expression;
 use trefftz_runtime::{Boundary, Field, Problem};
 
 use super::formulas::{Formulas, field};
-use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::{Node, Value, suggest};
 

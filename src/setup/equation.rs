@@ -1,10 +1,10 @@
 //! The `[equation]` section, and `[absorber]`.
 
+use trefftz_expression::Expression;
 use trefftz_runtime::{Absorber, Problem, Units};
 
 use super::formulas::Formulas;
 use super::source::Source;
-use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::{Node, Value, suggest};
 use crate::table::Interpolation;

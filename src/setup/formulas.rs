@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use num_complex::Complex64;
+use trefftz_expression::{Expression, Fault, Scope};
 use trefftz_runtime::{Field, Units};
 
 use super::constants;
 
-use crate::expression::{Expression, Fault, Scope};
 use crate::failure::{Failure, Outcome};
 use crate::input::{Node, Value};
 

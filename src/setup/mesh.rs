@@ -5,12 +5,12 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use num_complex::Complex64;
+use trefftz_expression::Expression;
 use trefftz_runtime::io::GmshFile;
 use trefftz_runtime::{Mesh, memory_limit};
 
 use super::formulas::Formulas;
 use super::grid::GridSetup;
-use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::{Node, Value};
 

@@ -1,14 +1,14 @@
 //! The `[output]` section.
 
+use trefftz_expression::Expression;
+use trefftz_picture::Show;
 use trefftz_runtime::TimeGrid;
 
 use super::formulas::Formulas;
 use super::grid::subdivide;
 use super::mesh::MeshSetup;
-use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::Node;
-use crate::picture::Show;
 
 pub const KEYS: &[&str] = &[
     "vtu",

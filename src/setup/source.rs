@@ -5,10 +5,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use trefftz_expression::Expression;
 use trefftz_runtime::{Field, Mesh};
 
 use super::formulas::{Formulas, field};
-use crate::expression::Expression;
 use crate::failure::Outcome;
 use crate::input::{Node, Value, read_bytes};
 use crate::table::{Column, Interpolation, Options, Table};

@@ -1,0 +1,5 @@
+//! The error for arguments that cannot be drawn.
+
+pub(crate) fn invalid(message: impl Into<String>) -> std::io::Error {
+    std::io::Error::new(std::io::ErrorKind::InvalidInput, message.into())
+}

@@ -1,0 +1,19 @@
+//! The range of |ψ| that a picture shows.
+
+use num_complex::Complex64;
+
+/// The |ψ| at the top of a scale: `given` if it is usable, or else the largest of `values`, or else 1.
+///
+/// The square of the result is a normal number.
+pub(crate) fn full_scale<'a>(given: Option<f64>, values: impl Iterator<Item = &'a Option<Complex64>>) -> f64 {
+    let largest = || values.flatten().filter(|value| value.is_finite()).map(|value| value.norm()).fold(0.0, f64::max);
+    let amplitude = given.filter(|given| given.is_finite() && *given > 0.0).unwrap_or_else(largest);
+    if amplitude < 1e-150 { 1.0 } else { amplitude.min(1e150) }
+}
+
+/// A sample in units of `amplitude`, or `None` if it cannot be drawn. Values far off the scale are cut, so that
+/// arithmetic on the result cannot overflow.
+pub(crate) fn scaled(value: Option<Complex64>, amplitude: f64) -> Option<Complex64> {
+    let value = value.filter(|value| value.is_finite())?;
+    Some(value / amplitude.max(value.re.abs().max(value.im.abs()) / 1e3))
+}
