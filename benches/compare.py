@@ -1,17 +1,16 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md.
 
-Usage: compare.py PEERS [speed] [size] [scaling] [limits]
+Usage: compare.py [speed] [size] [scaling] [limits]
 
-PEERS is the folder with ngsolve_pade.py and split_step.py, which need `pip install ngsolve scipy`.
-Without a section's name, all are run. The size section needs 8 GB of memory.
+Without a section's name, all are run. The speed section runs the scripts in peers/, which need
+`pip install ngsolve scipy`. The size section needs 8 GB of memory.
 """
 
 import json
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
 
 from measure import ROOT, Summary, build, medians, row, run, table
 
@@ -19,7 +18,7 @@ from measure import ROOT, Summary, build, medians, row, run, table
 RACES = [
     ("bounce-2d", ["ngsolve_pade.py", "bounce-2d"], 7),
     ("bounce-2d-unstructured", ["ngsolve_pade.py", "bounce-2d-unstructured"], 7),
-    ("bounce-3d", ["ngsolve_pade.py", "bounce-3d"], 1),
+    ("bounce-3d", ["ngsolve_pade.py", "bounce-3d"], 3),
     ("oscillator-2d", ["split_step.py"], 5),
 ]
 
@@ -33,11 +32,11 @@ def peer_seconds(command: list[str], replies: list[Summary]) -> float:
     return float(replies[-1]["seconds"])
 
 
-def speed(binary: str, peers: Path) -> None:
+def speed(binary: str) -> None:
     table("Problem", "Our L² error", "Our seconds", "Peer", "Its L² error", "Its seconds", "Speed-up")
     for problem, (script, *arguments), rounds in RACES:
         replies: list[Summary] = []
-        peer = partial(peer_seconds, [sys.executable, str(peers / script), *arguments], replies)
+        peer = partial(peer_seconds, [sys.executable, str(ROOT / "benches" / "peers" / script), *arguments], replies)
         error = run([binary], problem, exact=True)["l2_error"]
         ours, theirs = medians(rounds, partial(wall, binary, problem), peer)
         figures = (f"{replies[0]['l2_error']:.2e}", f"{theirs:.3g}", f"{theirs / ours:.3g}")
@@ -51,7 +50,7 @@ def square(cells: int, steps: int) -> list[str]:
     return [*mesh, f"time.end={steps / 100}", f"time.steps={steps}", "method.p=4", "method.tolerance=1e-12"]
 
 
-def size(binary: str, _: Path) -> None:
+def size(binary: str) -> None:
     table("Problem", "Unknowns a slab", "Solver", "Peak memory", "Seconds for 20 steps")
     cube = ["mesh.cells=23", "method.p=3", "time.end=0.2", "time.steps=20", "method.tolerance=1e-12"]
     bumps = "equation.potential=sin(0.9*x + 0.2*y) + cos(0.7*y)"
@@ -65,18 +64,18 @@ def size(binary: str, _: Path) -> None:
         row(name, f"{result['dofs'] // result['steps']:,}", result["solver"], *figures)
 
 
-def scaling(binary: str, _: Path) -> None:
+def scaling(binary: str) -> None:
     def seconds_a_step(cells: int) -> float:
         return float(run([binary], "bounce-2d", [*square(cells, 30), "method.solver=iterative"])["wall"] / 30)
 
-    table("Change", "Before", "After", "Ratio")
+    table("Change", "Ratio")
     small, large = medians(3, partial(seconds_a_step, 47), partial(seconds_a_step, 149))
-    row("47² to 149² cells, seconds a step", f"{small:.3g}", f"{large:.3g}", f"{large / small:.1f}")
+    row("Seconds a step on 149² cells, over those on 47²", f"{large / small:.1f}")
     one, two = medians(7, *(partial(wall, binary, "bounce-3d", threads) for threads in (1, 2)))
-    row("bounce-3d on 1 to 2 threads, seconds", f"{one:.3g}", f"{two:.3g}", f"{one / two:.2f}")
+    row("Seconds for bounce-3d on one thread, over those on two", f"{one / two:.2f}")
 
 
-def limits(binary: str, _: Path) -> None:
+def limits(binary: str) -> None:
     bench = ["cargo", "bench", "--quiet", "--bench", "machine"]
     machine = json.loads(subprocess.run(bench, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
     exact = run([binary], "bounce-2d-unstructured", ["method.tolerance=1e-12"])["profile"]
@@ -95,11 +94,11 @@ def limits(binary: str, _: Path) -> None:
 
 def main(arguments: list[str]) -> None:
     sections = {section.__name__: section for section in (speed, size, scaling, limits)}
-    if not arguments or not Path(arguments[0]).is_dir() or not set(arguments[1:]) <= set(sections):
+    if not set(arguments) <= set(sections):
         sys.exit(__doc__)
     binary = build()
-    for name in arguments[1:] or sections:
-        sections[name](binary, Path(arguments[0]))
+    for name in arguments or sections:
+        sections[name](binary)
 
 
 if __name__ == "__main__":
