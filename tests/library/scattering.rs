@@ -41,13 +41,16 @@ fn reflection(wavelengths: f64, k: f64) -> f64 {
     (solver.march().unwrap().last().unwrap().unwrap().norm() / solver.initial_fit().unwrap().norm).powi(2)
 }
 
-/// With `--nocapture`, prints the table of `docs/physics.md`.
+/// Every figure of the table in `docs/physics.md` is the measured one, rounded to its digit.
 #[test]
 fn the_absorber_reflects_as_little_as_documented() {
-    for (wavelengths, bound) in [(1.0, 1e-2), (2.0, 1e-4), (3.0, 1e-6), (4.0, 1e-8)] {
-        let reflections = [0.5, 1.0, 2.0].map(|factor| reflection(wavelengths, factor * TAU));
-        println!("{wavelengths} wavelengths: {}", reflections.map(|r| format!("{r:.0e}")).join(" | "));
-        assert!(reflections[1] < bound);
+    let table = include_str!("../../docs/physics.md").split("| At k/2 | At k | At 2k |").nth(1).unwrap();
+    let rows: Vec<&str> = table.lines().skip(2).take_while(|line| line.starts_with('|')).collect();
+    assert_eq!(rows.len(), 4);
+    for row in rows {
+        let figures: Vec<&str> = row.trim_matches('|').split('|').map(str::trim).collect();
+        let reflections = [0.5, 1.0, 2.0].map(|factor| reflection(figures[0].parse().unwrap(), factor * TAU));
+        assert_eq!(reflections.map(|r| format!("{r:.0e}")), figures[1..], "{row}: {reflections:?}");
     }
 }
 

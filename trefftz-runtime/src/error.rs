@@ -60,6 +60,15 @@ pub enum Error {
         /// When it was evaluated.
         t: f64,
     },
+    /// The function of a [`Field::try_new`](crate::Field::try_new) has failed.
+    #[error("{what} failed: {source}")]
+    #[non_exhaustive]
+    Field {
+        /// Which function.
+        what: &'static str,
+        /// Its own error, which `downcast` recovers.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
     /// The request is past a limit of size. Nothing was allocated for it.
     #[error("too large: {0}")]
     TooLarge(String),

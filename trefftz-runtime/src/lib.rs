@@ -44,6 +44,8 @@ mod solver;
 mod space;
 #[cfg(feature = "solver")]
 mod team;
+#[cfg(all(test, feature = "solver"))]
+mod tests;
 
 #[cfg(feature = "solver")]
 pub use {

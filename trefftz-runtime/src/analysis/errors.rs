@@ -3,8 +3,7 @@
 use super::misfit::Misfit;
 use crate::error::{Error, Result};
 use crate::problem::{DynField, Field};
-use crate::solver::jumps::Jumps;
-use crate::solver::{Slab, Solution, Step};
+use crate::solver::{Jumps, Slab, Solution, Step};
 
 /// The distance from an exact solution, in the paper's norms.
 #[derive(Clone, Copy, Debug, PartialEq)]

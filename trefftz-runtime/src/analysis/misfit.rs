@@ -4,11 +4,11 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use crate::error::Result;
+use crate::form::norm;
 use crate::mesh::Side;
 use crate::problem::{BoundaryKind, DynField};
 use crate::quadrature::{Rule, TimeRule};
 use crate::solver::State;
-use crate::solver::jumps::square;
 use crate::space::{Derivatives, Integrand};
 
 const WHAT: &str = "the exact solution";
@@ -28,10 +28,8 @@ impl Misfit<'_> {
         let [sum] = space.total(&space.owned, |cells| {
             let rule = space.cell_rule(cells[0] as usize, Integrand::Errors);
             let exact = state.form.field_at(self.exact, WHAT, cells, &rule.points, t)?;
-            Ok([square(
-                (&state.sample(cells, &rule.points, &time, Derivatives::None)[0] - exact).as_ref(),
-                &rule.weights,
-            )])
+            let error = &state.sample(cells, &rule.points, &time, Derivatives::None)[0] - exact;
+            Ok([norm::total(norm::squares(1.0, &error, &rule.weights))])
         })?;
         Ok(sum)
     }
@@ -45,7 +43,7 @@ impl Misfit<'_> {
             let rule = form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
             let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
             let traces = self.state.sample(&cells, &rule.points, &time, Derivatives::Along(&rule.normals));
-            let factors = if beyond { wall.term.beyond_norm } else { wall.term.norm };
+            let factors = if beyond { wall.norm.plus } else { wall.norm.dg };
             let mut sum = 0.0;
             for k in (0..2).filter(|&k| factors[k] > 0.0) {
                 let exact = match k {
@@ -59,7 +57,7 @@ impl Misfit<'_> {
                         self.exact.normal_derivatives(WHAT, anchor, &rule, t)
                     })?,
                 };
-                sum += 0.5 * factors[k] * square((&traces[k] - exact).as_ref(), &weights);
+                sum += norm::total(norm::squares(0.5 * factors[k], &(&traces[k] - exact), &weights));
             }
             Ok([sum])
         })?;
@@ -74,10 +72,10 @@ impl Misfit<'_> {
             if form.wall(facets[0] as usize).is_some() {
                 return Ok([0.0]);
             }
-            let ((rule, near), (_, far)) = (self.on_side(facets, false, &time)?, self.on_side(facets, true, &time)?);
-            let (weights, penalty) = (time.all_weights(&rule.weights), form.weights(facets[0] as usize));
-            let average = |k: usize| 0.25 * square((&near[k] + &far[k]).as_ref(), &weights);
-            Ok([0.5 * (average(0) / penalty.beta + (1..near.len()).map(average).sum::<f64>() / penalty.alpha)])
+            let (rule, near) = self.on_side(facets, false, &time)?;
+            let (_, far) = self.on_side(facets, true, &time)?;
+            let penalty = form.weights(facets[0] as usize);
+            Ok([norm::total(norm::interior_plus(penalty, &near, &far, &time.all_weights(&rule.weights)))])
         })?;
         Ok(sum)
     }

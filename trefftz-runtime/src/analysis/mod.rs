@@ -1,13 +1,12 @@
 //! Numbers computed from a solution.
 
 mod errors;
-#[cfg(test)]
-mod identities;
 mod initial_fit;
 mod integrals;
 mod misfit;
 mod observables;
 mod sampling;
+mod snapshot;
 mod warnings;
 
 pub use errors::{ErrorMeter, Errors};

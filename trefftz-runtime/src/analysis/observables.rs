@@ -34,7 +34,7 @@ impl<const D: usize> Slab<D> {
     /// `t` is outside the slab, or the potential is not finite.
     pub fn observables(&self, t: f64) -> Result<Observables<D>> {
         let (moments, potential) = (Moments::new(&self.0.state, t)?, &self.0.state.form.potential);
-        let (hbar, variance) = (potential.problem.hbar, |mean: f64, square: f64| (square - mean * mean).max(0.0));
+        let (hbar, variance) = (potential.problem.hbar(), |mean: f64, square: f64| (square - mean * mean).max(0.0));
         let kinetic_energy = 0.5 * potential.problem.kinetic_scale() * moments.wavenumber_squared();
         let potential_energy = if moments.mass > 0.0 { potential.unscale(moments.potential.into()).re } else { 0.0 };
         let along = |f: &dyn Fn([f64; 4]) -> f64| std::array::from_fn(|l| f(moments.axes[l]));

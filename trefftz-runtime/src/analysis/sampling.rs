@@ -62,7 +62,11 @@ impl<const D: usize> Probes<D> {
         let mut values = vec![None; self.0.coordinates.len() / D];
         for &(cell, k) in &self.0.found {
             let x = Point::new(&self.0.coordinates[k * D..][..D]) - self.0.mesh.anchor(cell as usize);
-            values[k] = potential.scaled(cell as usize, &[x], t).ok().map(|v| potential.unscale(v[0]));
+            values[k] = match potential.scaled(cell as usize, &[x], t) {
+                Ok(v) => Some(potential.unscale(v[0])),
+                Err(Error::NotFinite { .. }) => None,
+                Err(error) => return Err(error),
+            };
         }
         Ok(values)
     }

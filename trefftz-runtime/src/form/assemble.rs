@@ -4,8 +4,9 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::Form;
-use super::terms::Traces;
+use super::slab_form::Form;
+use super::terms::{self, UPWIND};
+use super::traces::Traces;
 use crate::linear::{BlockMatrix, Entry};
 use crate::lists::Classes;
 use crate::mesh::Side;
@@ -22,6 +23,28 @@ struct FacetBlocks {
     across: Vec<Block>,
 }
 
+/// What an element adds to the matrix, and to the carry.
+struct CellBlocks {
+    own: Block,
+    carry: Option<Block>,
+}
+
+pub(crate) struct Matrices {
+    pub matrix: BlockMatrix,
+    /// The block-diagonal matrix that turns the unknowns of an equal slab before this one into
+    /// its load. A potential that varies leaves no use for it.
+    pub carry: Option<BlockMatrix>,
+}
+
+/// How many different blocks there are.
+pub(crate) struct BlockCounts {
+    pub diagonal: usize,
+    /// Of interior facets.
+    pub across: usize,
+    /// Of boundary facets with data.
+    pub with_data: usize,
+}
+
 impl Form {
     /// The class of each of a cell's facets, and whether the cell is on its outer side.
     fn parts(&self, cell: usize) -> impl Iterator<Item = (u32, bool)> {
@@ -30,119 +53,120 @@ impl Form {
 
     /// Cells that have the same diagonal block.
     fn diagonals(&self) -> Classes {
-        Classes::new(
-            self.space.partition.owned.iter().map(|&cell| (cell, self.parts(cell as usize).collect::<Vec<_>>())),
-        )
+        let owned = self.space.partition.owned.iter();
+        Classes::new(owned.map(|&cell| (cell, self.parts(cell as usize).collect::<Vec<_>>())))
     }
 
-    /// The numbers of different diagonal blocks, of different interior facets, and of different
-    /// boundary facets with data. It needs no elements.
-    pub fn block_counts(&self) -> [usize; 3] {
+    /// It needs no elements.
+    pub fn block_counts(&self) -> BlockCounts {
         let facets = || (0..self.facets.len()).map(|class| self.facets.first(class));
-        let interior = facets().filter(|&facet| self.space.mesh.facets[facet].outer.is_some()).count();
-        [self.diagonals().len(), interior, facets().filter(|&facet| self.integrand(facet) == Integrand::Data).count()]
+        BlockCounts {
+            diagonal: self.diagonals().len(),
+            across: facets().filter(|&facet| self.space.mesh.facets[facet].outer.is_some()).count(),
+            with_data: facets().filter(|&facet| self.integrand(facet) == Integrand::Data).count(),
+        }
     }
-    /// The slab's matrix, and the block-diagonal matrix that turns the unknowns of an equal
-    /// slab before it into its load. A potential that varies leaves no use for the second.
-    pub fn assemble(&self) -> (BlockMatrix, Option<BlockMatrix>) {
-        let (space, mesh) = (&self.space, &*self.space.mesh);
 
+    pub fn assemble(&self) -> Matrices {
+        let space = &self.space;
         // A few classes of facets at a time bound the scratch memory; adding in order keeps the sums reproducible.
         let classes: Vec<usize> = (0..self.facets.len()).collect();
         let chunks = classes.chunks(8 * rayon::current_num_threads());
-        let work = |chunk: &[usize]| {
-            chunk
-                .par_iter()
-                .with_max_len(1)
-                .map(|&class| self.facet_blocks(self.facets.first(class)))
-                .collect::<Vec<_>>()
-        };
         // A grid has a single element, so the first facets keep the other threads busy.
-        let ((bases, carries), mut ready): ((Vec<_>, Vec<_>), _) = rayon::join(
-            || self.owned_elements().map(|element| self.cell_blocks(element)).unzip(),
-            || chunks.clone().next().map(work),
+        let (cells, mut ready) = rayon::join(
+            || self.owned_elements().map(|element| self.cell_blocks(element)).collect::<Vec<_>>(),
+            || chunks.clone().next().map(|chunk| self.blocks_of_classes(chunk)),
         );
+        let (own, carries): (Vec<_>, Vec<_>) = cells.into_iter().map(|cell| (cell.own, cell.carry)).unzip();
         // Made at once, so that the facets' blocks can reuse the memory that packing frees.
         let carry = carries.into_iter().collect::<Option<_>>().map(|blocks| self.block_diagonal(blocks));
 
         let diagonals = self.diagonals();
         let mut blocks =
-            spread(bases, (0..diagonals.len()).map(|k| space.owned.of[diagonals.first(k)] as usize).collect());
-        let mut users = vec![Vec::new(); self.facets.len()];
-        for diagonal in 0..diagonals.len() {
-            self.parts(diagonals.first(diagonal))
-                .for_each(|(class, outer)| users[class as usize].push((diagonal, outer)));
-        }
-
+            spread(own, (0..diagonals.len()).map(|k| space.owned.of[diagonals.first(k)] as usize).collect());
+        let users = self.users_of_facets(&diagonals);
         let mut entries: Vec<_> =
             space.partition.owned.iter().map(|&cell| Entry::pivot(cell, diagonals.of[cell as usize])).collect();
         for chunk in chunks {
-            let found = ready.take().unwrap_or_else(|| work(chunk));
+            let found = ready.take().unwrap_or_else(|| self.blocks_of_classes(chunk));
             let parts = chunk.iter().zip(&found).flat_map(|(&class, found)| {
                 users[class].iter().map(|&(diagonal, outer)| (diagonal, &found.own[usize::from(outer)]))
             });
             add_all(&mut blocks, parts.collect());
             for (&class, found) in chunk.iter().zip(found) {
-                let first = blocks.len() as u32;
-                for facet in self.facets.members[class].iter().map(|&facet| &mesh.facets[facet as usize]) {
-                    let Some(outer) = facet.outer else { continue };
-                    let forward = Entry::new(facet.inner, outer, first);
-                    let back = if space.time_symmetric {
-                        forward.transposed()
-                    } else {
-                        Entry::new(outer, facet.inner, first + 1)
-                    };
-                    entries.extend([forward, back].into_iter().filter(|entry| space.partition.owns(entry.row)));
-                }
+                self.push_entries(class, blocks.len() as u32, &mut entries);
                 blocks.extend(found.across);
             }
         }
         blocks[..diagonals.len()].par_iter_mut().enumerate().for_each(|(k, block)| {
             finish_diagonal(block, space.element(diagonals.first(k)), space.time_symmetric);
         });
-
-        (BlockMatrix::new(&space.partition, space.offsets.clone(), blocks, entries, space.time_symmetric), carry)
+        let matrix = BlockMatrix::new(&space.partition, space.offsets.clone(), blocks, entries, space.time_symmetric);
+        Matrices { matrix, carry }
     }
 
-    /// i ∫ ψ s̄ at the slab's first time, for ψ of this slab and of an equal slab before it.
-    fn cell_blocks(&self, element: &Element) -> (Block, Option<Block>) {
-        let rule = self.space.cell_rule(element.cell, Integrand::Data);
-        let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Derivatives::None).remove(0);
-        let bottom = at(-0.5 * self.space.step);
-        let test = bottom.weighted(&rule.weights);
-        let (own, carry) = match self.space.time_symmetric {
-            true => test.against_itself_and_conjugate(&bottom).map(Some).into(),
-            false => (
-                Some(test.against_itself(&bottom, false)),
-                (!self.space.varies).then(|| test.against(&at(0.5 * self.space.step), false)),
-            ),
-        };
-        let times_i = |products: Products| Products::sum(&[(Complex64::I, &products)]);
-        let (mut own, carry) = (own.map_or_else(Mat::new, times_i), carry.map(times_i));
-        if !element.solves && self.space.step > 0.0 {
-            self.add_volume_terms(element, &mut own);
+    /// For each class of facets, the diagonal blocks that it adds to, and whether from its outer side.
+    fn users_of_facets(&self, diagonals: &Classes) -> Vec<Vec<(usize, bool)>> {
+        let mut users = vec![Vec::new(); self.facets.len()];
+        for diagonal in 0..diagonals.len() {
+            for (class, outer) in self.parts(diagonals.first(diagonal)) {
+                users[class as usize].push((diagonal, outer));
+            }
         }
-        (own, carry)
+        users
     }
 
-    /// ∫ Sψ (s̄ + iμ conj(Ss)) over the element.
-    fn add_volume_terms(&self, element: &Element, block: &mut Block) {
-        let (rule, time) =
-            (self.space.cell_rule(element.cell, Integrand::Products), self.space.time_rule(Integrand::Products));
+    /// Places the blocks across a class of facets, which start at `first`, in this rank's rows.
+    fn push_entries(&self, class: usize, first: u32, entries: &mut Vec<Entry>) {
+        let space = &self.space;
+        for facet in self.facets.members[class].iter().map(|&facet| &space.mesh.facets[facet as usize]) {
+            let Some(outer) = facet.outer else { continue };
+            let forward = Entry::new(facet.inner, outer, first);
+            let back =
+                if space.time_symmetric { forward.transposed() } else { Entry::new(outer, facet.inner, first + 1) };
+            entries.extend([forward, back].into_iter().filter(|entry| space.partition.owns(entry.row)));
+        }
+    }
+
+    /// The upwind term, for ψ of this slab and of an equal slab before it, and the volume term.
+    fn cell_blocks(&self, element: &Element) -> CellBlocks {
+        let space = &self.space;
+        let rule = space.cell_rule(element.cell, Integrand::Data);
+        let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Derivatives::None).remove(0);
+        let upwind = |products: Products| Products::sum(&[(UPWIND, &products)]);
+        let bottom = at(-0.5 * space.step);
+        let test = bottom.weighted(&rule.weights);
+        let mut blocks = if space.time_symmetric {
+            // The functions at the last time are the conjugates of those at the first.
+            let [own, carry] = test.against_itself_and_conjugate(&bottom).map(upwind);
+            CellBlocks { own, carry: Some(carry) }
+        } else {
+            let carry = if space.varies { None } else { Some(upwind(test.against(&at(0.5 * space.step), false))) };
+            CellBlocks { own: upwind(test.against_itself(&bottom, false)), carry }
+        };
+        if !element.solves && space.step > 0.0 {
+            self.add_volume_term(element, &mut blocks.own);
+        }
+        blocks
+    }
+
+    fn add_volume_term(&self, element: &Element, block: &mut Block) {
+        let rule = self.space.cell_rule(element.cell, Integrand::Products);
+        let time = self.space.time_rule(Integrand::Products);
         let places = 1024usize.div_ceil(time.offsets.len());
         for (k, (points, weights)) in rule.points.chunks(places).zip(rule.weights.chunks(places)).enumerate() {
             let tables = element.tabulate(points, &time, Derivatives::Residual { first: k * places });
             let trial = tables[1].weighted(&time.tabulated_weights(weights));
-            let (with_value, squared) =
-                (tables[0].against(&trial, time.time_symmetric), trial.against_itself(&tables[1], time.time_symmetric));
-            *block += Products::sum(&[(Complex64::ONE, &with_value), (Complex64::I * self.mu(element), &squared)]);
+            let with_value = tables[0].against(&trial, time.time_symmetric);
+            let with_residual = trial.against_itself(&tables[1], time.time_symmetric);
+            *block += terms::volume(self.mu(element), &with_value, &with_residual);
         }
     }
 
     /// i ∫ ψ s̄ on a snapshot.
     pub fn mass_matrix(&self) -> BlockMatrix {
         let block = |element: &Element| {
-            let mut block = self.cell_blocks(element).0;
+            let mut block = self.cell_blocks(element).own;
             finish_diagonal(&mut block, element, false);
             block
         };
@@ -161,6 +185,10 @@ impl Form {
         BlockMatrix::new(&space.partition, space.offsets.clone(), blocks, entries.collect(), space.time_symmetric)
     }
 
+    fn blocks_of_classes(&self, classes: &[usize]) -> Vec<FacetBlocks> {
+        classes.par_iter().with_max_len(1).map(|&class| self.facet_blocks(self.facets.first(class))).collect()
+    }
+
     fn facet_blocks(&self, facet: usize) -> FacetBlocks {
         let traces = |outer| Traces::new(&self.space, Side::new(facet, outer), self.integrand(facet));
         let inner = traces(false);
@@ -168,7 +196,7 @@ impl Form {
             return FacetBlocks { own: vec![inner.own(wall.term.coupling())], across: Vec::new() };
         }
         let outer = traces(true);
-        let [near, far] = [false, true].map(|far| self.weights(facet).interior(far));
+        let [near, far] = [false, true].map(|far| terms::interior(self.weights(facet), far));
         let mut across = vec![inner.across(far, &outer)];
         if !self.space.time_symmetric {
             across.push(outer.across(far, &inner));
@@ -207,7 +235,10 @@ fn finish_diagonal(block: &mut Block, element: &Element, time_symmetric: bool) {
         if element.transform.is_left_out(i) {
             block[(i, i)] = Complex64::I;
         }
-        for j in (0..i).filter(|_| time_symmetric) {
+        if !time_symmetric {
+            continue;
+        }
+        for j in 0..i {
             let kept = if noise[i] >= noise[j] { block[(i, j)] } else { block[(j, i)] };
             (block[(i, j)], block[(j, i)]) = (kept, kept);
         }

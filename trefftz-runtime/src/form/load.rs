@@ -4,8 +4,9 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::Form;
-use super::terms::Traces;
+use super::slab_form::Form;
+use super::terms::UPWIND;
+use super::traces::Traces;
 use crate::error::Result;
 use crate::mesh::Side;
 use crate::point::Point;
@@ -27,7 +28,7 @@ impl Form {
             let element = space.element(cells[0] as usize);
             let rule = space.cell_rule(element.cell, Integrand::Data);
             let mut values = state(cells, &rule.points)?;
-            weigh(&mut values, &rule.weights, Complex64::I);
+            weigh(&mut values, &rule.weights, UPWIND);
             Ok((cells.to_vec(), element.tabulate(&rule.points, &time, Derivatives::None)[0].test(&values, &time)))
         };
         let parts: Vec<Result<Part>> = space.owned.batches().into_par_iter().map(part).collect();

@@ -33,6 +33,20 @@ pub(crate) struct Factors {
     pub length: f64,
 }
 
+impl Factors {
+    /// On a facet whose cells have the mean diameter `h`.
+    pub fn on_facet(&self, h: f64) -> Weights {
+        Weights { alpha: self.alpha / h, beta: self.beta * h }
+    }
+}
+
+/// The penalties on one facet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weights {
+    pub alpha: f64,
+    pub beta: f64,
+}
+
 impl Penalty {
     /// `length` is the size of the domain. It frees μ of the unit of length, on which the paper's depends.
     pub(crate) fn factors(self, order: usize, dim: usize, length: f64) -> Result<Factors> {

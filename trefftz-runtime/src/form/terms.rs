@@ -1,6 +1,6 @@
-//! The facet terms of the form.
+//! The terms of the form A(ψ, s) − ℓ(s), which is equation (2.1) of the paper. s is the test function.
 //!
-//! These are the paper's ultra-weak terms minus Green's identity on each element, which is zero
+//! They are the paper's ultra-weak terms minus Green's identity on each element, which is zero
 //! for Trefftz functions. Every term is then a *residual* of ψ, which vanishes for the exact
 //! solution, times a combination of the test function's traces. So rounding in the test
 //! functions cannot spoil consistency; `docs/method.md` has the details.
@@ -8,9 +8,9 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use crate::mesh::Side;
+use super::penalty::Weights;
 use crate::problem::BoundaryKind;
-use crate::space::{Derivatives, Integrand, Products, SlabSpace, Table};
+use crate::space::Products;
 
 const I: Complex64 = Complex64::I;
 
@@ -29,96 +29,49 @@ fn outer(test: Pair, residual: Pair) -> Coupling {
     test.map(|t| residual.map(|r| t * r))
 }
 
-/// The penalties on one facet.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Weights {
-    pub alpha: f64,
-    pub beta: f64,
+/// The factor of the upwind term i ∫ (ψ − ψ⁻) s̄ at the slab's first time, where ψ⁻ is the slab
+/// before or the initial state. In the paper: the integrals over F^space and F^T in A, and over F⁰ in ℓ.
+pub(crate) const UPWIND: Complex64 = I;
+
+/// ½ ∫ ⟦ψ⟧ (iα s̄ + ½ ∂ₙs̄) + ⟦∂ₙψ⟧ (iβ ∂ₙs̄ − ½ s̄) on an interior facet, for ψ on the test
+/// function's own side or on the far one. In the paper: the integral over F^time in A.
+pub(crate) fn interior(Weights { alpha, beta }: Weights, far: bool) -> Coupling {
+    let jump = outer([0.5 * I * alpha, 0.25.into()], real(if far { -1.0 } else { 1.0 }, 0.0));
+    let flux_jump = outer([(-0.25).into(), 0.5 * I * beta], real(0.0, 1.0));
+    [0, 1].map(|a| [0, 1].map(|b| jump[a][b] + flux_jump[a][b]))
 }
 
-impl Weights {
-    /// ½ ∫ ⟦ψ⟧ (iα s̄ + ½ ∂ₙs̄) + ⟦∂ₙψ⟧ (iβ ∂ₙs̄ − ½ s̄) on an interior facet, for ψ on the test
-    /// function's own side or on the far one.
-    pub fn interior(self, far: bool) -> Coupling {
-        let jump = outer([0.5 * I * self.alpha, 0.25.into()], real(if far { -1.0 } else { 1.0 }, 0.0));
-        let flux_jump = outer([(-0.25).into(), 0.5 * I * self.beta], real(0.0, 1.0));
-        [0, 1].map(|a| [0, 1].map(|b| jump[a][b] + flux_jump[a][b]))
-    }
+/// How the Robin term is shared between the value and the normal derivative.
+pub(super) const DELTA: f64 = 0.5;
 
-    /// The term of a boundary condition.
-    pub fn wall(self, kind: BoundaryKind) -> WallTerm {
-        /// How the Robin term is shared between the value and the normal derivative.
-        const DELTA: f64 = 0.5;
-        let Self { alpha, beta } = self;
-        let (test, norm, beyond_norm, misfit) = match kind {
-            BoundaryKind::Dirichlet => ([I * alpha, 1.0.into()], [alpha, 0.0], [0.0, 1.0 / alpha], alpha),
-            BoundaryKind::Neumann => ([(-1.0).into(), I * beta], [0.0, beta], [1.0 / beta, 0.0], beta),
-            BoundaryKind::Robin(theta) => (
-                [(DELTA - 1.0).into(), I * DELTA / theta],
-                [(1.0 - DELTA) * theta, DELTA / theta],
-                [0.0; 2],
-                DELTA / theta,
-            ),
-        };
-        WallTerm { residual: kind.operator(), test: test.map(|factor| 0.5 * factor), norm, beyond_norm, misfit }
-    }
-}
-
-/// ∫ (residual · ψ − g) (test · s̄) on a boundary facet.
+/// ∫ (residual · ψ − g) (test · s̄) on a boundary facet. In the paper, which has only Dirichlet
+/// walls: the integrals over F^D in A and ℓ.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WallTerm {
     pub residual: Pair,
     pub test: Pair,
-    /// The facet adds ½ ∫ `norm[0]` |w|² + `norm[1]` |∂ₙw|² to the squared DG norm.
-    pub norm: [f64; 2],
-    /// Likewise, what the squared DG⁺ norm adds to that.
-    pub beyond_norm: [f64; 2],
-    /// The facet adds ½ ∫ `misfit` |residual · ψ − g|² to the squared error indicator.
-    pub misfit: f64,
 }
 
 impl WallTerm {
+    pub fn new(kind: BoundaryKind, Weights { alpha, beta }: Weights) -> Self {
+        let test = match kind {
+            // ½ (ψ − g) (iα s̄ + ∂ₙs̄)
+            BoundaryKind::Dirichlet => [I * alpha, 1.0.into()],
+            // ½ (∂ₙψ − g) (−s̄ + iβ ∂ₙs̄)
+            BoundaryKind::Neumann => [(-1.0).into(), I * beta],
+            // ½ (∂ₙψ − iθψ − g) ((δ − 1) s̄ + i (δ/θ) ∂ₙs̄)
+            BoundaryKind::Robin(theta) => [(DELTA - 1.0).into(), I * DELTA / theta],
+        };
+        Self { residual: kind.operator(), test: test.map(|factor| 0.5 * factor) }
+    }
+
     pub fn coupling(&self) -> Coupling {
         outer(self.test, self.residual)
     }
 }
 
-/// An element's basis on one of its time-like facets.
-pub(crate) struct Traces {
-    /// The values and the outward normal derivatives.
-    pub tables: Vec<Table>,
-    /// The same times the weights of the rule.
-    weighted: Vec<Table>,
-    time_symmetric: bool,
-}
-
-impl Traces {
-    pub fn new(space: &SlabSpace, side: Side, integrand: Integrand) -> Self {
-        let (rule, time) = (space.side_rule(side, integrand), space.time_rule(integrand));
-        let element = space.element(space.mesh.cell_of(side));
-        let (tables, weights) = (
-            element.tabulate(&rule.points, &time, Derivatives::Along(&rule.normals)),
-            time.tabulated_weights(&rule.weights),
-        );
-        Self {
-            weighted: tables.iter().map(|table| table.weighted(&weights)).collect(),
-            tables,
-            time_symmetric: time.time_symmetric,
-        }
-    }
-
-    /// The block of `coupling` with these test functions, as rows, and the trial functions of the facet's other side.
-    pub fn across(&self, coupling: Coupling, trial: &Self) -> Mat<Complex64> {
-        let products = [0, 1].map(|a| [0, 1].map(|b| self.weighted[a].against(&trial.tables[b], self.time_symmetric)));
-        Products::sum(&coupling.into_iter().flatten().zip(products.iter().flatten()).collect::<Vec<_>>())
-    }
-
-    /// The block of `coupling` with these functions as test and trial functions.
-    pub fn own(&self, coupling: Coupling) -> Mat<Complex64> {
-        let [value, flux] = [0, 1].map(|k| self.weighted[k].against_itself(&self.tables[k], self.time_symmetric));
-        let mixed = self.weighted[0].against(&self.tables[1], self.time_symmetric);
-        Products::sum(
-            &coupling.into_iter().flatten().zip([&value, &mixed, &mixed.adjoint(), &flux]).collect::<Vec<_>>(),
-        )
-    }
+/// ∫ Sψ (s̄ + iμ conj(Ss)) over an element, from the products of Sψ with s and with Ss.
+/// It is zero in the paper, where Sψ = 0; its Section 4.2 compares with spaces that need it.
+pub(crate) fn volume(mu: f64, with_value: &Products, with_residual: &Products) -> Mat<Complex64> {
+    Products::sum(&[(Complex64::ONE, with_value), (I * mu, with_residual)])
 }

@@ -102,17 +102,17 @@ impl Checkpoint {
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
         records.set_numbers(SHIFT, marcher.plan.builder.potential.shift);
         if let Some(step) = &marcher.latest {
-            let (Ledger { sum, noise, anchor }, driver) = (step.ledger, &marcher.driver);
+            let (Ledger { sum, noise, anchor }, linear) = (step.ledger, &marcher.linear);
             records.set_numbers(
                 PROGRESS,
                 [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor),
             );
             records.set_complex(UNKNOWNS, partition.collect(&step.state.unknowns).iter());
-            records.set_numbers(METHOD, [f64::from(driver.method as u8), driver.debt]);
+            records.set_numbers(METHOD, [f64::from(linear.method as u8), linear.debt]);
             // The history would take many times the memory of the state on rank 0, so a team leaves it out.
             records.set_complex(
                 HISTORY,
-                driver
+                linear
                     .history
                     .entries
                     .iter()
@@ -149,19 +149,19 @@ impl Checkpoint {
         if (step.mass() - mass).abs() > 1e-6 * mass {
             return Err(mismatch("its state belongs to another basis"));
         }
-        let (driver, history) = (&mut marcher.driver, self.0.complex(HISTORY));
+        let (linear, history) = (&mut marcher.linear, self.0.complex(HISTORY));
         let entry = |entry: &[Complex64]| Record {
             sketch: entry[..SKETCH].to_vec(),
             solution: partition.pick(&entry[SKETCH..], width).into(),
             image: None,
         };
-        driver.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
+        linear.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
         // A team does not take over a factorisation that one rank chose for its speed.
         if let [method, debt] = self.0.numbers(METHOD)[..]
             && partition.team.is_alone()
         {
-            driver.debt = debt;
-            driver.prefer(Method::ALL.get(method as usize).copied().unwrap_or(driver.method));
+            linear.debt = debt;
+            linear.prefer(Method::ALL.get(method as usize).copied().unwrap_or(linear.method));
         }
         marcher.latest = Some(step);
         Ok(())
@@ -230,10 +230,10 @@ fn identity(plan: &Plan) -> String {
         mesh.dim,
         time.steps(),
         plan.builder.family.name(),
-        plan.builder.family.order,
+        plan.builder.family.stored_order(),
         plan.builder.scaling,
         plan.penalty,
-        plan.problem.hbar,
-        plan.problem.mass,
+        plan.problem.hbar(),
+        plan.problem.mass(),
     )
 }

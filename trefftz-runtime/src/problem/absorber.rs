@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::{Field, Problem};
+use super::definition::Problem;
+use super::field::Field;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Surface, axis_name, names};
 use crate::point::Point;

@@ -9,7 +9,9 @@ use crate::point::Point;
 use crate::quadrature::Rule;
 
 /// Fills its last argument from flat coordinates and a time.
-type Batch = Arc<dyn Fn(&[f64], f64, &mut [Complex64]) + Send + Sync>;
+type Batch = Arc<dyn Fn(&[f64], f64, &mut [Complex64]) -> Result<(), CallerError> + Send + Sync>;
+
+type CallerError = Box<dyn std::error::Error + Send + Sync>;
 
 /// A complex function of x and t, and optionally its gradient. Clones share the function.
 ///
@@ -56,7 +58,30 @@ impl<const D: usize> Field<D> {
 
     /// A field that is evaluated at many points at once: `f(points, t, values)`.
     pub fn batched(f: impl Fn(&[[f64; D]], f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
-        let values: Batch = Arc::new(move |x, t, out| f(x.as_chunks().0, t, out));
+        Self::try_batched(move |points, t, out| {
+            f(points, t, out);
+            Ok::<(), CallerError>(())
+        })
+    }
+
+    /// As [`Self::new`], for a function that can fail. Whatever evaluates it then stops with
+    /// [`Error::Field`], which holds the function's own error.
+    pub fn try_new<V: Into<Complex64>, E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        f: impl Fn([f64; D], f64) -> Result<V, E> + Send + Sync + 'static,
+    ) -> Self {
+        Self::try_batched(move |points, t, out| {
+            for (out, &x) in out.iter_mut().zip(points) {
+                *out = f(x, t)?.into();
+            }
+            Ok::<(), E>(())
+        })
+    }
+
+    /// As [`Self::batched`], for a function that can fail like that of [`Self::try_new`].
+    pub fn try_batched<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        f: impl Fn(&[[f64; D]], f64, &mut [Complex64]) -> Result<(), E> + Send + Sync + 'static,
+    ) -> Self {
+        let values: Batch = Arc::new(move |x, t, out| f(x.as_chunks().0, t, out).map_err(Into::into));
         Self(DynField { dim: D, values: Some(values), gradients: None, offset: 0.0, steady: false })
     }
 
@@ -77,7 +102,10 @@ impl<const D: usize> Field<D> {
         mut self,
         f: impl Fn(&[[f64; D]], f64, &mut [[Complex64; D]]) + Send + Sync + 'static,
     ) -> Self {
-        self.0.gradients = Some(Arc::new(move |x, t, out| f(x.as_chunks().0, t, out.as_chunks_mut().0)));
+        self.0.gradients = Some(Arc::new(move |x, t, out| {
+            f(x.as_chunks().0, t, out.as_chunks_mut().0);
+            Ok(())
+        }));
         self
     }
 }
@@ -123,6 +151,23 @@ impl DynField {
                 (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs),
                 _ => self.is_constant() && other.is_constant(),
             }
+    }
+
+    /// The field times a number.
+    pub fn times(&self, factor: f64) -> Self {
+        let scaled = |f: Batch| -> Batch {
+            Arc::new(move |x, t, out| {
+                f(x, t, out)?;
+                out.iter_mut().for_each(|value| *value *= factor);
+                Ok(())
+            })
+        };
+        Self {
+            values: self.values.clone().map(scaled),
+            gradients: self.gradients.clone().map(scaled),
+            offset: self.offset * factor,
+            ..*self
+        }
     }
 
     pub fn has_gradient(&self) -> bool {
@@ -171,7 +216,7 @@ impl DynField {
         let mut out = vec![Complex64::ZERO; width * points.len()];
         let Some(f) = f else { return Ok(out) };
         let flat: Vec<f64> = points.iter().flat_map(|x| (0..self.dim).map(|l| origin[l] + x[l])).collect();
-        f(&flat, t, &mut out);
+        f(&flat, t, &mut out).map_err(|source| Error::Field { what, source })?;
         match out.iter().position(|value| !value.is_finite()) {
             Some(at) => Err(Error::NotFinite { what, x: flat[at / width * self.dim..][..self.dim].to_vec(), t }),
             None => Ok(out),

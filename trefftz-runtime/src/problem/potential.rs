@@ -9,33 +9,14 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{DynField, DynProblem, named};
+use super::definition::DynProblem;
+use super::field::DynField;
+use super::named;
 use crate::error::Result;
 use crate::mesh::names;
 use crate::point::Point;
 
 const WHAT: &str = "the potential";
-
-/// The terms of V.
-#[derive(Clone)]
-pub(crate) struct Terms {
-    pub default: DynField,
-    /// Each replaces the default in its region.
-    pub regions: Vec<(String, DynField)>,
-    /// Added everywhere, and already scaled as V′.
-    pub absorbers: Vec<DynField>,
-}
-
-impl Terms {
-    /// 0 is the default, and the regions follow.
-    fn piece(&self, index: u32) -> &DynField {
-        index.checked_sub(1).map_or(&self.default, |k| &self.regions[k as usize].1)
-    }
-
-    fn pieces(&self) -> impl Iterator<Item = &DynField> {
-        (0..=self.regions.len() as u32).map(|index| self.piece(index))
-    }
-}
 
 /// V, resolved to the cells.
 #[derive(Clone)]
@@ -136,7 +117,7 @@ impl Potential {
 
     /// ψ over the function that the solver computes.
     pub fn phase(&self, t: f64) -> Complex64 {
-        let time = (t - self.problem.time.start()) / self.problem.hbar;
+        let time = (t - self.problem.time.start()) / self.problem.hbar();
         self.shift.iter().map(|level| Complex64::cis(-level * time)).product()
     }
 }

@@ -1,6 +1,5 @@
 //! What a run will need, found before it allocates.
 
-use super::Solver;
 use crate::error::{Error, Result};
 use crate::linear::LinearSolver;
 
@@ -49,14 +48,4 @@ pub fn memory_limit() -> f64 {
     #[cfg(unix)]
     let limits = limits.chain([rlimit::Resource::DATA, rlimit::Resource::AS].map(|kind| kind.get_soft().ok()));
     limits.flatten().filter(|&bytes| bytes > 0).map(|bytes| bytes as f64).fold(f64::INFINITY, f64::min)
-}
-
-impl<const D: usize> Solver<D> {
-    /// The size of the run, without assembling anything.
-    ///
-    /// # Errors
-    /// A setting out of range.
-    pub fn estimate(&self) -> Result<Estimate> {
-        Ok(self.plan()?.strategy()?.estimate)
-    }
 }

@@ -5,13 +5,15 @@ use std::time::Instant;
 
 use num_complex::Complex64;
 
-use super::ledger::Step;
+use super::plan::Plan;
 use super::slab::Slab;
 use super::state::State;
-use super::{Plan, SlabSystem};
+use super::step::Step;
+use super::strategy::sparse_bytes;
+use super::system::SlabSystem;
 use crate::error::Result;
-use crate::form::{Form, Loader};
-use crate::linear::{BlockMatrix, Driver, Policy, Profile, System};
+use crate::form::{Form, Loader, Matrices};
+use crate::linear::{BlockMatrix, Policy, Profile, SlabSolver, System};
 
 /// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
 #[must_use = "nothing is solved until the slabs are asked for"]
@@ -25,7 +27,7 @@ impl<const D: usize> March<D> {
 
     /// The solver in use, and where the time has gone.
     pub fn profile(&self) -> Profile {
-        self.0.driver.profile
+        self.0.linear.profile
     }
 }
 
@@ -53,7 +55,7 @@ struct Stage {
 
 impl Stage {
     fn new(form: Form) -> Self {
-        let (matrix, carry) = form.assemble();
+        let Matrices { matrix, carry } = form.assemble();
         Self { system: System::new(matrix), carry, loader: Loader::new(&form), form: Arc::new(form) }
     }
 
@@ -81,7 +83,7 @@ fn incoming(form: &Form, before: Option<&State>) -> Result<Vec<Complex64>> {
 /// A [`March`] with its dimension known at run time.
 pub(crate) struct Marcher {
     pub plan: Plan,
-    pub driver: Driver,
+    pub linear: SlabSolver,
     /// The stages in use, the latest last.
     stages: Vec<Stage>,
     pub latest: Option<Step>,
@@ -90,7 +92,7 @@ pub(crate) struct Marcher {
 
 impl Marcher {
     pub fn new(plan: Plan, policy: Policy) -> Self {
-        Self { plan, driver: Driver::new(policy), stages: Vec::new(), latest: None, failed: false }
+        Self { plan, linear: SlabSolver::new(policy), stages: Vec::new(), latest: None, failed: false }
     }
 
     fn next_index(&self) -> usize {
@@ -114,10 +116,11 @@ impl Marcher {
         /// Steps of alternating lengths reuse their stages if each has at most this many matrix entries.
         const SMALL: usize = 1 << 21;
         const KEPT: usize = 4;
-        let (problem, builder) = (&self.plan.problem, &self.plan.builder);
+        let problem = &self.plan.problem;
+        let builder = &self.plan.builder;
         let step = problem.rate() * problem.time.length(index);
-        if let Some(found) =
-            self.stages.iter().position(|stage| builder.potential.is_steady() && stage.form.space.step == step)
+        if builder.potential.is_steady()
+            && let Some(found) = self.stages.iter().position(|stage| stage.form.space.step == step)
         {
             return Ok(self.stages.remove(found));
         }
@@ -137,20 +140,21 @@ impl Marcher {
     /// The next slab's system, unsolved.
     pub fn into_next_system(mut self) -> Result<SlabSystem> {
         self.stages.clear();
-        let (index, before) = (self.next_index(), self.latest.as_ref().map(|step| &*step.state));
+        let index = self.next_index();
+        let before = self.latest.as_ref().map(|step| &*step.state);
         let form = self.plan.form(index)?;
         let mut load = incoming(&form, before)?;
         Loader::new(&form).add_walls(&form, index, &mut load)?;
-        Ok(SlabSystem { matrix: form.assemble().0, load, factor_bytes: self.plan.sparse_bytes()? })
+        Ok(SlabSystem { matrix: form.assemble().matrix, load, factor_bytes: sparse_bytes(&self.plan)? })
     }
 
     fn advance(&mut self) -> Result<Step> {
         let index = self.next_index();
         let started = Instant::now();
         let mut stage = self.take_stage(index)?;
-        self.driver.profile.assembly_seconds += started.elapsed().as_secs_f64();
+        self.linear.profile.assembly_seconds += started.elapsed().as_secs_f64();
         let load = stage.load(index, self.latest.as_ref().map(|step| &*step.state))?;
-        let answer = self.driver.solve(&mut stage.system, &load)?;
+        let answer = self.linear.solve(&mut stage.system, &load)?;
         let state = State { form: stage.form.clone(), index, unknowns: answer.unknowns };
         let step = Step::after(self.latest.as_ref(), state, answer.defect)?;
         self.stages.push(stage);

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::ledger::Step;
+use super::step::Step;
 use crate::error::Result;
 use crate::space::Derivatives;
 
@@ -40,6 +40,15 @@ impl<const D: usize> Slab<D> {
     /// term. It is made of jumps and of misfits with the data, so it needs no exact solution.
     pub fn error_indicator(&self) -> f64 {
         self.0.squared_indicator().sqrt()
+    }
+
+    /// Where this slab's part of the error indicator arises: one number for each cell of the mesh.
+    /// Their squares add up to what the slab adds to the square of [`Self::error_indicator`].
+    ///
+    /// # Errors
+    /// The data are not finite, or the slab was restored from a checkpoint.
+    pub fn cell_indicators(&self) -> Result<Vec<f64>> {
+        Ok(self.0.squared_cell_indicators()?.into_iter().map(|square| square.max(0.0).sqrt()).collect())
     }
 
     /// ψ(x, t).

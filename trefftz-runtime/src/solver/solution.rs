@@ -58,4 +58,16 @@ impl<const D: usize> Solution<D> {
     pub fn error_indicator(&self) -> f64 {
         self.last().error_indicator()
     }
+
+    /// The error indicator of each cell over the whole run. Their squares add up to that of [`Self::error_indicator`].
+    ///
+    /// # Errors
+    /// The data are not finite.
+    pub fn cell_indicators(&self) -> Result<Vec<f64>> {
+        let mut sums = vec![0.0; self.last().0.state.form.space.mesh.cells.len()];
+        for slab in &self.slabs {
+            sums.iter_mut().zip(slab.0.squared_cell_indicators()?).for_each(|(sum, part)| *sum += part);
+        }
+        Ok(sums.into_iter().map(|square| square.max(0.0).sqrt()).collect())
+    }
 }

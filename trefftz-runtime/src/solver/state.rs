@@ -6,9 +6,8 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::jumps::square;
 use crate::error::{Error, Result};
-use crate::form::Form;
+use crate::form::{Form, norm};
 use crate::point::Point;
 use crate::quadrature::TimeRule;
 use crate::space::{Derivatives, Integrand};
@@ -38,8 +37,10 @@ impl State {
     pub fn instant(&self, t: f64) -> Result<TimeRule> {
         let slack = self.form.problem.time.slack();
         let fraction = ((t - self.start()) / (self.end() - self.start())).clamp(0.0, 1.0);
-        let covered = self.start() - slack <= t && t <= self.end() + slack;
-        covered.then(|| TimeRule::at((fraction - 0.5) * self.form.space.step)).ok_or(Error::OutsideTime { t })
+        if !(self.start() - slack..=self.end() + slack).contains(&t) {
+            return Err(Error::OutsideTime { t });
+        }
+        Ok(TimeRule::at((fraction - 0.5) * self.form.space.step))
     }
 
     /// ‖ψ‖² at a single time.
@@ -47,7 +48,11 @@ impl State {
         let space = &self.form.space;
         let part = |cells: &[u32]| {
             let rule = space.cell_rule(cells[0] as usize, Integrand::Products);
-            square(self.sample(cells, &rule.points, time, Derivatives::None)[0].as_ref(), &rule.weights)
+            norm::total(norm::squares(
+                1.0,
+                &self.sample(cells, &rule.points, time, Derivatives::None)[0],
+                &rule.weights,
+            ))
         };
         space.partition.team.sum(space.owned.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum())
     }
@@ -70,10 +75,12 @@ impl State {
 
     /// The value at one point, followed by the parts of `derivatives`.
     pub fn probe(&self, x: &[f64], t: f64, derivatives: Derivatives<'_>) -> Result<Vec<Complex64>> {
-        let (mesh, point) = (&self.form.space.mesh, Point::new(x));
+        let mesh = &self.form.space.mesh;
+        let point = Point::new(x);
         let time = self.instant(t)?;
         let cell = mesh.locate(point).ok_or_else(|| Error::OutsideMesh { x: x.to_vec() })?;
-        let (partition, mut values) = (&self.form.space.partition, vec![Complex64::ZERO; 1 + mesh.dim]);
+        let partition = &self.form.space.partition;
+        let mut values = vec![Complex64::ZERO; 1 + mesh.dim];
         if partition.owns(cell as u32) {
             let parts = self.sample(&[cell as u32], &[point - mesh.anchor(cell)], &time, derivatives);
             values.iter_mut().zip(parts).for_each(|(value, part)| *value = self.form.potential.phase(t) * part[(0, 0)]);

@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::{Estimate, Solver, memory_limit};
-use crate::error::{Error, Result};
+use super::estimate::{Estimate, memory_limit};
+use crate::error::Result;
 use crate::linear::{BlockMatrix, Condition, LinearSolver, condition};
 
 /// The matrix and the load of a slab. Rows are test functions. Unknowns run cell by cell, and
@@ -36,26 +36,5 @@ impl SlabSystem {
 impl std::fmt::Debug for SlabSystem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "SlabSystem of {} unknowns", self.size())
-    }
-}
-
-impl<const D: usize> Solver<D> {
-    /// Assembles slab `index`, counting from 0. The slabs before it are solved for its load.
-    ///
-    /// # Errors
-    /// No such slab, or those of [`Self::solve`].
-    pub fn slab_system(&self, index: usize) -> Result<SlabSystem> {
-        let count = self.problem.time.steps();
-        if index >= count {
-            return Err(Error::BadIndex { what: "slab", index, count });
-        }
-        if !self.team.is_alone() {
-            return Err(Error::BadSetting(
-                "a slab's system is not collected from several ranks; ask for it on one".into(),
-            ));
-        }
-        let mut march = self.march()?;
-        march.by_ref().take(index).try_for_each(|slab| slab.map(drop))?;
-        march.0.into_next_system()
     }
 }

@@ -28,7 +28,7 @@ enum Source {
 pub(crate) struct Family {
     /// Absent for a space of the user's.
     pub kind: Option<Polynomials>,
-    /// The convergence order p; for a space of the user's, half its size.
+    /// The convergence order p; for a space of the user's, the least p at which the Trefftz space is as large.
     pub order: usize,
     /// The number of functions on an element.
     pub count: usize,
@@ -57,7 +57,7 @@ impl Family {
             Choice::Custom(ref space) => match space.count() {
                 count @ 1..=2000 => Ok(Self {
                     kind: None,
-                    order: count / 2,
+                    order: (0..count).take_while(|&p| Polynomials::Trefftz.dimension(dim, p) < Some(count)).count(),
                     count,
                     time_symmetric: false,
                     source: Source::Custom(space.clone()),
@@ -71,6 +71,11 @@ impl Family {
     /// Tells spaces apart in checkpoints.
     pub fn name(&self) -> String {
         self.kind.map_or(format!("Custom {}", self.count), |kind| format!("{kind:?}"))
+    }
+
+    /// The order by which checkpoints know the space.
+    pub fn stored_order(&self) -> usize {
+        if self.kind.is_some() { self.order } else { self.count / 2 }
     }
 
     pub fn is_trefftz(&self) -> bool {

@@ -82,7 +82,7 @@ impl Monomials {
 }
 
 /// The ways to write `total` as a sum of `parts` numbers, with the first number falling.
-fn compositions(total: usize, parts: usize) -> Vec<Exponents> {
+pub(super) fn compositions(total: usize, parts: usize) -> Vec<Exponents> {
     let starting_with = |first: usize| {
         let rest = if parts == 1 { vec![[0; MAX_DIM + 1]] } else { compositions(total - first, parts - 1) };
         rest.into_iter().map(move |mut exponents| {

@@ -57,7 +57,7 @@ pub(crate) struct SlabSpace {
     /// Where each cell's unknowns start, and their total at the end. Cells that are not held have none.
     pub offsets: Vec<usize>,
     /// The functions' degree in space and in time.
-    pub(super) degrees: [usize; 2],
+    pub degrees: [usize; 2],
 }
 
 impl SlabSpace {

@@ -32,6 +32,8 @@ fn figures(problem: &Problem<2>, solver: Solver<2>) -> Vec<f64> {
         vec![solution.norm(), solution.error_indicator(), errors.dg, errors.l2, fit.misfit, solution.dofs() as f64];
     figures.extend([slab.observables(0.06).unwrap().energy, slab.autocorrelation(0.06).unwrap().im]);
     figures.extend([slab.value([0.6, 0.4], 0.06).unwrap().re, probes[0].unwrap().re, probes[1].unwrap().im]);
+    figures.extend(solution.cell_indicators().unwrap());
+    figures.push(slab.overlap(&slab.to_field(0.055).unwrap(), 0.06).unwrap().im);
     figures
 }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use faer::Mat;
 use num_complex::Complex64;
 
+use crate::form::Matrices;
 use crate::linear::BlockMatrix;
 use crate::prelude::*;
-
 use crate::solver::{Plan, State, Step};
 
 /// Slabs with the given unknowns.
@@ -58,7 +58,7 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
     for plan in plans() {
         let mut random = |_| Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5);
         let w = slabs::<2>(&plan, |state| (0..state.form.space.unknowns()).map(&mut random).collect());
-        let (matrix, carry) = w[0].0.state.form.assemble();
+        let Matrices { matrix, carry } = w[0].0.state.form.assemble();
         let unknowns = |k: usize| &w[k].0.state.unknowns;
         let against =
             |k: usize, y: Vec<Complex64>| unknowns(k).iter().zip(y).map(|(s, y)| s.conj() * y).sum::<Complex64>();
@@ -72,9 +72,9 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
 #[test]
 fn the_matrix_is_complex_symmetric_without_being_made_so() {
     for mut plan in plans() {
-        let shortcut = dense(&plan.form(0).unwrap().assemble().0);
+        let shortcut = dense(&plan.form(0).unwrap().assemble().matrix);
         plan.builder.family.time_symmetric = false;
-        let general = dense(&plan.form(0).unwrap().assemble().0);
+        let general = dense(&plan.form(0).unwrap().assemble().matrix);
         let size = general.norm_max();
         assert!((&general - general.transpose()).norm_max() < 1e-12 * size);
         assert!((&general - &shortcut).norm_max() < 1e-12 * size);

@@ -1,0 +1,176 @@
+//! The public [`Problem`], and the same with its dimension known at run time.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::boundary::{Boundary, BoundaryConditions};
+use super::field::{DynField, Field};
+use super::terms::Terms;
+use super::time::TimeGrid;
+use super::units::Units;
+use crate::error::{Error, Result};
+use crate::mesh::{Geometry, Mesh};
+
+/// The equation iħ ∂ψ/∂t = −ħ²/(2m) Δψ + Vψ on a mesh, with its initial and boundary data.
+#[derive(Clone)]
+#[must_use]
+pub struct Problem<const D: usize>(pub(crate) DynProblem);
+
+impl<const D: usize> Problem<D> {
+    /// A problem with ħ = m = 1, V = 0, and ψ = 0 on the boundary.
+    /// `initial` is evaluated at the first time of the grid.
+    pub fn new(mesh: Mesh<D>, time: TimeGrid, initial: impl Into<Field<D>>) -> Self {
+        let conditions = BoundaryConditions { default: Boundary::<D>::dirichlet(Field::zero()).0, named: Vec::new() };
+        let potential = Terms { default: Field::<D>::zero().0, regions: Vec::new(), absorbers: Vec::new() };
+        Self(DynProblem {
+            mesh: mesh.geometry,
+            time,
+            initial: initial.into().0,
+            conditions,
+            potential,
+            hbar: None,
+            mass: None,
+            normalize: false,
+            units: None,
+        })
+    }
+
+    /// Sets V(x, t) on all cells that have none of their own. It may be complex, with Im V ≤ 0.
+    ///
+    /// While V does not change, the matrix is set up once. [`Field::steady`] saves looking whether it does.
+    pub fn potential(mut self, potential: impl Into<Field<D>>) -> Self {
+        self.0.potential.default = potential.into().0;
+        self
+    }
+
+    /// Sets V(x, t) in a named region. Where one lies within another, the smaller decides.
+    pub fn potential_in(mut self, region: &str, potential: impl Into<Field<D>>) -> Self {
+        self.0.potential.regions.retain(|(known, _)| known != region);
+        self.0.potential.regions.push((region.into(), potential.into().0));
+        self
+    }
+
+    /// Sets ħ.
+    pub fn hbar(self, hbar: f64) -> Self {
+        Self(DynProblem { hbar: Some(hbar), ..self.0 })
+    }
+
+    /// Sets the particle's mass.
+    pub fn mass(self, mass: f64) -> Self {
+        Self(DynProblem { mass: Some(mass), ..self.0 })
+    }
+
+    /// Names the units for the files that are written. Unless [`Self::hbar`] and [`Self::mass`]
+    /// set them, before or after, ħ and the mass are those of an electron in these units.
+    pub fn units(self, units: Units) -> Self {
+        Self(DynProblem { units: Some(units), ..self.0 })
+    }
+
+    /// Scales the initial state to norm 1. The boundary data stay as they are.
+    /// The solver refuses a state whose norm is zero.
+    pub fn normalize(self) -> Self {
+        Self(DynProblem { normalize: true, ..self.0 })
+    }
+
+    /// Sets ψ on all of the boundary that has no condition of its own.
+    pub fn dirichlet(self, data: impl Into<Field<D>>) -> Self {
+        self.default_boundary(Boundary::dirichlet(data))
+    }
+
+    /// Sets the condition on all of the boundary that has none of its own.
+    pub fn default_boundary(mut self, condition: Boundary<D>) -> Self {
+        self.0.conditions.default = condition.0;
+        self
+    }
+
+    /// Sets the condition on a named boundary. Where one lies within another, the smaller decides.
+    /// The solver refuses a name that the mesh lacks, and other overlaps of different conditions.
+    pub fn boundary(mut self, name: &str, condition: Boundary<D>) -> Self {
+        self.0.conditions.named.retain(|(known, _)| known != name);
+        self.0.conditions.named.push((name.into(), condition.0));
+        self
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> Mesh<D> {
+        Mesh { geometry: self.0.mesh.clone() }
+    }
+
+    /// The time slabs.
+    pub fn time(&self) -> &TimeGrid {
+        &self.0.time
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Problem<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Problem on {:?} in {} steps", self.mesh(), self.time().steps())
+    }
+}
+
+/// A [`Problem`] with its dimension known at run time.
+#[derive(Clone)]
+pub(crate) struct DynProblem {
+    pub mesh: Arc<Geometry>,
+    pub time: TimeGrid,
+    pub initial: DynField,
+    pub conditions: BoundaryConditions,
+    pub potential: Terms,
+    /// If they are set.
+    hbar: Option<f64>,
+    mass: Option<f64>,
+    /// Whether `initial` is still to be scaled to norm 1.
+    pub normalize: bool,
+    pub units: Option<Units>,
+}
+
+impl DynProblem {
+    pub fn hbar(&self) -> f64 {
+        self.hbar.or(self.units.map(Units::hbar)).unwrap_or(1.0)
+    }
+
+    pub fn mass(&self) -> f64 {
+        self.mass.or(self.units.map(Units::electron_mass)).unwrap_or(1.0)
+    }
+
+    /// ħ/m: the solver's time, a length squared, for each unit of the user's.
+    pub fn rate(&self) -> f64 {
+        self.hbar() / self.mass()
+    }
+
+    /// ħ²/m: the user's energy for each unit of the solver's, an inverse length squared.
+    pub fn kinetic_scale(&self) -> f64 {
+        self.hbar() * self.rate()
+    }
+
+    pub fn check_constants(&self) -> Result<()> {
+        let hbar = self.hbar();
+        let mass = self.mass();
+        let scales = [hbar, mass, self.kinetic_scale(), self.rate() * self.time.length(0)];
+        if scales.iter().all(|x| x.is_normal() && *x > 0.0) {
+            return Ok(());
+        }
+        Err(Error::BadSetting(format!(
+            "hbar = {hbar:e} and mass = {mass:e} are out of range; give positive numbers in one system of units"
+        )))
+    }
+
+    /// The problem with an initial state of norm 1, as rules of `degree` measure it.
+    pub fn normalized(&self, degree: usize) -> Result<Self> {
+        let on_cell = |cell| {
+            let rule = self.mesh.cell_rule(cell, degree);
+            let psi =
+                self.initial.values("the initial state", self.mesh.anchor(cell), &rule.points, self.time.start())?;
+            Ok(psi.iter().zip(&rule.weights).map(|(psi, w)| w * psi.norm_sqr()).sum::<f64>())
+        };
+        let masses: Vec<Result<f64>> = (0..self.mesh.cells.len()).into_par_iter().map(on_cell).collect();
+        let norm = masses.into_iter().sum::<Result<f64>>()?.sqrt();
+        if !norm.is_normal() {
+            return Err(Error::BadSetting(format!(
+                "the initial state's norm is {norm}, so it cannot be normalised; move it into the mesh"
+            )));
+        }
+        Ok(Self { initial: self.initial.times(norm.recip()), normalize: false, ..self.clone() })
+    }
+}
