@@ -1,12 +1,13 @@
 //! One block of the matrix.
 
 use std::borrow::Cow;
+use std::slice;
 
 use faer::Mat;
 use num_complex::Complex64;
 
 use super::schedule::{Tile, Tiles};
-use super::stream::{Pass, Stream};
+use super::stream::{Operands, Pass, Stream};
 
 /// Columns of a triangle start at multiples of this row, so that vectors line up from one to the next.
 const GROUP: usize = 4;
@@ -23,7 +24,8 @@ pub(crate) enum Block {
 impl Block {
     pub(super) fn triangle(full: &Mat<Complex64>) -> Self {
         let n = full.nrows();
-        let (mut entries, mut starts) = (Vec::with_capacity(n * (n + GROUP + 1) / 2), vec![0]);
+        let mut entries = Vec::with_capacity(n * (n + GROUP + 1) / 2);
+        let mut starts = vec![0];
         for j in 0..n {
             entries.resize(entries.len() + j % GROUP, Complex64::ZERO);
             entries.push(0.5 * full[(j, j)]);
@@ -34,13 +36,14 @@ impl Block {
     }
 
     pub fn full(&self) -> Cow<'_, Mat<Complex64>> {
-        let (entries, starts) = match self {
-            Self::Full(full) => return Cow::Borrowed(full),
-            Self::Triangle { entries, starts } => (entries, starts),
-        };
-        let n = starts.len() - 1;
-        let lower = |i: usize, j: usize| entries[starts[j + 1] - (n - i)];
-        Cow::Owned(Mat::from_fn(n, n, |i, j| lower(i.max(j), i.min(j)) * if i == j { 2.0 } else { 1.0 }))
+        match self {
+            Self::Full(full) => Cow::Borrowed(full),
+            Self::Triangle { entries, starts } => {
+                let n = starts.len() - 1;
+                let lower = |i: usize, j: usize| entries[starts[j + 1] - (n - i)];
+                Cow::Owned(Mat::from_fn(n, n, |i, j| lower(i.max(j), i.min(j)) * if i == j { 2.0 } else { 1.0 }))
+            }
+        }
     }
 }
 
@@ -54,14 +57,21 @@ impl Tiles<Complex64> for Block {
 
     fn for_each_tile(&self, mut visit: impl FnMut(Tile<'_, Complex64>)) {
         let full = self.full();
-        visit((Mat::as_ref(&full), [&(0..full.nrows()), &(0..full.ncols())].map(std::slice::from_ref)));
+        let rows = 0..full.nrows();
+        let cols = 0..full.ncols();
+        visit(Tile { values: Mat::as_ref(&full), rows: slice::from_ref(&rows), cols: slice::from_ref(&cols) });
     }
 
-    fn add_both(&self, plain: (&mut [Complex64], &[Complex64]), transposed: (&mut [Complex64], &[Complex64])) {
+    fn add_both(&self, plain: Operands<'_, Complex64>, transposed: Operands<'_, Complex64>) {
         let column = |j: usize| match self {
             Self::Full(full) => full.col_as_slice(j),
             Self::Triangle { entries, starts } => &entries[starts[j]..starts[j + 1]],
         };
-        Complex64::run(Pass { columns: (self.shape().1, &column), plain: Some(plain), transposed: Some(transposed) });
+        Complex64::run(Pass {
+            column_count: self.shape().1,
+            column: &column,
+            plain: Some(plain),
+            transposed: Some(transposed),
+        });
     }
 }

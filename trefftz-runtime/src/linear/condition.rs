@@ -3,7 +3,8 @@
 use faer::{Col, Mat, Side};
 use num_complex::Complex64;
 
-use super::BlockMatrix;
+use super::failure::failure;
+use super::matrix::BlockMatrix;
 use super::sparse_lu::SparseLu;
 use crate::error::Result;
 
@@ -24,23 +25,26 @@ pub struct Condition {
 }
 
 pub(crate) fn condition(matrix: &BlockMatrix) -> Result<Condition> {
-    let (n, lu) = (matrix.size(), SparseLu::new(matrix)?);
+    let n = matrix.size();
+    let lu = SparseLu::new(matrix)?;
     let steps = if n <= SMALL { n } else { STEPS };
     let largest = largest_eigenvalue(n, steps, |x| {
-        let (y, mut z) = (matrix.apply(x), vec![Complex64::ZERO; n]);
+        let y = matrix.apply(x);
+        let mut z = vec![Complex64::ZERO; n];
         matrix.for_each_scalar(|i, j, value| z[j] += value.conj() * y[i]);
         z
     });
     let inverse = largest_eigenvalue(n, steps, |x| lu.apply(&lu.apply(x, false), true));
     match largest.zip(inverse).map(|(a, b)| a.sqrt() * b.sqrt()) {
         Some(value) if value.is_finite() => Ok(Condition { value, exact: n <= SMALL }),
-        _ => Err(super::failure("the matrix is singular to working precision")),
+        _ => Err(failure("the matrix is singular to working precision")),
     }
 }
 
 /// Of a positive Hermitian operator. Each new vector is made orthogonal to all earlier ones, twice.
 fn largest_eigenvalue(n: usize, steps: usize, apply: impl Fn(&[Complex64]) -> Vec<Complex64>) -> Option<f64> {
-    let (mut basis, mut tridiagonal) = (Mat::<Complex64>::zeros(n, steps), Mat::<f64>::zeros(steps, steps));
+    let mut basis = Mat::<Complex64>::zeros(n, steps);
+    let mut tridiagonal = Mat::<f64>::zeros(steps, steps);
     // Quadratic phases have a share of every eigenvector.
     let mut next = Col::from_fn(n, |i| Complex64::cis((i as f64).powi(2)));
     let mut scale = 0.0;
@@ -63,6 +67,9 @@ fn largest_eigenvalue(n: usize, steps: usize, apply: impl Fn(&[Complex64]) -> Ve
         scale = tridiagonal[(k, k)].max(scale);
     }
     let scaled = tridiagonal / scale;
-    let eigen = scaled.is_all_finite().then(|| scaled.self_adjoint_eigen(Side::Lower).ok())??;
+    if !scaled.is_all_finite() {
+        return None;
+    }
+    let eigen = scaled.self_adjoint_eigen(Side::Lower).ok()?;
     Some(scale * eigen.S()[steps - 1])
 }

@@ -5,7 +5,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
-use super::vector::Scalar;
+use super::scalar::Scalar;
 
 pub(super) fn product<T: Scalar>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
     let mut out = Mat::zeros(a.nrows(), b.ncols());
@@ -26,11 +26,11 @@ pub(super) fn invert<T: Scalar>(mut a: MatMut<'_, T>, symmetric: bool) {
     let (mut first, mut upper, mut lower, mut last) = a.rb_mut().split_at_mut(half, half);
     invert(first.rb_mut(), symmetric);
     let right = product(first.rb(), upper.rb());
-    let general = (!symmetric).then(|| product(lower.rb(), first.rb()));
+    let left = if symmetric { None } else { Some(product(lower.rb(), first.rb())) };
     matmul(last.rb_mut(), Accum::Add, lower.rb(), &right, -T::ONE, Par::Seq);
     invert(last.rb_mut(), symmetric);
     matmul(upper.rb_mut(), Accum::Replace, &right, last.rb(), -T::ONE, Par::Seq);
-    match general {
+    match left {
         Some(left) => matmul(lower.rb_mut(), Accum::Replace, last.rb(), left, -T::ONE, Par::Seq),
         None => lower.copy_from(upper.rb().transpose()),
     }
@@ -40,15 +40,25 @@ pub(super) fn invert<T: Scalar>(mut a: MatMut<'_, T>, symmetric: bool) {
 fn gauss_jordan<T: Scalar>(mut block: MatMut<'_, T>) {
     let n = block.nrows();
     let mut a = [[Complex64::ZERO; 8]; 8];
-    (0..n * n).for_each(|k| a[k / n][k % n] = block[(k / n, k % n)].widen());
+    for i in 0..n {
+        for j in 0..n {
+            a[i][j] = block[(i, j)].widen();
+        }
+    }
     for k in 0..n {
         let pivot = std::mem::replace(&mut a[k][k], Complex64::ONE).finv();
         let row = a[k].map(|x| x * pivot);
         for other in &mut a[..n] {
             let factor = std::mem::take(&mut other[k]);
-            other.iter_mut().zip(row).for_each(|(x, above)| *x -= factor * above);
+            for (x, above) in other.iter_mut().zip(row) {
+                *x -= factor * above;
+            }
         }
         a[k] = row;
     }
-    (0..n * n).for_each(|k| block[(k / n, k % n)] = T::narrow(a[k / n][k % n]));
+    for i in 0..n {
+        for j in 0..n {
+            block[(i, j)] = T::narrow(a[i][j]);
+        }
+    }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use faer::MatRef;
 use num_complex::Complex64;
 
-use super::{BlockMatrix, Corrector, Effort, Entry};
+use super::corrector::{Corrector, Effort};
+use super::matrix::{BlockMatrix, Entry};
 use crate::error::Result;
-use crate::lists::Lists;
+use crate::lists::graph;
 use crate::team::{Partition, Team};
 
 struct Gathered {
@@ -21,44 +22,53 @@ pub(super) fn factorise(
     matrix: &BlockMatrix,
     factorise: impl FnOnce(&BlockMatrix) -> Result<Box<dyn Corrector>>,
 ) -> Result<Box<dyn Corrector>> {
-    let (partition, team) = (&matrix.partition, &matrix.partition.team);
+    let team = &matrix.partition.team;
     if team.is_alone() {
         return factorise(matrix);
     }
-    let (cells, n) = (matrix.offsets.len() - 1, matrix.size() / partition.held.len());
+    let inner = match gather(matrix) {
+        Ok(Some(whole)) => factorise(&whole).map(Some),
+        Ok(None) => Ok(None),
+        Err(error) => Err(error),
+    };
+    Ok(Box::new(Gathered { partition: matrix.partition.clone(), inner: team.agree(inner)? }))
+}
+
+/// The rows of all ranks as one matrix, on rank 0.
+fn gather(matrix: &BlockMatrix) -> Result<Option<BlockMatrix>> {
+    let team = &matrix.partition.team;
+    let n = matrix.size() / matrix.partition.held.len();
+    // An entry travels as three integers, and its block column by column.
     let places =
         team.gather(matrix.entries.iter().map(|entry| [entry.row, entry.col, entry.is_pivot.into()]).collect());
     let blocks = matrix.entries.iter().map(|entry| matrix.block(entry, false, |z| z));
     let numbers = team.gather(blocks.flat_map(|block| (0..n * n).map(move |k| block[(k % n, k / n)])).collect());
-    let whole = || {
-        let entry = |(block, &[row, col, is_pivot]): (u32, &[u32; 3])| Entry {
-            is_pivot: is_pivot == 1,
-            ..Entry::new(row, col, block)
-        };
-        let unpack = |part: Vec<Complex64>| {
-            part.chunks(n * n).map(|block| MatRef::from_column_major_slice(block, n, n).to_owned()).collect::<Vec<_>>()
-        };
-        let mut isolated = Lists::default();
-        (0..cells).for_each(|_| isolated.push([]));
-        let (alone, offsets) =
-            (Arc::new(Partition::new(Team::default(), &isolated)?), (0..=cells).map(|cell| cell * n).collect());
-        let entries = (0..).zip(places.iter().flatten()).map(entry).collect();
-        factorise(&BlockMatrix::new(
-            &alone,
-            offsets,
-            numbers.into_iter().flat_map(unpack).collect(),
-            entries,
-            matrix.symmetric,
-        ))
-    };
-    let inner = team.agree((team.rank() == 0).then(whole).transpose())?;
-    Ok(Box::new(Gathered { partition: partition.clone(), inner }))
+    if team.rank() > 0 {
+        return Ok(None);
+    }
+
+    let mut entries = Vec::new();
+    for (block, &[row, col, is_pivot]) in (0..).zip(places.iter().flatten()) {
+        entries.push(Entry { is_pivot: is_pivot == 1, ..Entry::new(row, col, block) });
+    }
+    let mut blocks = Vec::new();
+    for part in numbers {
+        blocks.extend(part.chunks(n * n).map(|block| MatRef::from_column_major_slice(block, n, n).to_owned()));
+    }
+    let cells = matrix.offsets.len() - 1;
+    // A team of one has no ghosts, so its partition needs no edges.
+    let alone = Arc::new(Partition::new(Team::default(), &graph(cells, std::iter::empty()))?);
+    let offsets = (0..=cells).map(|cell| cell * n).collect();
+    Ok(Some(BlockMatrix::new(&alone, offsets, blocks, entries, matrix.symmetric)))
 }
 
 impl Corrector for Gathered {
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
         let whole = self.partition.collect(residual);
-        let correction = self.inner.as_ref().map_or_else(Vec::new, |inner| inner.correct(&whole, goal, limit, effort));
+        let correction = match &self.inner {
+            Some(inner) => inner.correct(&whole, goal, limit, effort),
+            None => Vec::new(),
+        };
         self.partition.spread(&correction, residual.len() / self.partition.held.len())
     }
 }

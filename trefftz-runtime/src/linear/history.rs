@@ -10,8 +10,8 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::BlockMatrix;
-use super::stream::{Pass, Stream};
+use super::matrix::BlockMatrix;
+use super::stream::{Operands, Pass, Stream};
 use super::vector::{dot, norm, update, zeros};
 
 pub(crate) const SKETCH: usize = 256;
@@ -31,6 +31,13 @@ pub(crate) struct Record {
     pub image: Option<Vec<Complex64>>,
 }
 
+/// A guess at a solution.
+pub(super) struct Prediction {
+    pub x: Vec<Complex64>,
+    /// The matrix times the guess.
+    pub image: Vec<Complex64>,
+}
+
 /// How many slabs are remembered. Large problems keep fewer, as they also go into checkpoints.
 pub(crate) fn depth(unknowns: usize) -> usize {
     if unknowns <= 300_000 { 16 } else { 8 }
@@ -46,7 +53,8 @@ pub(super) fn sketch(load: &[Complex64], matrix: &BlockMatrix) -> Vec<Complex64>
             for (k, value) in (1u64..).zip(&load[matrix.range(cell)]) {
                 let mixed = seed.wrapping_add(k.wrapping_mul(0xD1B5_4A32_D192_ED03));
                 let hash = (mixed ^ (mixed >> 31)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-                sketch[(hash >> 48) as usize % SKETCH] += value * f64::from_bits(1f64.to_bits() | (hash & 1 << 63));
+                let sign = f64::from_bits(1f64.to_bits() | (hash & 1 << 63));
+                sketch[(hash >> 48) as usize % SKETCH] += value * sign;
             }
         }
         sketch
@@ -63,36 +71,30 @@ impl History {
         self.entries.truncate(depth);
     }
 
-    /// A guess for the load that has this sketch, and `matrix` times the guess. If the matrix is
-    /// `fixed`, that product is combined from earlier ones.
-    pub(super) fn predict(&mut self, sketch: &[Complex64], matrix: &BlockMatrix, fixed: bool) -> [Vec<Complex64>; 2] {
+    /// A guess for the load that has this sketch. If the matrix is `fixed`, its product with the guess
+    /// is combined from earlier ones.
+    pub(super) fn predict(&mut self, sketch: &[Complex64], matrix: &BlockMatrix, fixed: bool) -> Prediction {
         let factors = self.fit(sketch);
-        let guess = combine(&factors, self.entries.iter().map(|record| &record.solution[..]).collect(), matrix.size());
+        let solutions: Vec<_> = self.entries.iter().map(|record| &record.solution[..]).collect();
+        let x = combine(&factors, &solutions, matrix.size());
         if !fixed {
-            let image = matrix.apply(&guess);
-            return [guess, image];
+            return Prediction { image: matrix.apply(&x), x };
         }
-        let images = self
-            .entries
-            .iter_mut()
-            .map(|Record { solution, image, .. }| &image.get_or_insert_with(|| matrix.apply(solution))[..]);
-        [guess, combine(&factors, images.collect(), matrix.size())]
+        let mut images = Vec::new();
+        for Record { solution, image, .. } in &mut self.entries {
+            images.push(&image.get_or_insert_with(|| matrix.apply(solution))[..]);
+        }
+        Prediction { x, image: combine(&factors, &images, matrix.size()) }
     }
 
     /// Least squares by Gram–Schmidt. It stops at the first sketch that adds nothing new.
     fn fit(&self, target: &[Complex64]) -> Vec<Complex64> {
+        // The sketches are Q R: `basis` has the columns of Q, and `columns` those of R.
         let mut basis: Vec<Vec<Complex64>> = Vec::new();
-        let reduce = |basis: &[Vec<Complex64>], mut rest: Vec<Complex64>| {
-            let take = |q: &Vec<Complex64>| {
-                let partition = dot(q, &rest, true);
-                update(&mut rest, q, |x, q| x - partition * q);
-                partition
-            };
-            (basis.iter().map(take).collect::<Vec<_>>(), rest)
-        };
         let mut columns = Vec::new();
         for Record { sketch, .. } in &self.entries {
-            let (mut column, rest) = reduce(&basis, sketch.clone());
+            let mut rest = sketch.clone();
+            let mut column = orthogonalise(&mut rest, &basis);
             let length = norm(&rest);
             if length <= 1e-13 * norm(sketch) || !length.is_normal() {
                 break;
@@ -101,22 +103,38 @@ impl History {
             columns.push(column);
             basis.push(rest.iter().map(|x| x / length).collect());
         }
-        let mut factors = reduce(&basis, target.to_vec()).0;
+        // R factors = Qᴴ target.
+        let mut factors = orthogonalise(&mut target.to_vec(), &basis);
         for (k, column) in columns.iter().enumerate().rev() {
             factors[k] /= column[k].re;
-            (0..k).for_each(|i| factors[i] = factors[i] - column[i] * factors[k]);
+            for i in 0..k {
+                factors[i] = factors[i] - column[i] * factors[k];
+            }
         }
         factors
     }
 }
 
-fn combine(factors: &[Complex64], vectors: Vec<&[Complex64]>, size: usize) -> Vec<Complex64> {
+/// Takes from `x` its components along an orthonormal basis, and returns them.
+fn orthogonalise(x: &mut [Complex64], basis: &[Vec<Complex64>]) -> Vec<Complex64> {
+    let mut components = Vec::new();
+    for q in basis {
+        let component = dot(q, x, true);
+        update(x, q, |x, q| x - component * q);
+        components.push(component);
+    }
+    components
+}
+
+/// Σ factorsⱼ vectorsⱼ, over as many vectors as there are factors.
+fn combine(factors: &[Complex64], vectors: &[&[Complex64]], size: usize) -> Vec<Complex64> {
     const CHUNK: usize = 1024;
     let mut sum = zeros(size);
     sum.par_chunks_mut(CHUNK).enumerate().for_each(|(k, sum)| {
         let length = sum.len();
         let column = |j: usize| &vectors[j][k * CHUNK..][..length];
-        Complex64::run(Pass { columns: (factors.len(), &column), plain: Some((sum, factors)), transposed: None });
+        let plain = Some(Operands { y: sum, x: factors });
+        Complex64::run(Pass { column_count: factors.len(), column: &column, plain, transposed: None });
     });
     sum
 }

@@ -1,9 +1,10 @@
 //! Preconditioned Krylov methods. Each starts from zero, runs until the residual is below `goal`,
-//! stalls or has used `limit` products, and returns its approximation with the products used.
+//! stalls or has used `limit` products.
 
 use num_complex::Complex64;
 
-use super::vector::{Scalar, update};
+use super::scalar::Scalar;
+use super::vector::update;
 
 pub(super) trait Operator<T> {
     fn apply(&self, x: &[T]) -> Vec<T>;
@@ -12,40 +13,52 @@ pub(super) trait Operator<T> {
     fn dot(&self, a: &[T], b: &[T], conjugate: bool) -> Complex64;
 }
 
-/// Decides when to stop.
-struct Watch {
+pub(super) struct Approximation<T> {
+    pub x: Vec<T>,
+    /// The products with the operator that it took.
+    pub products: usize,
+}
+
+struct StoppingTest {
     goal: f64,
     limit: usize,
     products: usize,
     /// The residual when it last halved, and the products used by then.
-    milestone: (f64, usize),
+    halved_to: f64,
+    halved_at: usize,
 }
 
-impl Watch {
+impl StoppingTest {
     fn new(goal: f64, limit: usize) -> Self {
-        Self { goal, limit, products: 0, milestone: (f64::INFINITY, 0) }
+        Self { goal, limit, products: 0, halved_to: f64::INFINITY, halved_at: 0 }
     }
 
     /// Whether to spend another product.
     fn proceed<T: Scalar>(&mut self, operator: &impl Operator<T>, r: &[T]) -> bool {
         /// These methods can wander for long on an indefinite problem before they converge.
         const PATIENCE: usize = 1000;
+        const DIVERGED: f64 = 1e8;
         let residual = operator.dot(r, r, true).re.sqrt();
-        if residual < 0.5 * self.milestone.0 {
-            self.milestone = (residual, self.products);
+        if residual < 0.5 * self.halved_to {
+            self.halved_to = residual;
+            self.halved_at = self.products;
         }
-        let proceed =
-            residual > self.goal && residual < 1e8 && self.products < self.limit.min(2 * self.milestone.1 + PATIENCE);
-        self.products += usize::from(proceed);
+        let limit = self.limit.min(2 * self.halved_at + PATIENCE);
+        let proceed = residual > self.goal && residual < DIVERGED && self.products < limit;
+        if proceed {
+            self.products += 1;
+        }
         proceed
     }
 }
 
 /// Conjugate orthogonal conjugate gradients, for a complex symmetric operator.
-pub(super) fn cocg<T: Scalar>(operator: &impl Operator<T>, mut r: Vec<T>, goal: f64, limit: usize) -> (Vec<T>, usize) {
-    let (mut x, mut direction) = (vec![T::default(); r.len()], vec![T::default(); r.len()]);
-    let (mut watch, mut rho) = (Watch::new(goal, limit), 1.0.into());
-    while watch.proceed(operator, &r) {
+pub(super) fn cocg<T: Scalar>(operator: &impl Operator<T>, mut r: Vec<T>, goal: f64, limit: usize) -> Approximation<T> {
+    let mut x = vec![T::default(); r.len()];
+    let mut direction = vec![T::default(); r.len()];
+    let mut rho = Complex64::ONE;
+    let mut test = StoppingTest::new(goal, limit);
+    while test.proceed(operator, &r) {
         let z = operator.precondition(&r);
         let before = std::mem::replace(&mut rho, operator.dot(&r, &z, false));
         let beta = T::narrow(rho / before);
@@ -54,7 +67,7 @@ pub(super) fn cocg<T: Scalar>(operator: &impl Operator<T>, mut r: Vec<T>, goal: 
         let alpha = T::narrow(rho / operator.dot(&direction, &image, false));
         advance(&mut x, &mut r, alpha, &direction, &image);
     }
-    (x, watch.products)
+    Approximation { x, products: test.products }
 }
 
 /// Van der Vorst's BiCGStab, for any operator.
@@ -63,15 +76,18 @@ pub(super) fn bicgstab<T: Scalar>(
     mut r: Vec<T>,
     goal: f64,
     limit: usize,
-) -> (Vec<T>, usize) {
-    let (mut x, mut direction, shadow) = (vec![T::default(); r.len()], r.clone(), r.clone());
-    let (mut watch, mut rho) = (Watch::new(goal, limit), operator.dot(&shadow, &r, true));
-    while watch.proceed(operator, &r) {
+) -> Approximation<T> {
+    let mut x = vec![T::default(); r.len()];
+    let mut direction = r.clone();
+    let shadow = r.clone();
+    let mut rho = operator.dot(&shadow, &r, true);
+    let mut test = StoppingTest::new(goal, limit);
+    while test.proceed(operator, &r) {
         let y = operator.precondition(&direction);
         let v = operator.apply(&y);
         let alpha = rho / operator.dot(&shadow, &v, true);
         advance(&mut x, &mut r, T::narrow(alpha), &y, &v);
-        if !watch.proceed(operator, &r) {
+        if !test.proceed(operator, &r) {
             break;
         }
         let z = operator.precondition(&r);
@@ -79,11 +95,12 @@ pub(super) fn bicgstab<T: Scalar>(
         let omega = operator.dot(&t, &r, true) / operator.dot(&t, &t, true);
         advance(&mut x, &mut r, T::narrow(omega), &z, &t);
         let before = std::mem::replace(&mut rho, operator.dot(&shadow, &r, true));
-        let (beta, omega) = (T::narrow(rho / before * alpha / omega), T::narrow(omega));
+        let beta = T::narrow(rho / before * alpha / omega);
+        let omega = T::narrow(omega);
         update(&mut direction, &v, |p, v| p + -omega * v);
         update(&mut direction, &r, |p, r| r + beta * p);
     }
-    (x, watch.products)
+    Approximation { x, products: test.products }
 }
 
 /// Moves `x` along `direction`, whose product with the operator is `image`.

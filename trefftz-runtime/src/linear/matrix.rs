@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::block::Block;
+use super::dense::invert;
 use super::schedule::{Placement, Schedule, View};
 use super::vector::zeros;
 use crate::team::{Halo, Partition};
@@ -36,6 +37,66 @@ impl Entry {
     pub fn transposed(self) -> Self {
         Self { row: self.col, col: self.row, transpose: !self.transpose, ..self }
     }
+}
+
+/// How often a block stands in a matrix.
+#[derive(Clone, Copy, Default)]
+struct Occurrences {
+    pivot: usize,
+    plain: usize,
+    transposed: usize,
+}
+
+impl Occurrences {
+    fn count(partition: &Partition, entries: &[Entry], blocks: usize) -> Vec<Self> {
+        let mut all = vec![Self::default(); blocks];
+        for entry in entries {
+            // A block between ranks never has its opposite here. Counting it twice keeps it out of a pair.
+            let count = if partition.owns(entry.col) { 1 } else { 2 };
+            let occurrences = &mut all[entry.block as usize];
+            if entry.is_pivot {
+                occurrences.pivot += count;
+            } else if entry.transpose {
+                occurrences.transposed += count;
+            } else {
+                occurrences.plain += count;
+            }
+        }
+        all
+    }
+
+    /// Whether it stands once, on the diagonal.
+    fn is_single_pivot(self) -> bool {
+        matches!(self, Self { pivot: 1, plain: 0, transposed: 0 })
+    }
+
+    /// Whether it stands once on each side of the diagonal.
+    fn is_single_pair(self) -> bool {
+        matches!(self, Self { pivot: 0, plain: 1, transposed: 1 })
+    }
+}
+
+/// Where a product reads each block. In a symmetric matrix, one that is not shared is read once for both of its halves.
+fn placements(entries: &[Entry], offsets: &[usize], occurrences: &[Occurrences], symmetric: bool) -> Vec<Placement> {
+    let mut placements = Vec::new();
+    for entry in entries {
+        let occurrences = occurrences[entry.block as usize];
+        let read_once = symmetric && (occurrences.is_single_pivot() || occurrences.is_single_pair());
+        if read_once && entry.transpose {
+            continue;
+        }
+        let view = if read_once {
+            View::Both
+        } else if entry.transpose {
+            View::Transposed
+        } else {
+            View::Plain
+        };
+        let row = offsets[entry.row as usize];
+        let col = offsets[entry.col as usize];
+        placements.push(Placement { row, col, block: entry.block, view });
+    }
+    placements
 }
 
 /// The rows of one rank's cells. Vectors also have room for its ghosts, which are zero in loads and products.
@@ -69,37 +130,17 @@ impl BlockMatrix {
             .map(|entry| &blocks[entry.block as usize])
             .map(|block| 8.0 * (block.nrows() * block.ncols()) as f64)
             .sum();
-        // A block that stands alone on the diagonal, or once on each side of it, is read once for both of its halves.
-        let mut uses = vec![[0usize; 3]; blocks.len()];
-        // A block between ranks stands on this side alone, and never has its opposite here.
-        for entry in &entries {
-            let kind = if entry.is_pivot { 0 } else { 1 + usize::from(entry.transpose) };
-            uses[entry.block as usize][kind] += if partition.owns(entry.col) { 1 } else { 2 };
-        }
-        let place = |entry: &Entry| {
-            let view = match (symmetric && matches!(uses[entry.block as usize], [1, 0, 0] | [0, 1, 1]), entry.transpose)
-            {
-                (true, true) => return None,
-                (true, false) => View::Both,
-                (false, true) => View::Transposed,
-                (false, false) => View::Plain,
-            };
-            Some(Placement {
-                row: offsets[entry.row as usize],
-                col: offsets[entry.col as usize],
-                block: entry.block,
-                view,
-            })
-        };
-        let schedule = Schedule::new(entries.iter().filter_map(place).collect(), offsets[offsets.len() - 1]);
-        let store = |(full, uses): (Mat<Complex64>, [usize; 3])| {
-            if symmetric && uses == [1, 0, 0] { Block::triangle(&full) } else { Block::Full(full) }
+        let occurrences = Occurrences::count(partition, &entries, blocks.len());
+        let schedule =
+            Schedule::new(placements(&entries, &offsets, &occurrences, symmetric), offsets[offsets.len() - 1]);
+        let store = |(full, occurrences): (Mat<Complex64>, Occurrences)| {
+            if symmetric && occurrences.is_single_pivot() { Block::triangle(&full) } else { Block::Full(full) }
         };
         let halo = Halo::new(partition, |cell| offsets[cell as usize]..offsets[cell as usize + 1]);
         Self {
             partition: partition.clone(),
             halo,
-            blocks: blocks.into_par_iter().zip(uses).map(store).collect(),
+            blocks: blocks.into_par_iter().zip(occurrences).map(store).collect(),
             offsets,
             entries,
             symmetric,
@@ -134,19 +175,21 @@ impl BlockMatrix {
                 .iter()
                 .fold(self.block(entry, false, |z| z), |sum, more| sum + self.block(more, false, |z| z));
             for (j, col) in self.range(entry.col).enumerate() {
-                self.range(entry.row).enumerate().for_each(|(i, row)| visit(row, col, block[(i, j)]));
+                for (i, row) in self.range(entry.row).enumerate() {
+                    visit(row, col, block[(i, j)]);
+                }
             }
         }
     }
 
     /// Solves with a block-diagonal matrix.
     pub fn solve_diagonal(&self, load: &[Complex64]) -> Vec<Complex64> {
-        let invert = |block: &Block| {
+        let inverse_of = |block: &Block| {
             let mut inverse = block.full().into_owned();
-            super::dense::invert(inverse.as_mut(), false);
+            invert(inverse.as_mut(), false);
             inverse
         };
-        let inverses = self.blocks.par_iter().map(invert).collect();
+        let inverses = self.blocks.par_iter().map(inverse_of).collect();
         Self::new(&self.partition, self.offsets.clone(), inverses, self.entries.clone(), false).apply(load)
     }
 

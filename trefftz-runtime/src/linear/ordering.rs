@@ -22,13 +22,13 @@ impl Ordering {
     pub fn new(graph: &Lists) -> Result<Self> {
         let n = graph.len();
         let mut starts = vec![0];
-        starts.extend(graph.iter().scan(0, |end, list| {
-            *end += list.len();
-            Some(*end)
-        }));
+        for neighbours in graph.iter() {
+            starts.push(starts[starts.len() - 1] + neighbours.len());
+        }
         let rows: Vec<usize> = graph.iter().flatten().map(|&row| row as usize).collect();
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
-        let (mut order, mut turns) = (vec![0; n], vec![0; n]);
+        let mut order = vec![0; n];
+        let mut turns = vec![0; n];
         let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));
         let count =
             amd::order(&mut order, &mut turns, pattern, amd::Control::default(), MemStack::new(&mut scratch))

@@ -7,11 +7,22 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use super::stream::add_product;
-use super::vector::Scalar;
+use super::scalar::Scalar;
+use super::stream::{Operands, add_product};
 
 /// A dense part of a block, and the runs of the block's rows and columns that it takes up.
-pub(super) type Tile<'a, T> = (MatRef<'a, T>, [&'a [Range<usize>]; 2]);
+#[derive(Clone, Copy)]
+pub(super) struct Tile<'a, T> {
+    pub values: MatRef<'a, T>,
+    pub rows: &'a [Range<usize>],
+    pub cols: &'a [Range<usize>],
+}
+
+impl<T> Tile<'_, T> {
+    fn transposed(self) -> Self {
+        Self { values: self.values.transpose(), rows: self.cols, cols: self.rows }
+    }
+}
 
 /// A block M as its nonzero parts.
 pub(super) trait Tiles<T: Scalar>: Sync {
@@ -19,10 +30,10 @@ pub(super) trait Tiles<T: Scalar>: Sync {
 
     fn for_each_tile(&self, visit: impl FnMut(Tile<'_, T>));
 
-    /// y += M x for the first `(y, x)`, and y += Mᵀ x for the second, reading M once.
-    fn add_both(&self, plain: (&mut [T], &[T]), transposed: (&mut [T], &[T])) {
-        for (view, (y, x)) in [(View::Plain, plain), (View::Transposed, transposed)] {
-            add_run(self, &[Placement { row: 0, col: 0, block: 0, view }], x, 0, y, &mut Default::default());
+    /// y += M x for `plain`, and y += Mᵀ x for `transposed`, reading M once.
+    fn add_both(&self, plain: Operands<'_, T>, transposed: Operands<'_, T>) {
+        for (view, Operands { y, x }) in [(View::Plain, plain), (View::Transposed, transposed)] {
+            add_run(self, &[Placement { row: 0, col: 0, block: 0, view }], x, 0, y, &mut Scratch::default());
         }
     }
 }
@@ -45,8 +56,27 @@ pub(super) struct Placement {
 }
 
 pub(super) struct Schedule {
-    /// Consecutive rows that one thread computes: the first of them, and their blocks in order.
-    bands: Vec<(usize, Vec<Placement>)>,
+    bands: Vec<Band>,
+}
+
+/// Consecutive rows that one thread computes.
+struct Band {
+    first_row: usize,
+    /// By block and then by view.
+    placements: Vec<Placement>,
+}
+
+/// A part of a product that belongs to the rows of another band.
+struct Spill<T> {
+    row: usize,
+    values: Vec<T>,
+}
+
+/// The vectors that one tile multiplies, side by side, and the results.
+#[derive(Default)]
+struct Scratch<T> {
+    inputs: Vec<T>,
+    outputs: Vec<T>,
 }
 
 impl Schedule {
@@ -63,94 +93,97 @@ impl Schedule {
         let work = placements.len() * (rows / block_rows.len().max(1)).pow(2);
         let threads = if work < SMALL { 1 } else { rayon::current_num_threads() };
         let unshared = work >= 100 * SMALL && placements.iter().all(|placement| placement.view == View::Both);
-        let bands =
-            threads * block_rows.len().div_ceil(threads * if unshared { UNSHARED_HEIGHT } else { HEIGHT }).max(1);
+        let height = if unshared { UNSHARED_HEIGHT } else { HEIGHT };
+        let bands = threads * block_rows.len().div_ceil(threads * height).max(1);
         let band = |rows: &[&[Placement]]| {
-            let mut band = rows.concat();
-            band.sort_by_key(|placement| (placement.block, placement.view));
-            (rows[0][0].row, band)
+            let mut placements = rows.concat();
+            placements.sort_by_key(|placement| (placement.block, placement.view));
+            Band { first_row: rows[0][0].row, placements }
         };
         Self { bands: block_rows.chunks(block_rows.len().div_ceil(bands).max(1)).map(band).collect() }
     }
 
     pub fn placements(&self) -> impl Iterator<Item = &Placement> {
-        self.bands.iter().flat_map(|(_, band)| band)
+        self.bands.iter().flat_map(|band| &band.placements)
     }
 
     /// Adds the product with `x` to `y`.
     pub fn add<T: Scalar>(&self, blocks: &[impl Tiles<T>], x: &[T], y: &mut [T]) {
-        let (mut work, mut rest) = (Vec::with_capacity(self.bands.len()), &mut *y);
-        for (first, band) in self.bands.iter().rev() {
-            work.push((*first, band, rest.split_off_mut(*first..).unwrap_or_default()));
+        let mut work = Vec::with_capacity(self.bands.len());
+        let mut rest = &mut *y;
+        for band in self.bands.iter().rev() {
+            work.push((band, rest.split_off_mut(band.first_row..).unwrap_or_default()));
         }
-        let spills: Vec<_> =
-            work.into_par_iter().with_max_len(1).map(|(first, band, y)| add_band(blocks, band, x, first, y)).collect();
-        spills.into_iter().flatten().for_each(|(row, part)| add(&mut y[row..], &part));
+        let spills: Vec<_> = work.into_par_iter().with_max_len(1).map(|(band, y)| band.add(blocks, x, y)).collect();
+        for spill in spills.into_iter().flatten() {
+            add(&mut y[spill.row..], &spill.values);
+        }
+    }
+}
+
+impl Band {
+    /// `y` holds the band's own rows.
+    fn add<T: Scalar>(&self, blocks: &[impl Tiles<T>], x: &[T], y: &mut [T]) -> Vec<Spill<T>> {
+        let first = self.first_row;
+        let mut scratch = Scratch::default();
+        let mut spills = Vec::new();
+        for run in self.placements.chunk_by(|a, b| (a.block, a.view) == (b.block, b.view)) {
+            let block = &blocks[run[0].block as usize];
+            if run[0].view != View::Both {
+                add_run(block, run, x, first, y, &mut scratch);
+                continue;
+            }
+            for &Placement { row, col, .. } in run {
+                let (rows, cols) = block.shape();
+                let mut opposite = vec![T::default(); cols];
+                block.add_both(
+                    Operands { y: &mut y[row - first..][..rows], x: &x[col..][..cols] },
+                    Operands { y: &mut opposite, x: &x[row..][..rows] },
+                );
+                if (first..first + y.len()).contains(&col) {
+                    add(&mut y[col - first..], &opposite);
+                } else {
+                    spills.push(Spill { row: col, values: opposite });
+                }
+            }
+        }
+        spills
     }
 }
 
 fn add<T: Scalar>(y: &mut [T], x: &[T]) {
-    y.iter_mut().zip(x).for_each(|(y, &x)| *y += x);
-}
-
-/// `y` starts at row `first`. Returns the results that belong to other bands, with their rows.
-fn add_band<T: Scalar>(
-    blocks: &[impl Tiles<T>],
-    band: &[Placement],
-    x: &[T],
-    first: usize,
-    y: &mut [T],
-) -> Vec<(usize, Vec<T>)> {
-    let (mut scratch, mut spills) = (Default::default(), Vec::new());
-    for run in band.chunk_by(|a, b| (a.block, a.view) == (b.block, b.view)) {
-        let block = &blocks[run[0].block as usize];
-        if run[0].view != View::Both {
-            add_run(block, run, x, first, y, &mut scratch);
-            continue;
-        }
-        for &Placement { row, col, .. } in run {
-            let (rows, cols) = block.shape();
-            let mut opposite = vec![T::default(); cols];
-            block.add_both((&mut y[row - first..][..rows], &x[col..][..cols]), (&mut opposite, &x[row..][..rows]));
-            match col.checked_sub(first).filter(|&at| at < y.len()) {
-                Some(at) => add(&mut y[at..], &opposite),
-                None => spills.push((col, opposite)),
-            }
-        }
+    for (y, &x) in y.iter_mut().zip(x) {
+        *y += x;
     }
-    spills
 }
 
-/// The placements of one block in one view.
+/// Multiplies by the placements of one block in one view. `y` starts at row `first`.
 fn add_run<T: Scalar>(
     block: &(impl Tiles<T> + ?Sized),
     run: &[Placement],
     x: &[T],
     first: usize,
     y: &mut [T],
-    scratch: &mut [Vec<T>; 2],
+    scratch: &mut Scratch<T>,
 ) {
-    let ([inputs, outputs], transpose) = (scratch, run[0].view == View::Transposed);
-    block.for_each_tile(|(tile, [rows, cols])| {
-        let (viewed, rows, cols) = if transpose { (tile.transpose(), cols, rows) } else { (tile, rows, cols) };
+    let Scratch { inputs, outputs } = scratch;
+    let transpose = run[0].view == View::Transposed;
+    block.for_each_tile(|stored| {
+        let Tile { values, rows, cols } = if transpose { stored.transposed() } else { stored };
         inputs.clear();
         for placement in run {
-            cols.iter().for_each(|cols| inputs.extend_from_slice(&x[placement.col..][cols.clone()]));
+            for cols in cols {
+                inputs.extend_from_slice(&x[placement.col..][cols.clone()]);
+            }
         }
-        outputs.resize(viewed.nrows() * run.len(), T::default());
+        outputs.resize(values.nrows() * run.len(), T::default());
         if run.len() == 1 {
             outputs.fill(T::default());
-            add_product(outputs, tile, transpose, inputs);
+            add_product(outputs, stored.values, transpose, inputs);
         } else {
-            let product = MatMut::from_column_major_slice_mut(outputs, viewed.nrows(), run.len());
-            matmul(
-                product,
-                Accum::Replace,
-                viewed,
-                MatRef::from_column_major_slice(inputs, viewed.ncols(), run.len()),
-                T::ONE,
-                Par::Seq,
-            );
+            let vectors = MatRef::from_column_major_slice(inputs, values.ncols(), run.len());
+            let products = MatMut::from_column_major_slice_mut(outputs, values.nrows(), run.len());
+            matmul(products, Accum::Replace, values, vectors, T::ONE, Par::Seq);
         }
         let mut rest = &outputs[..];
         for placement in run {

@@ -6,7 +6,9 @@ use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
 
-use super::{BlockMatrix, Corrector, Effort};
+use super::corrector::{Corrector, Effort};
+use super::failure::failure;
+use super::matrix::BlockMatrix;
 use crate::error::{Error, Result};
 
 pub(crate) struct SparseLu {
@@ -21,13 +23,15 @@ impl SparseLu {
         let mut diagonal = vec![Complex64::ZERO; n];
         for entry in matrix.entries.iter().filter(|entry| entry.row == entry.col) {
             let block = matrix.block(entry, false, |z| z);
-            matrix.range(entry.row).enumerate().for_each(|(i, row)| diagonal[row] += block[(i, i)]);
+            for (i, row) in matrix.range(entry.row).enumerate() {
+                diagonal[row] += block[(i, i)];
+            }
         }
         let scales: Vec<f64> = diagonal.iter().map(|d| d.norm().sqrt().recip()).collect();
         let mut triplets = Vec::new();
         matrix.for_each_scalar(|i, j, value| triplets.push(Triplet::new(i, j, value * scales[i] * scales[j])));
         if triplets.iter().any(|triplet| !triplet.val.is_finite()) {
-            return Err(super::failure("the matrix has entries that overflow"));
+            return Err(failure("the matrix has entries that overflow"));
         }
         let failed =
             |cause: String| Error::SolveFailed(format!("the sparse LU reports {cause}; use fewer cells or a lower p"));
@@ -45,7 +49,9 @@ impl SparseLu {
         } else {
             self.lu.solve_in_place(column)
         }
-        x.iter_mut().zip(&self.scales).for_each(|(x, s)| *x *= s);
+        for (x, scale) in x.iter_mut().zip(&self.scales) {
+            *x *= scale;
+        }
         x
     }
 }

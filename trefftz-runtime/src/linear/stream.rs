@@ -19,14 +19,21 @@ pub(super) fn prefetch<T>(item: &T) {
     let _ = item;
 }
 
+/// The vectors of y += M x.
+pub(crate) struct Operands<'a, T> {
+    pub y: &'a mut [T],
+    pub x: &'a [T],
+}
+
 /// One pass over a block M.
 pub(crate) struct Pass<'a, T> {
-    /// The number of columns, and each one from its first nonzero row to the last row.
-    pub columns: (usize, &'a dyn Fn(usize) -> &'a [T]),
-    /// `(y, x)` for y += M x.
-    pub plain: Option<(&'a mut [T], &'a [T])>,
-    /// `(y, x)` for y += Mᵀ x.
-    pub transposed: Option<(&'a mut [T], &'a [T])>,
+    pub column_count: usize,
+    /// Each column, from its first nonzero row to the last row.
+    pub column: &'a dyn Fn(usize) -> &'a [T],
+    /// For y += M x.
+    pub plain: Option<Operands<'a, T>>,
+    /// For y += Mᵀ x.
+    pub transposed: Option<Operands<'a, T>>,
 }
 
 pub(crate) trait Stream: Sized {
@@ -47,12 +54,13 @@ macro_rules! stream {
 
             #[inline(always)]
             fn with_simd<S: pulp::Simd>(mut self, simd: S) {
-                for j in 0..self.columns.0 {
-                    let column = self.columns.1(j);
+                for j in 0..self.column_count {
+                    let column = (self.column)(j);
                     let (body, tail) = S::$split(column);
-                    if let Some((y, x)) = &mut self.plain {
+                    if let Some(Operands { y, x }) = &mut self.plain {
                         let first = y.len() - column.len();
-                        let ((ys, last_ys), factor) = (S::$split_mut(&mut y[first..]), simd.$splat(x[j]));
+                        let (ys, last_ys) = S::$split_mut(&mut y[first..]);
+                        let factor = simd.$splat(x[j]);
                         for (y, a) in ys.iter_mut().zip(body) {
                             prefetch(a);
                             *y = simd.$mul_add(*a, factor, *y);
@@ -61,9 +69,10 @@ macro_rules! stream {
                             *y += a * x[j];
                         }
                     }
-                    if let Some((y, x)) = &mut self.transposed {
-                        let ((xs, last_xs), mut sums) =
-                            (S::$split(&x[x.len() - column.len()..]), [simd.$splat(<$element>::ZERO); 2]);
+                    if let Some(Operands { y, x }) = &mut self.transposed {
+                        let (xs, last_xs) = S::$split(&x[x.len() - column.len()..]);
+                        // Two sums take turns, so that no addition waits for the one before it.
+                        let mut sums = [simd.$splat(<$element>::ZERO); 2];
                         for (a, &x) in body.iter().zip(xs) {
                             prefetch(a);
                             sums = [sums[1], simd.$mul_add(*a, x, sums[0])];
@@ -85,6 +94,12 @@ stream!(Complex32, as_simd_c32s, as_mut_simd_c32s, splat_c32s, mul_add_e_c32s, a
 /// y += the block, or its transpose, times x. The block is stored by columns.
 pub(super) fn add_product<T: Stream>(y: &mut [T], block: faer::MatRef<'_, T>, transpose: bool, x: &[T]) {
     let block = block.try_as_col_major().expect("blocks are stored by columns");
-    let (plain, transposed) = if transpose { (None, Some((y, x))) } else { (Some((y, x)), None) };
-    T::run(Pass { columns: (block.ncols(), &|j| block.col(j).as_slice()), plain, transposed });
+    let column = |j: usize| block.col(j).as_slice();
+    let mut pass = Pass { column_count: block.ncols(), column: &column, plain: None, transposed: None };
+    if transpose {
+        pass.transposed = Some(Operands { y, x });
+    } else {
+        pass.plain = Some(Operands { y, x });
+    }
+    T::run(pass);
 }

@@ -1,0 +1,199 @@
+//! Solves slab after slab: holds each solution to its true residual, and changes method if one fails.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use num_complex::Complex64;
+
+use super::corrector::Effort;
+use super::failure::failure;
+use super::history::{self, History, Record};
+use super::matrix::BlockMatrix;
+use super::method::Method;
+use super::policy::{BreakEven, Policy};
+use super::profile::Profile;
+use super::refinement::{Iterate, Refinement};
+use super::system::{Prepared, System};
+use super::vector::{dot, whole_norm};
+use crate::error::{Error, Result};
+
+pub(crate) struct Answer {
+    pub unknowns: Arc<Vec<Complex64>>,
+    /// Im xᴴ(Ax − b): what the residual adds to the balance of mass.
+    pub defect: f64,
+}
+
+/// How far a method came before it failed.
+struct Stall {
+    relative_residual: f64,
+}
+
+/// The right-hand side b.
+#[derive(Clone, Copy)]
+struct Load<'a> {
+    values: &'a [Complex64],
+    norm: f64,
+}
+
+pub(crate) struct SlabSolver {
+    policy: Policy,
+    pub method: Method,
+    /// The iterations spent beyond what the factorisation's steps would have cost.
+    pub debt: f64,
+    pub history: History,
+    pub profile: Profile,
+}
+
+impl SlabSolver {
+    pub fn new(policy: Policy) -> Self {
+        let method = policy.methods[0];
+        Self {
+            method,
+            policy,
+            debt: 0.0,
+            history: History::default(),
+            profile: Profile { solver: method.solver(), ..Profile::default() },
+        }
+    }
+
+    /// Goes on with `method`, if it may be used.
+    pub fn prefer(&mut self, method: Method) {
+        if self.policy.methods.contains(&method) {
+            self.method = method;
+            self.profile.solver = method.solver();
+        }
+        if !self.method.predicts() {
+            self.history = History::default();
+        }
+    }
+
+    pub fn solve(&mut self, system: &mut System, load: &[Complex64]) -> Result<Answer> {
+        let load = Load { values: load, norm: whole_norm(&system.matrix.partition.team, load) };
+        if !load.norm.is_finite() {
+            return Err(failure("the load overflows"));
+        }
+        loop {
+            let prepared = system.prepare(self.method, &self.policy.red, &mut self.profile)?;
+            let started = Instant::now();
+            let mut effort = Effort::default();
+            let outcome = if prepared.exact {
+                substitute(&prepared, load, &mut effort)
+            } else {
+                self.refine(&prepared, load, &mut effort)
+            };
+            self.account_for(&effort, started);
+            match (outcome, self.next_method()) {
+                (Ok(answer), Some(next)) if self.is_too_slow() => {
+                    self.prefer(next);
+                    return Ok(answer);
+                }
+                (Ok(answer), _) => return Ok(answer),
+                (Err(_), Some(next)) => self.prefer(next),
+                (Err(stall), None) => return Err(self.explain(&stall)),
+            }
+        }
+    }
+
+    /// Solves with a corrector that is only approximate, and remembers the solution.
+    fn refine(&mut self, prepared: &Prepared<'_>, load: Load<'_>, effort: &mut Effort) -> Result<Answer, Stall> {
+        let matrix = prepared.matrix;
+        let sketch = if self.method.predicts() { Some(history::sketch(load.values, matrix)) } else { None };
+        let start = self.first_iterate(matrix, load, sketch.as_deref());
+        let goal = self.policy.tolerance * load.norm;
+        let limit = self.iteration_limit();
+        let best =
+            Refinement { matrix, corrector: prepared.corrector, load: load.values, goal, limit }.run(start, effort);
+
+        let accepted = goal.max(self.residual_floor(matrix, &best.x, load));
+        if best.is_predicted || best.residual_norm > accepted {
+            return Err(Stall { relative_residual: best.residual_norm / load.norm });
+        }
+        let defect = -matrix.partition.team.sum(dot(&best.x, &best.residual, true)).im;
+        let unknowns = Arc::new(best.x);
+        if let Some(sketch) = sketch {
+            let image = if self.policy.fixed { Some(best.image) } else { None };
+            self.history.push(Record { sketch, solution: unknowns.clone(), image }, self.policy.depth);
+        }
+        Ok(Answer { unknowns, defect })
+    }
+
+    /// The prediction from the load's sketch, if there is one and it is better than zero.
+    fn first_iterate(&mut self, matrix: &BlockMatrix, load: Load<'_>, sketch: Option<&[Complex64]>) -> Iterate {
+        if let Some(sketch) = sketch
+            && load.norm > 0.0
+        {
+            let prediction = self.history.predict(sketch, matrix, self.policy.fixed);
+            let guess = Iterate::predicted(prediction, matrix, load.values);
+            if guess.residual_norm < load.norm {
+                return guess;
+            }
+        }
+        Iterate::zero(matrix, load.values)
+    }
+
+    /// The most iterations for this slab: a few more than would make them too slow.
+    fn iteration_limit(&self) -> usize {
+        const MOST: f64 = 50_000.0;
+        match self.policy.break_even {
+            Some(BreakEven { setup, step }) => (setup + step - self.debt + 2.0).min(MOST) as usize,
+            None => MOST as usize,
+        }
+    }
+
+    /// The residual that is accepted whatever the tolerance.
+    fn residual_floor(&self, matrix: &BlockMatrix, x: &[Complex64], load: Load<'_>) -> f64 {
+        // The last resort may be less accurate.
+        if self.method == Method::Sparse {
+            return 1e-6 * load.norm;
+        }
+        // No method gets below the rounding error of the product itself.
+        let team = &matrix.partition.team;
+        let rounding = 100.0 * f64::EPSILON * team.max(matrix.magnitude) * whole_norm(team, x);
+        rounding.min(1e-8 * load.norm)
+    }
+
+    /// Adds one method's work on one slab to the profile and to the debt.
+    fn account_for(&mut self, effort: &Effort, started: Instant) {
+        self.profile.solve_seconds += started.elapsed().as_secs_f64();
+        self.profile.solve_flops += effort.flops;
+        self.profile.iterations += effort.iterations as u64;
+        if let Some(break_even) = self.policy.break_even
+            && self.method.iterates()
+        {
+            self.debt = (self.debt + effort.iterations as f64 - break_even.step).max(0.0);
+        }
+    }
+
+    /// Whether the iterations have wasted the price of a factorisation.
+    fn is_too_slow(&self) -> bool {
+        self.method.iterates() && self.policy.break_even.is_some_and(|break_even| self.debt > break_even.setup)
+    }
+
+    /// The method to turn to. Iterations that are too slow are not followed by other iterations.
+    fn next_method(&self) -> Option<Method> {
+        let too_slow = self.is_too_slow();
+        self.policy.methods.iter().copied().find(|&next| next > self.method && !(too_slow && next.iterates()))
+    }
+
+    /// The error when the last method has failed.
+    fn explain(&self, stall: &Stall) -> Error {
+        let residual = stall.relative_residual;
+        if !self.method.iterates() {
+            return failure(&format!("the relative residual is {residual:.1e}"));
+        }
+        Error::SolveFailed(format!(
+            "the iterations stall at a relative residual of {residual:.1e}, and no factorisation can take over; \
+             use shorter time steps, cells that are less stretched, or a larger tolerance"
+        ))
+    }
+}
+
+/// Solves with an exact factorisation.
+fn substitute(prepared: &Prepared<'_>, load: Load<'_>, effort: &mut Effort) -> Result<Answer, Stall> {
+    let mut unknowns = prepared.corrector.correct(load.values, 0.0, 0, effort);
+    prepared.matrix.halo.fill(&mut unknowns, |_| ());
+    if !whole_norm(&prepared.matrix.partition.team, &unknowns).is_finite() {
+        return Err(Stall { relative_residual: f64::INFINITY });
+    }
+    Ok(Answer { unknowns: unknowns.into(), defect: 0.0 })
+}
