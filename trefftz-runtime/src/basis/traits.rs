@@ -1,6 +1,6 @@
 //! The object-safe view of a basis.
 
-use super::Term;
+use super::term::Term;
 
 /// Polynomial solutions of i ∂ψ/∂t + ½ Δψ = 0 in `D` space dimensions, evaluated in batches.
 ///

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::msh::{self, Contents, Element, Form};
+use super::msh::elements::Element;
+use super::msh::shape::ElementShape;
+use super::msh::{self, Contents};
 use crate::error::{Error, Result};
 use crate::mesh::{Connector, Geometry, Layout, Mesh, Seam, Shape, names};
 
@@ -155,15 +157,15 @@ impl<const D: usize> Mesh<D> {
 }
 
 fn layout(element: &Element<'_>) -> Layout {
-    let shape = match element.form {
-        Form::Point => return Layout::straight(Shape::Point),
-        Form::Line => Shape::Line,
-        Form::Triangle => Shape::Triangle,
-        Form::Quadrilateral => Shape::Quadrilateral,
-        Form::Tetrahedron => Shape::Tetrahedron,
-        Form::Hexahedron => Shape::Hexahedron,
-        Form::Prism => Shape::Prism,
-        Form::Pyramid => Shape::Pyramid,
+    let shape = match element.shape {
+        ElementShape::Point => return Layout::straight(Shape::Point),
+        ElementShape::Line => Shape::Line,
+        ElementShape::Triangle => Shape::Triangle,
+        ElementShape::Quadrilateral => Shape::Quadrilateral,
+        ElementShape::Tetrahedron => Shape::Tetrahedron,
+        ElementShape::Hexahedron => Shape::Hexahedron,
+        ElementShape::Prism => Shape::Prism,
+        ElementShape::Pyramid => Shape::Pyramid,
     };
     let fitting = (2..=3).map(|order| Layout { shape, order }).rfind(|layout| layout.frame() <= element.nodes.len());
     fitting.unwrap_or(Layout::straight(shape))

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use super::write_atomically;
+use super::atomic::write_atomically;
 use crate::error::Result;
 use crate::solver::SlabSystem;
 

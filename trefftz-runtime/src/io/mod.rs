@@ -10,6 +10,7 @@ mod msh;
 mod npz;
 mod records;
 mod series;
+mod version;
 mod vtk;
 
 pub use atomic::write_atomically;
@@ -18,6 +19,3 @@ pub use gmsh::GmshFile;
 pub use npz::NpzWriter;
 pub use series::{Mark, Series};
 pub use vtk::{write_pvd, write_pvtu, write_vtu};
-
-/// The version of the layout of VTU and NPZ files, stored in each.
-const RESULT_VERSION: i32 = 1;

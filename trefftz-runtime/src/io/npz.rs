@@ -8,7 +8,8 @@ use num_complex::Complex64;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::{RESULT_VERSION, write_atomically};
+use super::atomic::write_atomically;
+use super::version::RESULT_VERSION;
 use crate::analysis::Probes;
 use crate::error::Result;
 use crate::mesh::{Mesh, axis_name};

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::write_atomically;
+use super::atomic::write_atomically;
 use crate::error::{Error, Result};
 
 /// The extent of a [`Series`] at one moment. Store it with a checkpoint.

@@ -6,7 +6,8 @@ use std::path::Path;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{RESULT_VERSION, write_atomically};
+use super::atomic::write_atomically;
+use super::version::RESULT_VERSION;
 use crate::error::{Error, Result};
 use crate::problem::Units;
 use crate::solver::{Slab, State};

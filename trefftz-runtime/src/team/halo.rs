@@ -2,7 +2,8 @@
 
 use pulp::bytemuck::Pod;
 
-use super::{Partition, Team};
+use super::partition::Partition;
+use super::ranks::Team;
 
 pub(crate) struct Halo {
     team: Team,

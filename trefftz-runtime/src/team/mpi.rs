@@ -10,7 +10,8 @@ use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
-use super::{Message, Team, Transport};
+use super::ranks::Team;
+use super::transport::{Message, Transport};
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 

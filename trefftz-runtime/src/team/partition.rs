@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use pulp::bytemuck::Pod;
 
-use super::Team;
+use super::ranks::Team;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 

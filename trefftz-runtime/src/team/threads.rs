@@ -4,7 +4,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::{Message, Team, Transport};
+use super::ranks::Team;
+use super::transport::{Message, Transport};
 use crate::error::Result;
 use crate::lists::Lists;
 

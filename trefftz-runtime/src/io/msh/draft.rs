@@ -1,13 +1,14 @@
 //! Gathers what the sections say, in every dimension, and then picks out the mesh.
 
+use super::contents::Contents;
 use super::cursor::{Cursor, WRITE_AGAIN};
-use super::elements::Distinct;
+use super::element_type::ElementType;
+use super::elements::{Distinct, Element};
 use super::groups::{Groups, Listing, Owner};
-use super::kinds::{Kind, outline};
 use super::nodes::Nodes;
 use super::periodic::{self, Link};
+use super::shape::outline;
 use super::skeleton::Skeleton;
-use super::{Contents, Element};
 use std::collections::hash_map::{Entry, HashMap};
 use std::mem::take;
 
@@ -16,11 +17,11 @@ const MEMBERS_PER_BYTE: usize = 8;
 
 /// The elements of one dimension.
 #[derive(Default)]
-struct Layer {
+struct ElementsOfDimension {
     distinct: Distinct,
     listing: Listing,
     /// The type of the highest order, and the place of its first element.
-    highest: Option<(Kind, String)>,
+    highest: Option<(ElementType, String)>,
 }
 
 pub(super) struct Draft {
@@ -28,15 +29,15 @@ pub(super) struct Draft {
     pub groups: Groups,
     pub skeleton: Skeleton,
     pub links: Vec<Link>,
-    layers: [Layer; 4],
+    by_dimension: [ElementsOfDimension; 4],
     file_size: usize,
     element_nodes: Vec<u32>,
 }
 
 /// Reads the number of an element type.
-pub(super) fn kind(cursor: &mut Cursor) -> Result<Kind, String> {
+pub(super) fn read_element_type(cursor: &mut Cursor) -> Result<ElementType, String> {
     const REMEDY: &str = "mesh with lines, triangles, quadrilaterals, tetrahedra, hexahedra, prisms and pyramids";
-    Kind::numbered(cursor.int()?).map_err(|cause| cursor.fault(cause, REMEDY))
+    ElementType::numbered(cursor.int()?).map_err(|cause| cursor.fault(cause, REMEDY))
 }
 
 impl Draft {
@@ -46,34 +47,40 @@ impl Draft {
             groups: Groups::default(),
             skeleton: Skeleton::default(),
             links: Vec::new(),
-            layers: Default::default(),
+            by_dimension: Default::default(),
             file_size,
             element_nodes: Vec::new(),
         }
     }
 
     /// Reads the nodes of the element `tag`.
-    pub fn read_element(&mut self, cursor: &mut Cursor, kind: Kind, tag: u64, owner: Owner) -> Result<(), String> {
-        let layer = &mut self.layers[kind.dim()];
-        if layer.highest.as_ref().is_none_or(|(highest, _)| kind.order > highest.order) {
-            layer.highest = Some((kind, cursor.place()));
+    pub fn read_element(
+        &mut self,
+        cursor: &mut Cursor,
+        element_type: ElementType,
+        tag: u64,
+        owner: Owner,
+    ) -> Result<(), String> {
+        let elements = &mut self.by_dimension[element_type.dim()];
+        if elements.highest.as_ref().is_none_or(|(highest, _)| element_type.order > highest.order) {
+            elements.highest = Some((element_type, cursor.place()));
         }
         self.element_nodes.clear();
-        for _ in 0..kind.nodes {
+        for _ in 0..element_type.nodes {
             let node = cursor.size()?;
             self.element_nodes.push(self.nodes.index(node).ok_or_else(|| {
                 cursor.fault(format_args!("element {tag} uses node {node}, which is missing from $Nodes"), WRITE_AGAIN)
             })?);
         }
-        let index = layer.distinct.insert(Element { form: kind.form, tag, nodes: &self.element_nodes });
+        let index = elements.distinct.insert(Element { shape: element_type.shape, tag, nodes: &self.element_nodes });
         let index = index.ok_or_else(|| cursor.fault("there are more than 2^32 elements", "use a coarser mesh"))?;
-        layer.listing.entry(owner).or_default().push(index);
+        elements.listing.entry(owner).or_default().push(index);
         Ok(())
     }
 
     /// The dimension of the mesh, if its cells are in the file and its types are supported.
     fn checked_dim(&self) -> Result<usize, String> {
-        let dim = self.layers.iter().rposition(|layer| layer.highest.is_some()).unwrap_or(0);
+        let dim = self.by_dimension.iter().rposition(|elements| elements.highest.is_some()).unwrap_or(0);
         let model_dim = self.groups.model_dim();
         if dim < model_dim {
             let (entities, group) =
@@ -91,11 +98,11 @@ impl Draft {
                     .into(),
             );
         }
-        for (kind, place) in [dim, dim - 1].iter().filter_map(|&dim| self.layers[dim].highest.as_ref()) {
-            if !kind.is_supported_in(dim) {
+        for (element_type, place) in [dim, dim - 1].iter().filter_map(|&dim| self.by_dimension[dim].highest.as_ref()) {
+            if !element_type.is_supported_in(dim) {
                 let orders = if dim == 3 { "1 or 2" } else { "1, 2 or 3" };
                 return Err(format!(
-                    "{place}: the {kind} is not supported in a {dim}D mesh; remesh with Mesh.ElementOrder = {orders}"
+                    "{place}: the {element_type} is not supported in a {dim}D mesh; remesh with Mesh.ElementOrder = {orders}"
                 ));
             }
         }
@@ -105,12 +112,12 @@ impl Draft {
     /// The corner nodes of the elements of dimension `dim`, by entity of the model. A linked entity whose elements are
     /// not in the file has all its nodes instead, where they are known.
     fn corners(&self, dim: usize) -> HashMap<u32, Vec<u32>> {
-        let layer = &self.layers[dim];
+        let elements = &self.by_dimension[dim];
         let mut corners = HashMap::<u32, Vec<u32>>::new();
-        for (owner, members) in layer.listing.iter().filter(|(owner, _)| owner.entity != 0) {
+        for (owner, members) in elements.listing.iter().filter(|(owner, _)| owner.entity != 0) {
             let nodes = corners.entry(self.groups.parent(dim, owner.entity)).or_default();
-            for element in members.iter().map(|&index| layer.distinct.elements.get(index as usize)) {
-                nodes.extend(&element.nodes[..outline(element.form).corners]);
+            for element in members.iter().map(|&index| elements.distinct.elements.get(index as usize)) {
+                nodes.extend(&element.nodes[..outline(element.shape).corners]);
             }
         }
         for nodes in corners.values_mut() {
@@ -133,11 +140,11 @@ impl Draft {
         let limit = self.file_size.saturating_mul(MEMBERS_PER_BYTE);
         Ok(Contents {
             dim,
-            regions: self.groups.collect(dim, &self.layers[dim].listing, limit)?,
-            boundaries: self.groups.collect(dim - 1, &self.layers[dim - 1].listing, limit)?,
+            regions: self.groups.collect(dim, &self.by_dimension[dim].listing, limit)?,
+            boundaries: self.groups.collect(dim - 1, &self.by_dimension[dim - 1].listing, limit)?,
             periodic: periodic::pairs(&self.links, dim - 1, &self.nodes, &self.corners(dim - 1), self.file_size),
-            cells: take(&mut self.layers[dim].distinct.elements),
-            facets: take(&mut self.layers[dim - 1].distinct.elements),
+            cells: take(&mut self.by_dimension[dim].distinct.elements),
+            facets: take(&mut self.by_dimension[dim - 1].distinct.elements),
             nodes: self.nodes.points,
         })
     }

@@ -1,13 +1,24 @@
 //! Compact lists of elements, without repetitions.
 
-use super::{Element, Form};
+use super::shape::ElementShape;
 use std::collections::hash_map::{Entry, HashMap};
 use std::hash::BuildHasher;
 
-/// A list of elements of any forms and orders.
+/// A cell or a facet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Element<'a> {
+    /// Its shape.
+    pub shape: ElementShape,
+    /// Its number in the file.
+    pub tag: u64,
+    /// Indices into the file's nodes, in Gmsh's order. Their count tells the order of the element.
+    pub nodes: &'a [u32],
+}
+
+/// A list of elements of any shapes and orders.
 #[derive(Debug, Default, PartialEq)]
 pub struct Elements {
-    forms: Vec<Form>,
+    shapes: Vec<ElementShape>,
     tags: Vec<u64>,
     ends: Vec<usize>,
     nodes: Vec<u32>,
@@ -16,13 +27,13 @@ pub struct Elements {
 impl Elements {
     /// The number of elements.
     pub fn len(&self) -> usize {
-        self.forms.len()
+        self.shapes.len()
     }
 
     /// The element at `index`, which must be less than [`len`](Self::len).
     pub fn get(&self, index: usize) -> Element<'_> {
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        Element { form: self.forms[index], tag: self.tags[index], nodes: &self.nodes[start..self.ends[index]] }
+        Element { shape: self.shapes[index], tag: self.tags[index], nodes: &self.nodes[start..self.ends[index]] }
     }
 
     /// The elements, in the order in which the file first lists them.
@@ -31,7 +42,7 @@ impl Elements {
     }
 }
 
-/// Collects elements. Two of one form on the same nodes are one, whatever their tags and orientations.
+/// Collects elements. Two of one shape on the same nodes are one, whatever their tags and orientations.
 #[derive(Default)]
 pub(super) struct Distinct {
     pub elements: Elements,
@@ -54,14 +65,14 @@ impl Distinct {
                     let other = elements.get(*entry.get() as usize);
                     let mut nodes = other.nodes.to_vec();
                     nodes.sort_unstable();
-                    if other.form == element.form && nodes == *sorted {
+                    if other.shape == element.shape && nodes == *sorted {
                         return Some(*entry.get());
                     }
                     key = key.wrapping_add(1);
                 }
                 Entry::Vacant(entry) => {
                     let index = *entry.insert(u32::try_from(elements.len()).ok()?);
-                    elements.forms.push(element.form);
+                    elements.shapes.push(element.shape);
                     elements.tags.push(element.tag);
                     elements.nodes.extend(element.nodes);
                     elements.ends.push(elements.nodes.len());

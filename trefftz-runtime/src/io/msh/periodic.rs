@@ -4,7 +4,7 @@
 use super::cursor::Cursor;
 use super::motion::{Affine, Motion, tolerance};
 use super::nodes::Nodes;
-use super::sections::Version;
+use super::version::Version;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 pub(super) struct Link {

@@ -2,15 +2,10 @@
 
 use super::cursor::{Binary, Cursor, WRITE_AGAIN, excerpt};
 use super::draft::Draft;
+use super::version::Version;
 use super::{periodic, version2, version4};
 
 const CONVERT: &str = "convert the file with `gmsh OLD.msh -save -format msh41 -o NEW.msh`";
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Version {
-    Two,
-    Four,
-}
 
 pub(super) fn read(bytes: &[u8]) -> Result<Draft, String> {
     let mut cursor = Cursor::new(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes));

@@ -1,9 +1,9 @@
 //! The nodes and elements of version 2.2.
 
 use super::cursor::{Cursor, WRITE_AGAIN};
-use super::draft::{Draft, kind};
+use super::draft::{Draft, read_element_type};
+use super::element_type::ElementType;
 use super::groups::Owner;
-use super::kinds::Kind;
 
 pub(super) fn nodes(cursor: &mut Cursor, draft: &mut Draft, parametric: bool) -> Result<(), String> {
     for _ in 0..cursor.count_line("nodes")? {
@@ -21,17 +21,18 @@ pub(super) fn elements(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), Str
     let mut left = cursor.count_line("elements")?;
     while left > 0 {
         if cursor.binary.is_some() {
-            let (kind, count, labels) = (kind(cursor)?, cursor.count("elements")?, cursor.count("tags")?);
+            let (element_type, count, labels) =
+                (read_element_type(cursor)?, cursor.count("elements")?, cursor.count("tags")?);
             left = left
                 .checked_sub(count)
                 .ok_or_else(|| cursor.fault("the section holds more elements than it announces", WRITE_AGAIN))?;
             for _ in 0..count {
                 let tag = cursor.size()?;
-                element(cursor, draft, kind, tag, labels)?;
+                element(cursor, draft, element_type, tag, labels)?;
             }
         } else {
-            let (tag, kind, labels) = (cursor.size()?, kind(cursor)?, cursor.count("tags")?);
-            element(cursor, draft, kind, tag, labels)?;
+            let (tag, element_type, labels) = (cursor.size()?, read_element_type(cursor)?, cursor.count("tags")?);
+            element(cursor, draft, element_type, tag, labels)?;
             left -= 1;
         }
     }
@@ -39,7 +40,13 @@ pub(super) fn elements(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), Str
 }
 
 /// Reads an element's labels (its physical group, its entity, then its partitions) and its nodes.
-fn element(cursor: &mut Cursor, draft: &mut Draft, kind: Kind, tag: u64, labels: usize) -> Result<(), String> {
+fn element(
+    cursor: &mut Cursor,
+    draft: &mut Draft,
+    element_type: ElementType,
+    tag: u64,
+    labels: usize,
+) -> Result<(), String> {
     let mut owner = Owner::default();
     for index in 0..labels {
         let label = cursor.int()?.unsigned_abs();
@@ -49,5 +56,5 @@ fn element(cursor: &mut Cursor, draft: &mut Draft, kind: Kind, tag: u64, labels:
             _ => {}
         }
     }
-    draft.read_element(cursor, kind, tag, owner)
+    draft.read_element(cursor, element_type, tag, owner)
 }

@@ -1,7 +1,7 @@
 //! The entities, nodes and elements of version 4.1.
 
 use super::cursor::{Cursor, WRITE_AGAIN};
-use super::draft::{Draft, kind};
+use super::draft::{Draft, read_element_type};
 use super::groups::{Entity, Owner};
 
 /// Reads a count and that many tags. A sign gives only an orientation.
@@ -69,11 +69,12 @@ pub(super) fn nodes(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), String
 
 pub(super) fn elements(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), String> {
     for _ in 0..blocks(cursor, "elements")? {
-        let (dim, entity, kind) = (cursor.dimension()?, cursor.int()?.unsigned_abs(), kind(cursor)?);
-        let owner = if dim == kind.dim() { Owner { entity, group: 0 } } else { Owner::default() };
+        let (dim, entity, element_type) =
+            (cursor.dimension()?, cursor.int()?.unsigned_abs(), read_element_type(cursor)?);
+        let owner = if dim == element_type.dim() { Owner { entity, group: 0 } } else { Owner::default() };
         for _ in 0..cursor.count("elements")? {
             let tag = cursor.size()?;
-            draft.read_element(cursor, kind, tag, owner)?;
+            draft.read_element(cursor, element_type, tag, owner)?;
         }
     }
     Ok(())

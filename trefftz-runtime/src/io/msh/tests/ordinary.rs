@@ -1,6 +1,7 @@
-use super::super::{Element, Form};
+use super::super::elements::Element;
+use super::super::shape::ElementShape;
 use super::encode::every_encoding;
-use super::{SQUARE, group, read, section, version2};
+use super::support::{SQUARE, group, read, section, version2};
 
 #[test]
 fn every_encoding_gives_the_same_mesh() {
@@ -8,9 +9,9 @@ fn every_encoding_gives_the_same_mesh() {
         let mesh = read(file);
         assert_eq!(mesh.dim, 2);
         assert_eq!(mesh.nodes, [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]]);
-        let triangle = |tag, nodes| Element { form: Form::Triangle, tag, nodes };
+        let triangle = |tag, nodes| Element { shape: ElementShape::Triangle, tag, nodes };
         assert_eq!(mesh.cells.iter().collect::<Vec<_>>(), [triangle(5, &[0, 1, 2]), triangle(6, &[0, 2, 3])]);
-        assert_eq!(mesh.facets.get(0), Element { form: Form::Line, tag: 1, nodes: &[3, 0] });
+        assert_eq!(mesh.facets.get(0), Element { shape: ElementShape::Line, tag: 1, nodes: &[3, 0] });
         assert_eq!(mesh.regions, [group("inside", &[0, 1])]);
         assert_eq!(mesh.boundaries, [group("left wall", &[0])]);
         assert_eq!(mesh.periodic, [[(1, 0), (2, 3)]]);
@@ -49,7 +50,7 @@ fn tags_may_be_huge_and_numbers_padded() {
     let nodes = section("Nodes", &["18446744073709551615 +001.500 -0.0 0e+00", "0 .25 0 0"]);
     let mesh = read(version2(&[&nodes, &section("Elements", &["99999999999 1 0 0 18446744073709551615"])]));
     assert_eq!((mesh.dim, mesh.nodes), (1, vec![[1.5, 0.0, 0.0], [0.25, 0.0, 0.0]]));
-    assert_eq!(mesh.cells.get(0), Element { form: Form::Line, tag: 99_999_999_999, nodes: &[1, 0] });
+    assert_eq!(mesh.cells.get(0), Element { shape: ElementShape::Line, tag: 99_999_999_999, nodes: &[1, 0] });
     assert!(mesh.regions.is_empty() && mesh.boundaries.is_empty());
 }
 

@@ -1,4 +1,4 @@
-use super::{read, section, version2};
+use super::support::{read, section, version2};
 
 const SHIFT: &str = "Affine 1 0 0 1 0 1 0 0 0 0 1 0 0 0 0 1";
 const FACETS: [&str; 4] = ["3 1 2 0 2 2 5", "4 1 2 0 2 5 3", "5 1 2 0 4 1 6", "6 1 2 0 4 6 4"];

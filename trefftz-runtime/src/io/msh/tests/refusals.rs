@@ -1,5 +1,6 @@
+use super::super::parse;
 use super::encode::every_encoding;
-use super::{SQUARE, parse, read, section, version2};
+use super::support::{SQUARE, read, section, version2};
 
 fn assert_well_formed(message: &str) {
     assert!(message.contains(": ") && message.matches(';').count() == 1 && message.contains("; "), "{message}");
