@@ -8,6 +8,7 @@ mod curved;
 #[expect(dead_code, reason = "the tests use only the singular problem")]
 #[path = "../../examples/paper/experiments.rs"]
 mod experiments;
+mod interface;
 mod observables;
 mod polytopes;
 mod potentials;
@@ -22,3 +23,4 @@ mod solvers;
 mod spaces;
 mod support;
 mod taylor;
+mod topology;

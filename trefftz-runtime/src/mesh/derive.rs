@@ -1,7 +1,8 @@
 //! Meshes made from other meshes.
 
 use super::geometry::{Side, check_index};
-use super::{Mesh, names};
+use super::names;
+use super::typed::Mesh;
 use crate::error::Result;
 
 impl<const D: usize> Mesh<D> {

@@ -74,6 +74,15 @@ impl Side {
     }
 }
 
+/// The corners of the cells, each once. The nodes are not that: they include points on curves, within polytopes
+/// and of removed cells, repeat where cells were refined, and leave out most corners of a box.
+#[derive(Clone, Debug)]
+pub(crate) struct Vertices {
+    /// `dim` numbers for each vertex.
+    pub coordinates: Vec<f64>,
+    pub of_cells: Lists<usize>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Geometry {
     pub dim: usize,
@@ -94,6 +103,7 @@ pub(crate) struct Geometry {
     pub regions: Sets,
     pub locator: OnceLock<BoxTree>,
     pub bounds: OnceLock<[Point; 2]>,
+    pub vertices: OnceLock<Vertices>,
 }
 
 impl Geometry {

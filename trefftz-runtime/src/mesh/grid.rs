@@ -1,11 +1,11 @@
 //! Grids of boxes or simplices.
 
-use super::Mesh;
 use super::chart::Layout;
 use super::connect::Connector;
 use super::geometry::{Facet, Geometry, Side, check_cell_count, check_dimension};
 use super::patch::PatchKind;
 use super::shape::Shape;
+use super::typed::Mesh;
 use crate::error::{Error, Result};
 
 /// Describes a grid on a box.
@@ -56,6 +56,17 @@ impl<const D: usize> Grid<D> {
     /// more than 8 dimensions, or simplices in more than 3.
     pub fn build(self) -> Result<Mesh<D>> {
         build(&self.axes, self.simplices).map(Mesh::wrap)
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Equal boxes: `cells[l]` of them between the two `bounds[l]` along axis `l`.
+    /// [`Grid`] makes uneven grids and grids of simplices.
+    ///
+    /// # Errors
+    /// Those of [`Grid::build`].
+    pub fn grid(bounds: [[f64; 2]; D], cells: [usize; D]) -> Result<Self> {
+        Grid::even(bounds, cells).build()
     }
 }
 

@@ -1,11 +1,8 @@
-//! Cells that a program gives by their vertices: checks them, orients their faces, and connects them.
+//! Cells that a program gives by their vertices: checks them and orients their faces.
 
 use std::collections::HashMap;
 
-use super::chart::Layout;
-use super::connect::Connector;
 use super::geometry::Geometry;
-use super::hanging;
 use super::polytope::Face;
 use super::shape::Shape;
 use crate::error::{Error, Result};
@@ -28,25 +25,7 @@ pub(super) enum Given<'a> {
     Polyhedron(Vec<&'a [usize]>),
 }
 
-pub(super) fn build<'a>(
-    dim: usize,
-    coordinates: &[f64],
-    cells: &mut dyn ExactSizeIterator<Item = Given<'a>>,
-) -> Result<Geometry> {
-    let mut connector = Connector::new(dim, coordinates.to_vec(), cells.len())?;
-    let mut outlines =
-        cells.enumerate().map(|(cell, given)| outline(&connector.mesh, cell, given)).collect::<Result<Vec<_>>>()?;
-    hanging::split_faces(&connector.mesh, &mut outlines)?;
-    for Outline { faces, plain } in outlines {
-        match plain {
-            Some((shape, corners)) => connector.add(Layout::straight(shape), corners)?,
-            None => connector.add_polytope(&faces)?,
-        }
-    }
-    connector.finish()
-}
-
-fn outline(mesh: &Geometry, cell: usize, given: Given<'_>) -> Result<Outline> {
+pub(super) fn outline(mesh: &Geometry, cell: usize, given: Given<'_>) -> Result<Outline> {
     let bad = |fault: &str| Error::BadMesh(format!("cell {cell} {fault}"));
     let ring = |vertices: &[usize]| match vertices.len() {
         3..=MAX_VERTICES => mesh.check_nodes(vertices.iter().copied()),
