@@ -2,11 +2,9 @@
 
 mod commands;
 mod failure;
-mod input;
-mod kernels;
-mod run;
-mod setup;
-mod table;
+mod interrupt;
+mod streams;
+mod terminal;
 mod world;
 
 use std::process::ExitCode;
@@ -34,20 +32,20 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    world::around(|| match Command::try_parse() {
-        Ok(Command::Run(arguments)) => arguments.execute(),
-        Ok(Command::Check(arguments)) => arguments.execute(),
-        Ok(Command::Converge(arguments)) => arguments.execute(),
-        Ok(Command::Matrix(arguments)) => arguments.execute(),
+    world::around(|ranks| match Command::try_parse() {
+        Ok(Command::Run(arguments)) => arguments.execute(ranks),
+        Ok(Command::Check(arguments)) => arguments.execute(ranks),
+        Ok(Command::Converge(arguments)) => arguments.execute(ranks),
+        Ok(Command::Matrix(arguments)) => arguments.execute(ranks),
         // One rank is enough for the rest.
-        _ if !world::is_first() => Ok(()),
+        _ if !ranks.is_first() => Ok(()),
         Ok(Command::New(arguments)) => arguments.execute(),
         Ok(Command::Mesh(arguments)) => arguments.execute(),
         Ok(Command::Basis(arguments)) => arguments.execute(),
-        Err(usage) if world::size() == 1 => usage.exit(),
+        Err(usage) if ranks.size() == 1 => usage.exit(),
         Err(usage) if usage.use_stderr() => {
-            Err(failure::Failure::input(usage.to_string().trim_start_matches("error: ")))
+            Err(failure::Failure::Usage(usage.to_string().trim_start_matches("error: ").into()))
         }
-        Err(help) => failure::print(&help.to_string()),
+        Err(help) => streams::print(&help.to_string()),
     })
 }

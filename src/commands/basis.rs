@@ -4,7 +4,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use trefftz_algebra::{Equation, Function, Seed, Spec, Term, polynomials};
 
-use crate::failure::{Failure, Outcome, print};
+use crate::failure::{Failure, Outcome};
+use crate::streams::print;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -45,7 +46,7 @@ fn one_of<T: Copy + Default + Send + Sync>(
 impl Arguments {
     pub fn execute(self) -> Outcome {
         let spec = Spec::new(self.dimension, self.order, self.seed, self.equation).map_err(|limit| {
-            Failure::input(format!("d = {}, p = {} is out of range: {limit}", self.dimension, self.order))
+            Failure::Usage(format!("d = {}, p = {} is out of range: {limit}", self.dimension, self.order))
         })?;
         let functions = polynomials(&spec);
         let lines = |line: fn(usize, &Function) -> String| {

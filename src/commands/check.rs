@@ -1,12 +1,12 @@
 //! `trefftz check`.
 
 use serde_json::json;
+use trefftz_driver::{Ranks, Sizes, check};
 
-use crate::failure::{Outcome, print, tell};
-use crate::kernels::in_dimension;
-use crate::run::advice;
-use crate::setup::{ProblemFile, Setup, solver_name};
-use crate::world;
+use super::problem_file::ProblemFile;
+use crate::failure::Outcome;
+use crate::streams::print;
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,36 +18,18 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn execute(self) -> Outcome {
-        let setup = Setup::read(&self.file)?;
-        in_dimension!(setup.mesh.dim(), check(&setup, &self))
+    pub fn execute(self, ranks: &Ranks) -> Outcome {
+        let sizes = check(&self.file.read()?, ranks, &mut Terminal::default())?;
+        if self.json {
+            return print(&format!("{:#}", json!(sizes)));
+        }
+        let Sizes { dimension, cells, steps, p, unknowns, dofs, solver, .. } = sizes;
+        print(&format!(
+            "{} is valid\ndimension  {dimension}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
+             unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {:.0} MB{}",
+            self.file.path.display(),
+            sizes.memory_bytes as f64 / 1e6,
+            if sizes.ranks > 1 { format!(" on each of {} ranks", sizes.ranks) } else { String::new() }
+        ))
     }
-}
-
-fn check<const D: usize>(setup: &Setup, arguments: &Arguments) -> Outcome {
-    let built = setup.build::<D>()?;
-    let explain = |error| setup.explain(error);
-    let estimate = built.solver.estimate().map_err(explain)?;
-    estimate.check().map_err(explain)?;
-    let on_fit = advice::on_initial_state(&built.solver.initial_fit().map_err(explain)?, setup);
-    for warning in advice::on_problem(setup, &built)?.into_iter().chain(on_fit) {
-        tell(&format!("warning: {warning}"));
-    }
-    let (cells, steps, p) = (built.mesh.cell_count(), setup.time.grid.steps(), setup.method.p);
-    let (unknowns, dofs) = (estimate.unknowns, estimate.unknowns as u64 * steps as u64);
-    let solver = solver_name(estimate.solver);
-    if arguments.json {
-        let sizes = json!({
-            "dimension": D, "cells": cells, "steps": steps, "p": p,
-            "unknowns": unknowns, "dofs": dofs, "ranks": world::size(), "halo": estimate.halo, "solver": solver, "memory_bytes": estimate.bytes.ceil() as u64,
-        });
-        return print(&format!("{sizes:#}"));
-    }
-    print(&format!(
-        "{} is valid\ndimension  {D}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
-         unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {:.0} MB{}",
-        arguments.file.path.display(),
-        estimate.bytes / 1e6,
-        if world::size() > 1 { format!(" on each of {} ranks", world::size()) } else { String::new() }
-    ))
 }

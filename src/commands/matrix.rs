@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use trefftz_driver::{MatrixOptions, Ranks, study_matrix};
 
-use crate::failure::{Failure, Outcome, print};
-use crate::kernels::in_dimension;
-use crate::setup::{ProblemFile, Setup};
+use super::problem_file::ProblemFile;
+use crate::failure::{Failure, Outcome};
+use crate::streams::print;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,26 +31,21 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn execute(self) -> Outcome {
-        if let Some(path) = self.matrix.iter().chain(&self.load).find(|path| path.exists() && !self.overwrite) {
-            return Err(Failure::input(format!(
+    pub fn execute(self, ranks: &Ranks) -> Outcome {
+        if !self.overwrite
+            && let Some(path) = self.matrix.iter().chain(&self.load).find(|path| path.exists())
+        {
+            return Err(Failure::Usage(format!(
                 "{} exists already; choose another name, or add --overwrite",
                 path.display()
             )));
         }
-        let setup = Setup::read(&self.file)?;
-        in_dimension!(setup.mesh.dim(), study(&setup, &self))
+        let options = MatrixOptions { slab: self.slab, matrix: self.matrix, load: self.load };
+        let report = study_matrix(&self.file.read()?, &options, ranks)?;
+        if self.json {
+            return print(&format!("{:#}", json!(report)));
+        }
+        let how = if report.exact { "exact" } else { "estimated" };
+        print(&format!("unknowns          {}\ncondition number  {:.4e} ({how})", report.unknowns, report.condition))
     }
-}
-
-fn study<const D: usize>(setup: &Setup, arguments: &Arguments) -> Outcome {
-    let system = setup.build::<D>()?.solver.slab_system(arguments.slab).map_err(|error| setup.explain(error))?;
-    arguments.matrix.iter().try_for_each(|path| system.write_matrix(path))?;
-    arguments.load.iter().try_for_each(|path| system.write_load(path))?;
-    let (size, condition) = (system.size(), system.condition().map_err(|error| setup.explain(error))?);
-    let how = if condition.exact { "exact" } else { "estimated" };
-    print(&match arguments.json {
-        true => format!("{:#}", json!({ "unknowns": size, "condition": condition.value, "exact": condition.exact })),
-        false => format!("unknowns          {size}\ncondition number  {:.4e} ({how})", condition.value),
-    })
 }

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use trefftz_runtime::Mesh;
-use trefftz_runtime::io::GmshFile;
+use trefftz_driver::{MeshReport, Setup, describe_gmsh_file, describe_mesh};
 
-use crate::failure::{Failure, Outcome, print};
-use crate::kernels::in_dimension;
-use crate::setup::{ProblemFile, Setup};
+use crate::failure::{Failure, Outcome};
+use crate::streams::print;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,60 +25,59 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        if !self.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            let file = GmshFile::read(&self.file)?;
-            return in_dimension!(file.dimension(), of_gmsh_file(&file, &self));
+        let is_problem = self.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        if is_problem && self.periodic {
+            return Err(Failure::Usage("--periodic is for Gmsh files; set mesh.periodic in the problem file".into()));
         }
-        if self.periodic {
-            return Err(Failure::input("--periodic is for Gmsh files; set mesh.periodic in the problem file"));
-        }
-        let setup = Setup::read(&ProblemFile::at(self.file.clone()))?;
-        in_dimension!(setup.mesh.dim(), of_problem(&setup, &self))
+        let mesh = if is_problem {
+            describe_mesh(&Setup::from_file(&self.file, &[])?, self.refine.into())?
+        } else {
+            describe_gmsh_file(&self.file, self.periodic, self.refine.into())?
+        };
+        print(&if self.json { as_json(&mesh) } else { as_text(&mesh) })
     }
 }
 
-fn of_gmsh_file<const D: usize>(file: &GmshFile, arguments: &Arguments) -> Outcome {
-    describe::<D>(if arguments.periodic { file.periodic_mesh() } else { file.mesh() }?, arguments)
+fn as_json(mesh: &MeshReport) -> String {
+    let boundaries = mesh.boundaries.iter().map(|set| {
+        json!({ "name": set.name, "facets": set.boundary_facets, "interior_facets": set.interior_facets, "measure": set.measure })
+    });
+    let regions =
+        mesh.regions.iter().map(|set| json!({ "name": set.name, "cells": set.cells, "measure": set.measure }));
+    let description = json!({
+        "dimension": mesh.dimension,
+        "cells": mesh.cells,
+        "kinds": mesh.kinds,
+        "curved_cells": mesh.curved_cells,
+        "measure": mesh.measure,
+        "h_min": mesh.h_min,
+        "h_max": mesh.h_max,
+        "bounds": mesh.bounds,
+        "boundary_facets": mesh.boundary_facets,
+        "boundaries": boundaries.collect::<Vec<_>>(),
+        "regions": regions.collect::<Vec<_>>(),
+    });
+    format!("{description:#}")
 }
 
-fn of_problem<const D: usize>(setup: &Setup, arguments: &Arguments) -> Outcome {
-    describe::<D>(setup.mesh.build(0.0)?, arguments)
-}
-
-fn describe<const D: usize>(mesh: Mesh<D>, arguments: &Arguments) -> Outcome {
-    let mesh = (0..arguments.refine).try_fold(mesh, |mesh, _| mesh.refined())?;
-    let (kinds, curved, [h_min, h_max]) = (mesh.cell_kinds(), mesh.curved_cell_count(), mesh.diameter_range());
-    let walls = (0..mesh.facet_count()).filter(|&facet| matches!(mesh.facet_cells(facet), Ok((_, None)))).count();
-    let (boundaries, regions) = (mesh.boundaries(), mesh.regions());
-    if arguments.json {
-        let boundaries = boundaries.iter().map(|set| {
-            json!({ "name": set.name, "facets": set.boundary_facets, "interior_facets": set.interior_facets, "measure": set.measure })
-        });
-        let regions = regions.iter().map(|set| json!({ "name": set.name, "cells": set.cells, "measure": set.measure }));
-        let description = json!({
-            "dimension": D, "cells": mesh.cell_count(), "kinds": kinds, "curved_cells": curved, "measure": mesh.measure(),
-            "h_min": h_min, "h_max": h_max, "bounds": &mesh.bounds()[..], "boundary_facets": walls,
-            "boundaries": boundaries.collect::<Vec<_>>(), "regions": regions.collect::<Vec<_>>(),
-        });
-        return print(&format!("{description:#}"));
-    }
-    let kinds: Vec<_> = kinds.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
+fn as_text(mesh: &MeshReport) -> String {
+    let kinds: Vec<_> = mesh.kinds.iter().map(|(kind, count)| format!("{count} {kind}")).collect();
     let mut lines = vec![
-        format!("dimension  {D}"),
-        format!("cells      {} ({}; {curved} curved)", mesh.cell_count(), kinds.join(", ")),
-        format!("measure    {:.9e}", mesh.measure()),
-        format!("h          {h_min:.4e} to {h_max:.4e}"),
-        format!("bounds     {:?}", mesh.bounds()),
-        format!("boundary   {walls} facets"),
+        format!("dimension  {}", mesh.dimension),
+        format!("cells      {} ({}; {} curved)", mesh.cells, kinds.join(", "), mesh.curved_cells),
+        format!("measure    {:.9e}", mesh.measure),
+        format!("h          {:.4e} to {:.4e}", mesh.h_min, mesh.h_max),
+        format!("bounds     {:?}", mesh.bounds),
+        format!("boundary   {} facets", mesh.boundary_facets),
     ];
-    for set in boundaries {
+    for set in &mesh.boundaries {
         let inside =
             if set.interior_facets > 0 { format!(" and {} inside", set.interior_facets) } else { String::new() };
         lines.push(format!("  {:?}: {} facets{inside}, measure {:.6e}", set.name, set.boundary_facets, set.measure));
     }
-    lines.push(format!("regions    {}", regions.len()));
-    lines.extend(
-        regions.iter().map(|set| format!("  {:?}: {} cells, measure {:.6e}", set.name, set.cells, set.measure)),
-    );
-    print(&lines.join("\n"))
+    lines.push(format!("regions    {}", mesh.regions.len()));
+    for set in &mesh.regions {
+        lines.push(format!("  {:?}: {} cells, measure {:.6e}", set.name, set.cells, set.measure));
+    }
+    lines.join("\n")
 }

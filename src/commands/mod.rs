@@ -6,4 +6,5 @@ pub mod converge;
 pub mod matrix;
 pub mod mesh;
 pub mod new;
+mod problem_file;
 pub mod run;

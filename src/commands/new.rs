@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use trefftz_runtime::io::write_atomically;
 
-use crate::failure::{Failure, Outcome, print};
+use crate::failure::{Failure, Outcome};
+use crate::streams::print;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +25,7 @@ impl Arguments {
         }
         let name = self.path.display();
         if self.path.symlink_metadata().is_ok() {
-            return Err(Failure::input(format!("{name} exists already; choose another name, or remove it")));
+            return Err(Failure::Usage(format!("{name} exists already; choose another name, or remove it")));
         }
         let dim = usize::from(self.dimension);
         let list = |item: &str| format!("[{}]", vec![item; dim].join(", "));
@@ -36,7 +37,7 @@ impl Arguments {
             .replace("{momentum}", ["4", "3", "1"][dim - 1])
             .replace("{r2}", ["x^2", "(x^2 + y^2)", "(x^2 + y^2 + z^2)"][dim - 1])
             .replace("{origin}", &list("0"));
-        write_atomically(&self.path, |out| out.write_all(text.as_bytes()))?;
+        write_atomically(&self.path, |out| out.write_all(text.as_bytes())).map_err(trefftz_driver::Error::from)?;
         print(&format!("Wrote {name}. Solve it with: trefftz run {name}"))
     }
 }

@@ -1,11 +1,13 @@
 //! `trefftz run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::failure::{Outcome, print};
-use crate::kernels::in_dimension;
-use crate::run::{Request, solve};
-use crate::setup::{ProblemFile, Setup};
+use trefftz_driver::{Ranks, RunOptions, StartMode, Summary, run};
+
+use super::problem_file::ProblemFile;
+use crate::failure::Outcome;
+use crate::streams::print;
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,13 +28,46 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn execute(self) -> Outcome {
-        let started = std::time::Instant::now();
-        let setup = Setup::read(&self.file)?;
+    pub fn execute(self, ranks: &Ranks) -> Outcome {
         let name = self.file.path.file_stem().unwrap_or_default().display();
-        let folder = self.out.unwrap_or_else(|| format!("{name}-out").into());
-        let request = Request { folder, resume: self.resume, overwrite: self.overwrite, started };
-        let summary = in_dimension!(setup.mesh.dim(), solve(&setup, &request))?;
-        summary.map_or(Ok(()), |summary| print(&if self.json { summary.json() } else { summary.text(&request.folder) }))
+        // The clock starts here, so reading the problem counts.
+        let mut options = RunOptions::new(self.out.unwrap_or_else(|| format!("{name}-out").into()));
+        if self.resume {
+            options.mode = StartMode::Resume;
+        } else if self.overwrite {
+            options.mode = StartMode::Overwrite;
+        }
+        let setup = self.file.read()?;
+        let summary = run(&setup, &options, ranks, &mut Terminal::catching_interrupts())?;
+        match summary {
+            Some(summary) if self.json => print(&summary.json()),
+            Some(summary) => print(&text(&summary, &options.folder)),
+            None => Ok(()),
+        }
     }
+}
+
+fn text(summary: &Summary, folder: &Path) -> String {
+    let mut lines = Vec::new();
+    let mut add = |name: &str, value: String| lines.push(format!("{name:17}{value}"));
+    add("cells", summary.cells.to_string());
+    add("unknowns", format!("{} in {} steps, with p = {}", summary.dofs, summary.steps, summary.p));
+    add("final norm", format!("{:.8e}", summary.norm));
+    add("error indicator", format!("{:.3e}", summary.error_indicator));
+    if let Some(error) = summary.dg_error {
+        add("DG error", format!("{error:.3e}"));
+    }
+    if let Some(error) = summary.l2_error {
+        add("L2 error", format!("{error:.3e}"));
+    }
+    if let Some(units) = &summary.units {
+        add("units", format!("{}, {}, {}", units.length, units.time, units.energy));
+    }
+    match summary.iterations {
+        0 => add("solver", summary.solver.clone()),
+        iterations => add("solver", format!("{}, {iterations} iterations", summary.solver)),
+    }
+    add("seconds", format!("{:.2}", summary.seconds));
+    add("results in", folder.display().to_string());
+    lines.join("\n")
 }

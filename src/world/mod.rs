@@ -1,20 +1,11 @@
-//! The processes that `mpirun` started, or this one alone. Rank 0 prints, and writes all files but the pieces of fields.
+//! Starts and ends the processes that `mpirun` launched, or this one alone.
 
 #[cfg(not(feature = "mpi"))]
 mod alone;
 #[cfg(feature = "mpi")]
-mod ranks;
+mod launched;
 
 #[cfg(not(feature = "mpi"))]
-pub use alone::{around, join, max, progress_target, rank, size};
+pub use alone::{around, is_first, progress_target};
 #[cfg(feature = "mpi")]
-pub use ranks::{around, join, max, progress_target, rank, size};
-
-pub fn is_first() -> bool {
-    rank() == 0
-}
-
-/// Whether `flag` is set on any rank. No rank returns before all have called it.
-pub fn any(flag: bool) -> bool {
-    max(flag.into()) > 0
-}
+pub use launched::{around, is_first, progress_target};

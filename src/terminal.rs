@@ -1,0 +1,71 @@
+//! Shows the driver's progress, warnings and notes on standard error.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use trefftz_driver::Observer;
+
+use crate::streams::tell;
+use crate::{interrupt, world};
+
+/// Dropping it clears the progress bar, so it must be gone before results are printed.
+#[derive(Default)]
+pub struct Terminal {
+    bar: Option<ProgressBar>,
+    catches_interrupts: bool,
+}
+
+impl Terminal {
+    /// For work that can resume: once a step is solved, Ctrl-C asks it to stop and no longer ends the process.
+    pub fn catching_interrupts() -> Self {
+        Self { bar: None, catches_interrupts: true }
+    }
+
+    fn tell(&self, line: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| tell(line)),
+            None => tell(line),
+        }
+    }
+}
+
+impl Observer for Terminal {
+    fn started(&mut self, done: usize, steps: usize) {
+        self.bar = Some(progress_bar(done, steps));
+    }
+
+    fn solved(&mut self, done: usize) {
+        if self.catches_interrupts {
+            interrupt::catch();
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position(done as u64);
+        }
+    }
+
+    fn warning(&mut self, text: &str) {
+        self.tell(&format!("warning: {text}"));
+    }
+
+    fn note(&mut self, text: &str) {
+        self.tell(&format!("note: {text}"));
+    }
+
+    fn should_stop(&mut self) -> bool {
+        interrupt::requested()
+    }
+}
+
+/// A bar on standard error, hidden unless that is a terminal.
+fn progress_bar(done: usize, steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} spent, {eta} left");
+    let bar = ProgressBar::with_draw_target(Some(steps as u64), world::progress_target())
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_position(done as u64)
+        .with_finish(ProgressFinish::AndClear);
+    bar.reset_eta();
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(250));
+    }
+    bar
+}

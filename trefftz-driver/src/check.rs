@@ -1,0 +1,71 @@
+//! What can be learnt of a problem without solving it.
+
+use serde::Serialize;
+
+use crate::error::Result;
+use crate::kernels::in_dimension;
+use crate::observer::Observer;
+use crate::ranks::Ranks;
+use crate::setup::{Setup, solver_name};
+use crate::warnings;
+
+/// The size of a problem.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sizes {
+    /// The number of space dimensions.
+    pub dimension: usize,
+    /// The cells of the spatial mesh.
+    pub cells: usize,
+    /// The number of slabs.
+    pub steps: usize,
+    /// The order.
+    pub p: usize,
+    /// The unknowns of one slab.
+    pub unknowns: usize,
+    /// The unknowns of all slabs.
+    pub dofs: u64,
+    /// The number of ranks.
+    pub ranks: usize,
+    /// As in [`trefftz_runtime::Estimate`].
+    pub halo: usize,
+    /// The linear solver that a run would start with, as `method.solver` names it.
+    pub solver: String,
+    /// The estimated memory of each rank.
+    pub memory_bytes: u64,
+}
+
+/// Builds the mesh, samples the initial state, and tells `observer` the warnings that need no solve.
+///
+/// # Errors
+/// Whatever would refuse a run before its first slab is assembled.
+pub fn check(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Result<Sizes> {
+    in_dimension!(setup.dimension(), check_in(setup, ranks, observer))
+}
+
+fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Result<Sizes> {
+    let explain = |error| setup.explain(error);
+    let discrete = setup.discretise::<D>(ranks)?;
+    let estimate = discrete.solver.estimate().map_err(explain)?;
+    estimate.check().map_err(explain)?;
+    let fit = discrete.solver.initial_fit().map_err(explain)?;
+    for warning in warnings::on_problem(setup, &discrete)? {
+        observer.warning(&warning);
+    }
+    if let Some(warning) = warnings::on_initial_state(&fit, setup) {
+        observer.warning(&warning);
+    }
+    let steps = setup.time.grid.steps();
+    Ok(Sizes {
+        dimension: D,
+        cells: discrete.mesh.cell_count(),
+        steps,
+        p: setup.method.p,
+        unknowns: estimate.unknowns,
+        dofs: estimate.unknowns as u64 * steps as u64,
+        ranks: ranks.size(),
+        halo: estimate.halo,
+        solver: solver_name(estimate.solver),
+        memory_bytes: estimate.bytes.ceil() as u64,
+    })
+}

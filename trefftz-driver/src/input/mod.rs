@@ -1,0 +1,13 @@
+//! Turns a problem file, or a value built in code, into a tree whose every node knows where it came from.
+
+mod decode;
+mod document;
+mod node;
+mod place;
+mod tidy;
+mod value;
+
+pub use decode::{decode, read_bytes};
+pub use document::read;
+pub use node::{Content, Node, suggest};
+pub use value::Value;

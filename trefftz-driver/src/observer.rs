@@ -1,0 +1,30 @@
+//! How a caller follows the work, and stops it.
+
+/// Hears of progress, warnings and notes, and is asked whether to stop. By default each method does nothing.
+///
+/// All calls come from the thread that called the driver. On several [`Ranks`](crate::Ranks), each has its own
+/// observer, and only that of rank 0 is sure to hear every note.
+pub trait Observer {
+    /// Marching begins, with `done` of its `steps` taken from a checkpoint.
+    fn started(&mut self, _done: usize, _steps: usize) {}
+
+    /// The first `done` steps are solved. The files of the last of them are yet to be written.
+    fn solved(&mut self, _done: usize) {}
+
+    /// A reason to doubt the result, with the remedy.
+    fn warning(&mut self, _text: &str) {}
+
+    /// Something that the user may not expect, and that does no harm.
+    fn note(&mut self, _text: &str) {}
+
+    /// Asked after each step. If any rank says yes, all end with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
+    fn should_stop(&mut self) -> bool {
+        false
+    }
+}
+
+/// An observer that ignores everything, and never stops the work.
+#[derive(Clone, Copy, Debug)]
+pub struct Silent;
+
+impl Observer for Silent {}

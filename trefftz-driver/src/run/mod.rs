@@ -1,0 +1,250 @@
+//! One run: from a checked problem to a folder of results.
+
+mod file_names;
+mod folder;
+mod note;
+mod options;
+mod pictures;
+mod recorder;
+mod renderer;
+mod schedule;
+mod series;
+mod summary;
+
+use std::time::Instant;
+
+use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
+
+pub use options::{RunOptions, StartMode};
+pub use summary::{Profile, Summary, UnitNames};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::kernels::in_dimension;
+use crate::observer::Observer;
+use crate::ranks::Ranks;
+use crate::setup::{Discretisation, Setup, solver_name};
+use crate::warnings;
+use file_names::CHECKPOINT;
+use folder::{Folder, Start};
+use note::{Note, problem_id};
+use recorder::Recorder;
+use summary::FORMAT_VERSION;
+
+/// The time between checkpoints, unless the problem sets it.
+const CHECKPOINT_SECONDS: f64 = 30.0;
+
+/// Solves a problem, and writes the summary and what its `output` section asks for.
+///
+/// Rank 0 gets the summary, and the other ranks `None`.
+///
+/// # Errors
+/// The problem or the folder is refused, a solve or a write fails, or `observer` asks to stop.
+/// [`StartMode::Resume`] then continues from the last checkpoint.
+pub fn run(setup: &Setup, options: &RunOptions, ranks: &Ranks, observer: &mut dyn Observer) -> Result<Option<Summary>> {
+    in_dimension!(setup.dimension(), run_in(setup, options, ranks, observer))
+}
+
+fn run_in<const D: usize>(
+    setup: &Setup,
+    options: &RunOptions,
+    ranks: &Ranks,
+    observer: &mut dyn Observer,
+) -> Result<Option<Summary>> {
+    let explain = |error| setup.explain(error);
+    let discrete = setup.discretise::<D>(ranks)?;
+    let folder = Folder::open(&options.folder, ranks)?;
+    let mut meter = discrete.exact.clone().map(ErrorMeter::new);
+    let mut note = Note { problem: setup.identity(), ..Note::default() };
+    let march = match folder.start(options.mode, &note.problem, observer)? {
+        Start::Finished(summary) => return Ok(summary.map(|summary| *summary)),
+        Start::Afresh => {
+            let march = discrete.solver.march().map_err(explain)?;
+            note.warnings = warnings::on_problem(setup, &discrete)?;
+            march
+        }
+        Start::Resume(checkpoint, stored) => {
+            let march = discrete.solver.resume(&checkpoint).map_err(explain)?;
+            meter = meter.map(|meter| meter.resume(&checkpoint, &march)).transpose()?;
+            note = stored;
+            march
+        }
+    };
+    for warning in &note.warnings {
+        observer.warning(warning);
+    }
+    let recorder = match march.latest() {
+        Some(slab) => Some(Recorder::open(setup, &discrete, &folder, ranks, &note, Some(&slab))?),
+        None => None,
+    };
+    let started = options.started;
+    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, recorder }.complete(observer)
+}
+
+struct Run<'a, const D: usize> {
+    setup: &'a Setup,
+    discrete: &'a Discretisation<D>,
+    folder: &'a Folder<'a>,
+    ranks: &'a Ranks,
+    started: Instant,
+    march: March<D>,
+    meter: Option<ErrorMeter<D>>,
+    note: Note,
+    /// Absent until a slab is solved: a problem that fails at once leaves the folder as it was.
+    recorder: Option<Recorder<'a, D>>,
+}
+
+/// What follows a step. Each includes the one before, so the ranks agree by taking the largest.
+#[derive(Clone, Copy, PartialEq)]
+enum AfterStep {
+    Continue,
+    Save,
+    SaveAndStop,
+}
+
+/// The numbers of the summary that all ranks compute together.
+struct FinalNorms {
+    errors: Option<Errors>,
+    norm: f64,
+    error_indicator: f64,
+}
+
+impl<const D: usize> Run<'_, D> {
+    fn complete(mut self, observer: &mut dyn Observer) -> Result<Option<Summary>> {
+        self.solve_slabs(observer)?;
+        let norms = self.final_norms()?;
+        if !self.ranks.is_first() {
+            return Ok(None);
+        }
+        if let Some(recorder) = &self.recorder {
+            recorder.finish(&mut self.note)?;
+        }
+        let summary = self.summary(&norms);
+        self.folder.finish(&summary)?;
+        Ok(Some(summary))
+    }
+
+    fn solve_slabs(&mut self, observer: &mut dyn Observer) -> Result {
+        let steps = self.setup.time.grid.steps();
+        observer.started(self.march.latest().map_or(0, |slab| slab.index() + 1), steps);
+        let needs_initial_checkpoint = self.recorder.is_none() && self.setup.output.writes_files();
+        let initial_checkpoint =
+            needs_initial_checkpoint.then(|| self.march.checkpoint().with_note(self.note.to_bytes()));
+        let mut saved = Instant::now();
+        while let Some(slab) = self.march.next() {
+            let slab = slab.map_err(|error| self.setup.explain(error))?;
+            let done = slab.index() + 1;
+            for warning in self.measure(&slab)? {
+                observer.warning(&warning);
+                self.note.warnings.push(warning);
+            }
+            let recorder = match &mut self.recorder {
+                Some(recorder) => recorder,
+                None => {
+                    self.folder.clear(initial_checkpoint.as_ref())?;
+                    let recorder =
+                        Recorder::open(self.setup, self.discrete, self.folder, self.ranks, &self.note, None)?;
+                    self.recorder.insert(recorder)
+                }
+            };
+            observer.solved(done);
+            recorder.record(&slab, &mut self.note)?;
+
+            let next = self.after_step(done, saved, observer.should_stop());
+            if next != AfterStep::Continue {
+                self.save()?;
+                saved = Instant::now();
+            }
+            if next == AfterStep::SaveAndStop {
+                let message = format!("interrupted after step {done} of {steps}; add --resume to continue");
+                return Err(Error::new(ErrorKind::Stopped, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// The same on all ranks, although their clocks and their requests to stop differ.
+    fn after_step(&self, done: usize, saved: Instant, stop: bool) -> AfterStep {
+        let output = &self.setup.output;
+        let due_by_steps = output.checkpoint_steps.is_some_and(|every| done.is_multiple_of(every));
+        let due_by_time = saved.elapsed().as_secs_f64() >= output.checkpoint_seconds.unwrap_or(CHECKPOINT_SECONDS);
+        let wanted = if stop {
+            AfterStep::SaveAndStop
+        } else if due_by_steps || due_by_time {
+            AfterStep::Save
+        } else {
+            AfterStep::Continue
+        };
+        match self.ranks.max(wanted as u8) {
+            0 => AfterStep::Continue,
+            1 => AfterStep::Save,
+            _ => AfterStep::SaveAndStop,
+        }
+    }
+
+    /// Adds a slab to the totals, and returns new warnings.
+    fn measure(&mut self, slab: &Slab<D>) -> Result<Vec<String>> {
+        if let Some(meter) = &mut self.meter {
+            meter.add(slab).map_err(|error| self.setup.explain(error))?;
+        }
+        self.note.dofs += slab.dofs() as u64;
+        // The norm costs an integral, so the resolution is looked at a few times only.
+        let steps = self.setup.time.grid.steps();
+        if !slab.index().is_multiple_of(steps.div_ceil(3).min(50)) && slab.index() + 1 < steps {
+            return Ok(Vec::new());
+        }
+        self.note.largest_norm = self.note.largest_norm.max(slab.norm());
+        warnings::on_slab(self.setup, self.discrete, slab, self.note.largest_norm, &self.note.warnings)
+    }
+
+    fn iterations(&self) -> u64 {
+        self.note.iterations + self.march.profile().iterations
+    }
+
+    fn seconds(&self) -> f64 {
+        self.note.seconds + self.started.elapsed().as_secs_f64()
+    }
+
+    fn save(&mut self) -> Result {
+        if let Some(recorder) = &self.recorder {
+            recorder.flush(&mut self.note)?;
+        }
+        let note = Note { seconds: self.seconds(), iterations: self.iterations(), ..self.note.clone() };
+        let mut checkpoint = self.march.checkpoint();
+        if let Some(meter) = &self.meter {
+            checkpoint = checkpoint.with_errors(meter);
+        }
+        Ok(checkpoint.with_note(note.to_bytes()).save(self.folder.file(CHECKPOINT))?)
+    }
+
+    fn final_norms(&self) -> Result<FinalNorms> {
+        let errors =
+            self.meter.as_ref().map(ErrorMeter::errors).transpose().map_err(|error| self.setup.explain(error))?;
+        let last = self.march.latest().expect("a time grid has at least one slab");
+        Ok(FinalNorms { errors, norm: last.norm(), error_indicator: last.error_indicator() })
+    }
+
+    fn summary(&self, norms: &FinalNorms) -> Summary {
+        let profile = self.march.profile();
+        Summary {
+            format_version: FORMAT_VERSION,
+            problem_id: problem_id(&self.note.problem),
+            dimension: D,
+            cells: self.discrete.mesh.cell_count(),
+            measure: self.discrete.mesh.measure(),
+            steps: self.setup.time.grid.steps(),
+            p: self.setup.method.p,
+            dofs: self.note.dofs,
+            norm: norms.norm,
+            error_indicator: norms.error_indicator,
+            dg_error: norms.errors.map(|errors| errors.dg),
+            l2_error: norms.errors.map(|errors| errors.l2),
+            units: self.setup.equation.units.map(UnitNames::of),
+            ranks: self.ranks.size(),
+            solver: solver_name(profile.solver),
+            iterations: self.iterations(),
+            seconds: self.seconds(),
+            profile: Profile::of(&profile),
+            warnings: self.note.warnings.clone(),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! What the driver adds to a checkpoint.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// All that decides the results of a problem, by key.
+pub type Identity = BTreeMap<String, String>;
+
+/// Stored as JSON, a zero byte, and then `map`.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Note {
+    pub problem: Identity,
+    /// Spent before this invocation.
+    pub seconds: f64,
+    pub iterations: u64,
+    pub dofs: u64,
+    pub largest_norm: f64,
+    pub warnings: Vec<String>,
+    /// The length and checksum of the CSV file.
+    pub series: Option<(u64, u32)>,
+    /// The rows of the x–t map so far, packed.
+    #[serde(skip)]
+    pub map: Vec<u8>,
+}
+
+impl Note {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        [serde_json::json!(self).to_string().as_bytes(), &[0], &self.map].concat()
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let end = bytes.iter().position(|&byte| byte == 0)?;
+        Some(Self { map: bytes[end + 1..].to_vec(), ..serde_json::from_slice(&bytes[..end]).ok()? })
+    }
+}
+
+/// A short name for a problem.
+pub fn problem_id(identity: &Identity) -> String {
+    format!("{:08x}", crc32fast::hash(serde_json::json!(identity).to_string().as_bytes()))
+}
+
+/// The keys in which two problems differ, with their values.
+pub fn changes(then: &Identity, now: &Identity) -> Vec<String> {
+    let shown = |value: Option<&String>| match value {
+        Some(value) if value.chars().count() > 40 => value.chars().take(40).chain(['…']).collect(),
+        Some(value) => value.clone(),
+        None => "absent".into(),
+    };
+    let keys = then.keys().chain(now.keys().filter(|key| !then.contains_key(*key)));
+    let changed = keys.filter(|key| then.get(*key) != now.get(*key));
+    changed.map(|key| format!("{key} was {} and is {}", shown(then.get(key)), shown(now.get(key)))).collect()
+}

@@ -1,0 +1,34 @@
+//! Where a run writes, and how it begins.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+/// What a run does about results that its folder holds already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StartMode {
+    /// Starts from the beginning, but refuses a folder with an unfinished run or another problem's results.
+    Fresh,
+    /// Continues from the checkpoint, or returns the summary of a finished run. Refuses another problem's results.
+    Resume,
+    /// Starts from the beginning, and replaces any results once the first slab is solved.
+    Overwrite,
+}
+
+/// The settings of a run that are no part of its problem.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The folder for the results. It is made if need be.
+    pub folder: PathBuf,
+    /// What to do about results that it holds.
+    pub mode: StartMode,
+    /// The summary's `seconds` count from here.
+    pub started: Instant,
+}
+
+impl RunOptions {
+    /// A [fresh](StartMode::Fresh) run into `folder`, timed from now.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), mode: StartMode::Fresh, started: Instant::now() }
+    }
+}

@@ -1,0 +1,128 @@
+//! The picture files of a run. Samples for the animation wait on disk, so that memory stays flat
+//! and a resumed run still has its earlier frames.
+
+use std::io::{self, Write};
+
+use num_complex::Complex64;
+use trefftz_picture::write_gif;
+use trefftz_runtime::Slab;
+use trefftz_runtime::io::write_atomically;
+
+use super::file_names::{ANIMATION, MAP, SPOOL, frame_name};
+use super::folder::Folder;
+use super::note::Note;
+use super::renderer::{MAP_ROWS, Renderer, Samples};
+use super::schedule::due;
+use crate::error::{Error, Result};
+use crate::ranks::Ranks;
+use crate::setup::{Discretisation, OutputSetup, Setup, subdivide};
+
+pub struct Pictures<'a, const D: usize> {
+    output: &'a OutputSetup,
+    folder: &'a Folder<'a>,
+    ranks: &'a Ranks,
+    renderer: Renderer<D>,
+    /// The times of the rows of the x–t map; none beyond 1D.
+    map_times: Vec<f64>,
+}
+
+impl<'a, const D: usize> Pictures<'a, D> {
+    pub fn new(
+        setup: &'a Setup,
+        discrete: &Discretisation<D>,
+        folder: &'a Folder<'a>,
+        ranks: &'a Ranks,
+    ) -> Result<Self> {
+        let span = [setup.time.grid.start(), setup.time.grid.end()];
+        let map_times = if D == 1 && setup.output.png { subdivide(&span, MAP_ROWS - 1) } else { Vec::new() };
+        Ok(Self { output: &setup.output, folder, ranks, renderer: Renderer::new(setup, discrete)?, map_times })
+    }
+
+    pub fn add_frame(&self, frame: usize, slab: &Slab<D>, t: f64) -> Result {
+        let samples = self.renderer.sample(slab, t)?;
+        if self.output.png && self.ranks.is_first() {
+            let path = self.folder.file(&frame_name(frame, "png"));
+            write_atomically(path, |out| self.renderer.draw(&samples, t, self.output.amplitude)?.write_png(out))?;
+        }
+        if self.output.gif && self.ranks.is_first() {
+            let bytes = pack(&samples);
+            let checksum = crc32fast::hash(&bytes).to_le_bytes();
+            write_atomically(self.folder.file(&frame_name(frame, SPOOL)), |out| {
+                out.write_all(&[&checksum[..], &bytes].concat())
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn add_map_rows(&self, slab: &Slab<D>, note: &mut Note) -> Result {
+        for row in due(&self.map_times, slab) {
+            note.map.extend(pack(&self.renderer.sample(slab, self.map_times[row])?));
+        }
+        Ok(())
+    }
+
+    /// Checks that the frames before a checkpoint are still there.
+    pub fn check_spool(&self, frames: usize) -> Result {
+        if self.output.gif && self.ranks.is_first() {
+            for frame in 0..frames {
+                self.spooled(frame).map_err(|cause| {
+                    Error::bad_input(format!("{cause}; restore it, or start again with --overwrite"))
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn spooled(&self, frame: usize) -> io::Result<Samples> {
+        let path = self.folder.file(&frame_name(frame, SPOOL));
+        match std::fs::read(&path).unwrap_or_default().split_first_chunk() {
+            Some((&checksum, bytes)) if checksum == crc32fast::hash(bytes).to_le_bytes() => Ok(unpack(bytes)),
+            _ => Err(io::Error::other(format!("{} is missing or damaged", path.display()))),
+        }
+    }
+
+    /// Writes the x–t map and the animation.
+    pub fn finish(&self, note: &Note) -> Result {
+        if !self.map_times.is_empty() {
+            write_atomically(self.folder.file(MAP), |out| {
+                self.renderer.draw_map(unpack(&note.map), self.output.amplitude)?.write_png(out)
+            })?;
+        }
+        if self.output.gif {
+            write_atomically(self.folder.file(ANIMATION), |out| self.write_animation(out))?;
+        }
+        Ok(())
+    }
+
+    fn write_animation(&self, out: &mut dyn Write) -> io::Result<()> {
+        // Curves keep their axes. Colours follow each frame, or a spreading packet would fade away.
+        let amplitude = match self.output.amplitude {
+            None if D == 1 => Some(self.largest_modulus()?),
+            given => given,
+        };
+        let draw = |(frame, &t): (usize, &f64)| self.renderer.draw(&self.spooled(frame)?, t, amplitude);
+        write_gif(out, self.output.times.iter().enumerate().map(draw), self.output.fps.unwrap_or(12.0))
+    }
+
+    /// The largest |ψ| in any frame.
+    fn largest_modulus(&self) -> io::Result<f64> {
+        let mut largest: f64 = 0.0;
+        for frame in 0..self.output.times.len() {
+            for psi in self.spooled(frame)?.iter().flatten() {
+                largest = largest.max(psi.norm());
+            }
+        }
+        Ok(largest)
+    }
+}
+
+/// Real and imaginary parts as little-endian doubles; NaN outside the mesh.
+fn pack(samples: &[Option<Complex64>]) -> Vec<u8> {
+    let parts = samples.iter().map(|psi| psi.map_or([f64::NAN; 2], |psi| [psi.re, psi.im]).map(f64::to_le_bytes));
+    parts.collect::<Vec<_>>().into_flattened().into_flattened()
+}
+
+fn unpack(bytes: &[u8]) -> Samples {
+    let sample = |&[re, im]: &[[u8; 8]; 2]| Complex64::new(f64::from_le_bytes(re), f64::from_le_bytes(im));
+    bytes.as_chunks().0.as_chunks().0.iter().map(sample).map(|psi| (!psi.is_nan()).then_some(psi)).collect()
+}

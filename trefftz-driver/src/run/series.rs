@@ -1,0 +1,121 @@
+//! The columns of `series.csv`.
+
+use trefftz_runtime::io::{Mark, Series};
+use trefftz_runtime::{Field, Mesh, Probes, Slab};
+
+use super::file_names::SERIES;
+use super::folder::Folder;
+use super::note::Note;
+use super::schedule::due;
+use crate::error::Result;
+use crate::ranks::Ranks;
+use crate::setup::{Setup, Subdomain, field};
+
+pub struct SeriesWriter<'a, const D: usize> {
+    setup: &'a Setup,
+    /// Only rank 0 has it.
+    file: Option<Series>,
+    probes: Probes<D>,
+    /// The functions of `output.expectation`, in order.
+    expectations: Vec<Field<D>>,
+}
+
+impl<'a, const D: usize> SeriesWriter<'a, D> {
+    pub fn open(setup: &'a Setup, mesh: &Mesh<D>, folder: &Folder<'_>, ranks: &Ranks, note: &Note) -> Result<Self> {
+        let file = if !ranks.is_first() {
+            None
+        } else if let Some((bytes, checksum)) = note.series {
+            Some(Series::resume(folder.file(SERIES), Mark { bytes, checksum })?)
+        } else {
+            Some(Series::create(folder.file(SERIES), &columns(setup, D))?)
+        };
+        let points: Vec<_> = setup.output.probes.iter().map(|probe| std::array::from_fn(|l| probe.x[l])).collect();
+        let expectations = setup.output.expectations.iter().map(|expectation| field(&expectation.of, 1.0)).collect();
+        Ok(Self { setup, file, probes: Probes::new(mesh, &points), expectations })
+    }
+
+    /// Adds the rows that a slab serves.
+    pub fn add_rows(&mut self, slab: &Slab<D>) -> Result {
+        let output = &self.setup.output;
+        let Some(every) = output.csv_every else {
+            for &t in &output.times[due(&output.times, slab)] {
+                self.add_row(slab, t)?;
+            }
+            return Ok(());
+        };
+        let done = slab.index() + 1;
+        if done == 1 {
+            self.add_row(slab, slab.start())?;
+        }
+        if done.is_multiple_of(every) || done == self.setup.time.grid.steps() {
+            self.add_row(slab, slab.end())?;
+        }
+        Ok(())
+    }
+
+    fn add_row(&mut self, slab: &Slab<D>, t: f64) -> Result {
+        let output = &self.setup.output;
+        let seen = slab.observables(t).map_err(|error| self.setup.explain(error))?;
+        let mut row = vec![t, seen.norm, seen.energy, seen.kinetic_energy, seen.potential_energy];
+        row.extend([seen.position, seen.momentum, seen.position_variance, seen.momentum_variance].as_flattened());
+        row.push(slab.error_indicator());
+        for probability in &output.probabilities {
+            let value = match &probability.of {
+                Subdomain::Region(name) => slab.probability_in(name, t),
+                Subdomain::Where(condition) => slab.probability_where(&field(condition, 1.0), t),
+            };
+            row.push(value.map_err(|error| probability.node.refuse(error))?);
+        }
+        let mut complex = Vec::new();
+        if output.autocorrelation {
+            complex.push(slab.autocorrelation(t)?);
+        }
+        for (expectation, f) in output.expectations.iter().zip(&self.expectations) {
+            complex.push(slab.expectation(f, t).map_err(|error| expectation.node.refuse(error))?);
+        }
+        complex.extend(self.probes.values(slab, t)?.into_iter().flatten());
+        row.extend(complex.iter().flat_map(|value| [value.re, value.im]));
+        if let Some(file) = &mut self.file {
+            file.push(&row)?;
+        }
+        Ok(())
+    }
+
+    /// Notes how far the file reaches.
+    pub fn mark(&self, note: &mut Note) -> Result {
+        note.series = self.file.as_ref().map(Series::mark).transpose()?.map(|mark| (mark.bytes, mark.checksum));
+        Ok(())
+    }
+}
+
+/// The names, in the order of [`SeriesWriter::add_row`], with their units if the problem names a system.
+fn columns(setup: &Setup, dim: usize) -> Vec<String> {
+    let output = &setup.output;
+    let symbols = setup.equation.units.map(|units| units.symbols());
+    let [length, time, energy] = symbols.unwrap_or_default();
+    let with_unit = |name: &str, unit: &str| if symbols.is_some() { format!("{name} ({unit})") } else { name.into() };
+    let mut columns = vec![with_unit("t", time), "norm".into()];
+    columns.extend(["energy", "kinetic_energy", "potential_energy"].map(|name| with_unit(name, energy)));
+    let momentum = format!("{energy}*{time}/{length}");
+    let moments = [
+        ("mean_", length),
+        ("mean_p", &momentum),
+        ("var_", &format!("{length}^2")),
+        ("var_p", &format!("({momentum})^2")),
+    ];
+    for (prefix, unit) in moments {
+        columns.extend(["x", "y", "z"][..dim].iter().map(|axis| with_unit(&format!("{prefix}{axis}"), unit)));
+    }
+    columns.push("error_indicator".into());
+    columns.extend(output.probabilities.iter().map(|probability| format!("probability_{}", probability.name)));
+    let parts = |name: &str| [format!("{name}_re"), format!("{name}_im")];
+    if output.autocorrelation {
+        columns.extend(parts("autocorrelation"));
+    }
+    for expectation in &output.expectations {
+        columns.extend(parts(&format!("expectation_{}", expectation.name)));
+    }
+    let probes = (0..output.probes.len()).flat_map(|k| parts(&format!("probe{k}")));
+    columns.extend(probes.map(|name| with_unit(&name, &format!("{length}^-{}", 0.5 * dim as f64))));
+    columns
+}

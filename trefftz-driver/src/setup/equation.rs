@@ -1,0 +1,102 @@
+//! The `[equation]` section, and `[absorber]`.
+
+use trefftz_expression::Expression;
+use trefftz_runtime::{Absorber, Problem, Units};
+
+use super::field_source::FieldSource;
+use super::formulas::Formulas;
+use crate::error::Result;
+use crate::input::{Content, Node, suggest};
+use crate::table::Interpolation;
+
+pub const KEYS: &[&str] = &["initial", "exact", "normalize", "potential", "hbar", "mass", "units"];
+pub const ABSORBER_KEYS: &[&str] = &["width", "wavenumber", "along"];
+
+const DEFAULT: &str = "default";
+
+#[derive(Clone)]
+pub struct EquationSetup {
+    pub initial: FieldSource,
+    pub exact: Option<Expression>,
+    pub normalize: bool,
+    pub hbar: f64,
+    pub mass: f64,
+    pub units: Option<Units>,
+    /// By region.
+    potential: Vec<(String, Node, FieldSource)>,
+    absorber: Option<(Node, Absorber)>,
+}
+
+impl EquationSetup {
+    pub fn read(section: &Node, absorber: Option<&Node>, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
+        let exact = section.read("exact", |node| formulas.expression(node, dim))?;
+        let initial = match &exact {
+            Some(exact) if section.get("initial").is_none_or(|node| node.is_word("exact")) => {
+                FieldSource::Expression(exact.clone())
+            }
+            _ => {
+                let node = section.need("initial", "initial = \"exp(-x^2)\", or an `exact` solution")?;
+                FieldSource::read(node, formulas, dim, Interpolation::Cubic)?
+            }
+        };
+        let pieces = match section.get("potential") {
+            Some(node @ Node { content: Content::Table(regions), .. }) if node.get("file").is_none() => regions.clone(),
+            whole => whole.map(|node| (DEFAULT.into(), node.clone())).into_iter().collect(),
+        };
+        let piece = |(name, node): (String, Node)| {
+            FieldSource::read(&node, formulas, dim, Interpolation::Monotone).map(|source| (name, node, source))
+        };
+        let constant = |name| section.read(name, |node| formulas.positive(node));
+        let units = formulas.units;
+        Ok(Self {
+            initial,
+            exact,
+            normalize: section.read("normalize", Node::flag)?.unwrap_or(false),
+            hbar: constant("hbar")?.unwrap_or(units.map_or(1.0, Units::hbar)),
+            mass: constant("mass")?.unwrap_or(units.map_or(1.0, Units::electron_mass)),
+            units,
+            potential: pieces.into_iter().map(piece).collect::<Result<_>>()?,
+            absorber: match absorber {
+                Some(node) => Some((node.clone(), read_absorber(node, formulas)?)),
+                None => None,
+            },
+        })
+    }
+
+    pub fn has_potential(&self) -> bool {
+        !self.potential.is_empty()
+    }
+
+    /// The checksums of the data files, by key.
+    pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
+        self.potential.iter().map(|(_, _, source)| source).chain([&self.initial]).filter_map(FieldSource::checksum)
+    }
+
+    pub fn apply<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {
+        let mesh = problem.mesh();
+        let regions = mesh.regions();
+        if let Some(units) = self.units {
+            problem = problem.units(units);
+        }
+        problem = problem.hbar(self.hbar).mass(self.mass);
+        for (name, node, source) in &self.potential {
+            let known: Vec<&str> = regions.iter().map(|region| &*region.name).chain([DEFAULT]).collect();
+            problem = match &**name {
+                DEFAULT => problem.potential(source.potential(&mesh)?),
+                name if known.contains(&name) => problem.potential_in(name, source.potential(&mesh)?),
+                name => return Err(node.fail_key("the mesh has no region of this name", &suggest(name, &known))),
+            };
+        }
+        match &self.absorber {
+            Some((node, absorber)) => problem.absorber(absorber).map_err(|error| node.refuse(error)),
+            None => Ok(problem),
+        }
+    }
+}
+
+fn read_absorber(section: &Node, formulas: &Formulas<'_>) -> Result<Absorber> {
+    let width = formulas.positive(section.need("width", "width = 3, best two or three wavelengths")?)?;
+    let wavenumber = formulas.positive(section.need("wavenumber", "wavenumber = 4, that of the waves to absorb")?)?;
+    Ok(Absorber::new(width, wavenumber)
+        .along(section.list("along").iter().map(Node::text).collect::<Result<Vec<_>>>()?))
+}

@@ -1,0 +1,170 @@
+//! Reads the values that may be expressions: numbers, counts and fields.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use num_complex::Complex64;
+use trefftz_expression::{Expression, Fault, Scope};
+use trefftz_runtime::{Field, Units};
+
+use super::constants;
+use crate::error::{Error, Result};
+use crate::input::{Content, Node};
+
+/// What the values of a problem file can refer to: its definitions, its constants and its folder.
+pub struct Formulas<'a> {
+    scope: Scope,
+    root: &'a Node,
+    pub units: Option<Units>,
+    pub folder: &'a Path,
+}
+
+impl<'a> Formulas<'a> {
+    pub fn new(root: &'a Node, folder: &'a Path) -> Result<Self> {
+        let definitions = root.get("define");
+        let units = constants::units(root)?;
+        let entries = definitions.map_or(Ok(&[][..]), Node::entries)?;
+        let mut texts =
+            entries.iter().map(|(name, node)| Ok((name.clone(), text(node)?))).collect::<Result<Vec<_>>>()?;
+        let mut known = units.map(constants::in_units).unwrap_or_default();
+        // `hbar` and `mass` stand for the equation's, unless the user defines those names.
+        for (name, default) in
+            [("hbar", units.map_or(1.0, Units::hbar)), ("mass", units.map_or(1.0, Units::electron_mass))]
+        {
+            let defined = definitions.and_then(|all| all.get(name));
+            let given = root.get("equation").and_then(|all| all.get(name));
+            match (defined, given) {
+                (None, Some(node)) if !node.is_word(name) => texts.push((name.into(), text(node)?)),
+                (Some(node), None) if text(node)?.parse() != Ok(default) => {
+                    return Err(node.fail_key(
+                        "defining this name does not change the equation",
+                        &format!("add {name} = \"{name}\" to [equation], or move it there"),
+                    ));
+                }
+                _ => known.push((name, default)),
+            }
+        }
+        let scope = Scope::new(&texts, &known).map_err(|fault| locate(&fault, root, None))?;
+        Ok(Self { scope, root, units, folder })
+    }
+
+    /// A function of `dim` coordinates and time.
+    pub fn expression(&self, node: &Node, dim: usize) -> Result<Expression> {
+        self.scope.compile(&text(node)?, dim).map_err(|fault| locate(&fault, self.root, Some(node)))
+    }
+
+    pub fn constant(&self, node: &Node) -> Result<Complex64> {
+        let value = match node.content {
+            Content::Number(x) => x.into(),
+            _ => self
+                .expression(node, 3)?
+                .constant()
+                .ok_or_else(|| node.fail("this must be a constant", "remove x, y, z and t from it"))?,
+        };
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(node.fail("this is not a finite number", "write one, such as 1.5 or \"2*pi\""))
+        }
+    }
+
+    pub fn real(&self, node: &Node) -> Result<f64> {
+        match self.constant(node)? {
+            value if value.im == 0.0 => Ok(value.re),
+            value => Err(node.fail(&format!("{value} is not real"), "write a real number")),
+        }
+    }
+
+    pub fn positive(&self, node: &Node) -> Result<f64> {
+        let value = self.real(node)?;
+        if value > 0.0 {
+            Ok(value)
+        } else {
+            Err(node.fail(&format!("{value} is not positive"), "write a number above 0"))
+        }
+    }
+
+    pub fn count(&self, node: &Node, range: RangeInclusive<usize>) -> Result<usize> {
+        let value = self.real(node)?;
+        let (whole, low, high) = (value.round(), *range.start(), *range.end());
+        if (value - whole).abs() > 1e-14 * whole.abs() || whole < low as f64 || whole > high as f64 {
+            return Err(
+                node.fail(&format!("{value} is not allowed"), &format!("write a whole number from {low} to {high}"))
+            );
+        }
+        Ok(whole as usize)
+    }
+
+    pub fn reals(&self, node: &Node) -> Result<Vec<f64>> {
+        node.items().iter().map(|item| self.real(item)).collect()
+    }
+
+    /// One coordinate for each axis.
+    pub fn point(&self, node: &Node, dim: usize) -> Result<Vec<f64>> {
+        let point = self.reals(node)?;
+        if point.len() == dim { Ok(point) } else { Err(wrong_length(node, dim)) }
+    }
+
+    /// One count for each axis, or a lone count for all.
+    pub fn counts(&self, node: &Node, dim: usize, range: RangeInclusive<usize>) -> Result<Vec<usize>> {
+        match &node.content {
+            Content::List(items) if items.len() != dim => Err(wrong_length(node, dim)),
+            Content::List(items) => items.iter().map(|item| self.count(item, range.clone())).collect(),
+            _ => Ok(vec![self.count(node, range)?; dim]),
+        }
+    }
+}
+
+fn wrong_length(node: &Node, dim: usize) -> Error {
+    let message = format!("the mesh has {dim} dimension(s), and this has {} number(s)", node.items().len());
+    node.fail(&message, "write one number for each axis")
+}
+
+fn text(node: &Node) -> Result<String> {
+    match &node.content {
+        Content::Text(text) => Ok(text.clone()),
+        Content::Number(x) if x.is_finite() => Ok(format!("{x:?}")),
+        Content::Number(_) => Err(node.fail("this is not finite", "write a finite number")),
+        _ => Err(node.wrong_kind("a number, or an expression in quotes")),
+    }
+}
+
+/// Points at a fault in the value of `user`, or in a definition.
+fn locate(fault: &Fault, root: &Node, user: Option<&Node>) -> Error {
+    let definition = fault
+        .definition
+        .as_ref()
+        .and_then(|name| ["define", "equation"].iter().find_map(|section| root.get(section)?.get(name)));
+    let node = definition.or(user).unwrap_or(root);
+    let message = match user.filter(|user| user.key != node.key) {
+        Some(user) => format!("{} (used by {})", fault.message, user.key),
+        None => fault.message.clone(),
+    };
+    let word = node.text().ok().and_then(|text| text.get(fault.span.clone()));
+    let needs_units = matches!(constants::units(root), Ok(None))
+        && constants::in_units(Units::Si).iter().any(|(name, _)| Some(*name) == word);
+    let help = if needs_units {
+        "to use physical constants, add units = \"SI\", \"atomic\" or \"eV-nm-fs\" to [equation]"
+    } else {
+        &fault.help
+    };
+    node.fail_within(&fault.span, &message, help)
+}
+
+/// `factor` times an expression, with its gradient.
+pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
+    if expression.constant() == Some(Complex64::ZERO) {
+        return Field::zero();
+    }
+    let (values, gradients) = (expression.clone(), expression.clone());
+    let scale = move |out: &mut [Complex64]| out.iter_mut().for_each(|value| *value *= factor);
+    let field = Field::batched(move |points, t, out| {
+        values.values(points.as_flattened(), t, out);
+        scale(out);
+    })
+    .with_batched_gradient(move |points, t, out| {
+        gradients.gradients(points.as_flattened(), t, out.as_flattened_mut());
+        scale(out.as_flattened_mut());
+    });
+    if expression.depends_on_time() { field } else { field.assume_steady() }
+}

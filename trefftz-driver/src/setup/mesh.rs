@@ -1,0 +1,190 @@
+//! The `[mesh]` section: a grid or a Gmsh file, and what is done to it.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use trefftz_expression::Expression;
+use trefftz_runtime::io::GmshFile;
+use trefftz_runtime::{Mesh, memory_limit};
+
+use super::formulas::Formulas;
+use super::grid::GridSetup;
+use crate::error::{ErrorKind, Result};
+use crate::input::{Content, Node};
+
+pub const KEYS: &[&str] =
+    &["box", "cells", "nodes", "shape", "file", "periodic", "walls", "refine_where", "remove", "refine"];
+
+/// The name of the walls that `remove` lays bare, unless it gives one.
+const CUT: &str = "cut";
+
+#[derive(Clone)]
+pub struct MeshSetup {
+    /// The key that sets the size of the mesh.
+    pub size: Node,
+    base: BaseMesh,
+    /// Each is applied in turn.
+    operations: Vec<(Node, MeshOperation)>,
+    halvings: usize,
+}
+
+#[derive(Clone)]
+enum BaseMesh {
+    Grid(GridSetup),
+    /// With whether its `$Periodic` section counts.
+    File(Arc<GmshFile>, bool),
+}
+
+#[derive(Clone)]
+enum MeshOperation {
+    Periodic(usize),
+    Wall(String),
+    Refine(Expression),
+    Remove(String, Expression),
+}
+
+impl MeshSetup {
+    pub fn read(section: &Node, formulas: &Formulas<'_>) -> Result<Self> {
+        section.exclude("file", &["box", "cells", "nodes", "shape"])?;
+        let (flag, axes): (Vec<&Node>, Vec<&Node>) =
+            section.list("periodic").iter().partition(|node| node.flag().is_ok());
+        let everywhere = flag.first().filter(|node| node.flag().is_ok_and(|flag| flag));
+        let (base, size) = match section.get("file") {
+            Some(node) => {
+                let file = GmshFile::read(node.path(formulas.folder)?).map_err(|error| node.refuse(error))?;
+                (BaseMesh::File(Arc::new(file), everywhere.is_some()), node.clone())
+            }
+            None => GridSetup::read(section, formulas).map(|(grid, size)| (BaseMesh::Grid(grid), size))?,
+        };
+        let halvings = section.read("refine", |node| formulas.count(node, 0..=24))?.unwrap_or(0);
+        let size = match section.get("refine") {
+            Some(refine) if halvings > 0 => refine.clone(),
+            _ => size,
+        };
+        let mut setup = Self { size, base, operations: Vec::new(), halvings };
+        let dim = setup.dim();
+        let names = [("x", 0), ("y", 1), ("z", 2)];
+        if let (Some(&node), BaseMesh::Grid(_)) = (everywhere, &setup.base) {
+            setup.operations.extend((0..dim).map(|axis| (node.clone(), MeshOperation::Periodic(axis))));
+        }
+        for node in axes {
+            setup.operations.push((node.clone(), MeshOperation::Periodic(node.choice(&names[..dim])?)));
+        }
+        for node in section.list("walls") {
+            setup.operations.push((node.clone(), MeshOperation::Wall(node.text()?.into())));
+        }
+        let condition = |node: &Node| match formulas.expression(node, dim)? {
+            expression if expression.depends_on_time() => {
+                Err(node.fail("the mesh cannot change with time", "remove t from this"))
+            }
+            expression => Ok(expression),
+        };
+        for node in section.list("refine_where") {
+            setup.operations.push((node.clone(), MeshOperation::Refine(condition(node)?)));
+        }
+        for node in section.list("remove") {
+            let named = if let Content::Table(entries) = &node.content {
+                entries.clone()
+            } else {
+                vec![(CUT.into(), node.clone())]
+            };
+            for (name, node) in named {
+                let operation = MeshOperation::Remove(name, condition(&node)?);
+                setup.operations.push((node, operation));
+            }
+        }
+        Ok(setup)
+    }
+
+    pub fn dim(&self) -> usize {
+        match &self.base {
+            BaseMesh::Grid(grid) => grid.dim(),
+            BaseMesh::File(file, _) => file.dimension(),
+        }
+    }
+
+    /// The key of the mesh file, and its checksum.
+    pub fn checksum(&self) -> Option<(String, u32)> {
+        if let BaseMesh::File(file, _) = &self.base { Some(("mesh.file".into(), file.checksum())) } else { None }
+    }
+
+    /// Whether the mesh file names a region so.
+    pub fn has_region(&self, name: &str) -> bool {
+        matches!(&self.base, BaseMesh::File(file, _) if file.region_names().any(|known| known == name))
+    }
+
+    /// What a user should raise to get smaller cells.
+    pub fn finer(&self) -> &str {
+        if let BaseMesh::File(..) = self.base { "the mesh (mesh.refine halves its cells)" } else { &self.size.key }
+    }
+
+    /// Halves every cell along each axis.
+    pub fn refine(&mut self) {
+        let shaped = self.operations.iter().any(|(_, operation)| !matches!(operation, MeshOperation::Periodic(_)));
+        match &mut self.base {
+            BaseMesh::Grid(grid) if !shaped => grid.refine(),
+            _ => self.halvings += 1,
+        }
+    }
+
+    /// `bytes` is the least that solving takes for each cell, beyond the mesh itself.
+    pub fn build<const D: usize>(&self, bytes: f64) -> Result<Mesh<D>> {
+        let fits = |node: &Node, cells: f64| {
+            let least = cells * (300.0 * D as f64 + bytes) / 1e9;
+            let limit = memory_limit() / 1e9;
+            let message =
+                format!("{cells:.3e} cells need at least {least:.3e} GB of memory, and there are {limit:.1} GB");
+            if least <= limit {
+                Ok(())
+            } else {
+                Err(node
+                    .fail(&message, "use fewer cells; a higher p on few cells is usually more accurate too")
+                    .with_kind(ErrorKind::TooLarge))
+            }
+        };
+        let mut mesh = match &self.base {
+            BaseMesh::Grid(grid) => fits(&self.size, grid.cells()).map(|()| grid.build())?,
+            BaseMesh::File(file, true) => file.periodic_mesh(),
+            BaseMesh::File(file, false) => file.mesh(),
+        }
+        .map_err(|error| self.size.refuse(error))?;
+        for (node, operation) in &self.operations {
+            mesh = operation.apply(node, &mesh)?;
+            fits(node, mesh.cell_count() as f64)?;
+        }
+        fits(&self.size, mesh.cell_count() as f64 * ((D * self.halvings) as f64).exp2())?;
+        (0..self.halvings).try_fold(mesh, |mesh, _| mesh.refined()).map_err(|error| self.size.refuse(error))
+    }
+}
+
+impl MeshOperation {
+    fn apply<const D: usize>(&self, node: &Node, mesh: &Mesh<D>) -> Result<Mesh<D>> {
+        let hits = Cell::new(0);
+        let undefined = Cell::new(None);
+        let holds = |condition: &Expression, x: [f64; D]| {
+            let mut value = [Complex64::ZERO];
+            condition.values(&x, 0.0, &mut value);
+            match value[0] {
+                Complex64::ZERO => {}
+                Complex64::ONE => hits.set(hits.get() + 1),
+                _ => undefined.set(Some((x, value[0]))),
+            }
+            value[0] == Complex64::ONE
+        };
+        let changed = match self {
+            Self::Periodic(axis) => return mesh.periodic(*axis).map_err(|error| node.refuse(error)),
+            Self::Wall(name) => return mesh.with_wall(name).map_err(|error| node.refuse(error)),
+            Self::Refine(condition) => mesh.refined_where(|x| holds(condition, x)),
+            Self::Remove(name, condition) => mesh.without(name, |x| holds(condition, x)),
+        };
+        match (undefined.get(), hits.get()) {
+            (Some((x, value)), _) => Err(node.fail(
+                &format!("this is {value} at {x:?}, neither true nor false"),
+                "write a comparison, such as \"x > 0 and y > 0\"",
+            )),
+            (None, 0) => Err(node.fail("this holds at the centre of no cell", "widen it, or use smaller cells")),
+            _ => changed.map_err(|error| node.refuse(error)),
+        }
+    }
+}

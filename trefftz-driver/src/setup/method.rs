@@ -1,0 +1,125 @@
+//! The `[method]` section.
+
+use std::any::Any;
+
+use trefftz_runtime::{LinearSolver, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Solver};
+
+use super::formulas::Formulas;
+use crate::error::Result;
+use crate::input::{Content, Node};
+use crate::kernels;
+
+pub const KEYS: &[&str] = &["p", "space", "wavenumbers", "penalty", "scaling", "solver", "tolerance"];
+
+const SOLVERS: [(&str, LinearSolver); 4] = [
+    ("auto", LinearSolver::Auto),
+    ("direct", LinearSolver::Direct),
+    ("iterative", LinearSolver::Iterative),
+    ("sparse-lu", LinearSolver::SparseLu),
+];
+
+pub fn solver_name(solver: LinearSolver) -> String {
+    SOLVERS.iter().filter(|(_, known)| *known == solver).map(|(name, _)| *name).collect()
+}
+
+#[derive(Clone)]
+pub struct MethodSetup {
+    pub p: usize,
+    space: Space,
+    penalty: Penalty,
+    scaling: Scaling,
+    linear_solver: LinearSolver,
+    pub tolerance: Option<f64>,
+}
+
+#[derive(Clone)]
+enum Space {
+    Trefftz,
+    Polynomials(Polynomials),
+    /// With the user's wavenumbers, or else the paper's.
+    PlaneWaves(Option<PlaneWaves>),
+}
+
+impl MethodSetup {
+    pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
+        let space = space(section, formulas, dim)?;
+        let p = match section.get("wavenumbers") {
+            Some(wavenumbers) if section.get("p").is_none() => wavenumbers.items().len() / 2,
+            _ => formulas.count(section.need("p", "p = 4")?, 1..=kernels::max_order(dim))?,
+        };
+        let penalty = section.read("penalty", |node| {
+            if !matches!(node.content, Content::Table(_)) {
+                return node.choice(&[("auto", Penalty::Auto), ("paper", Penalty::Paper)]);
+            }
+            node.allow(&["alpha", "beta"])?;
+            let factor = |name| formulas.positive(node.need(name, "both, as in { alpha = 8, beta = 0.0625 }")?);
+            Ok(Penalty::Scaled { alpha: factor("alpha")?, beta: factor("beta")? })
+        })?;
+        let scalings =
+            [("orthonormal", Scaling::Orthonormal), ("unit", Scaling::Unit), ("balanced", Scaling::Balanced)];
+        let scaling = section.read("scaling", |node| node.choice(&scalings))?;
+        if let (Some(node), Some(Scaling::Balanced), false) =
+            (section.get("scaling"), scaling, matches!(space, Space::Trefftz))
+        {
+            return Err(node.fail("this scaling is for the Trefftz space", "write \"orthonormal\" or \"unit\""));
+        }
+        let linear_solver = section.read("solver", |node| node.choice(&SOLVERS))?.unwrap_or_default();
+        let tolerance = section.read("tolerance", |node| match formulas.real(node)? {
+            tolerance @ 1e-15..=1e-2 => Ok(tolerance),
+            _ => Err(node.fail("this is out of range", "write a relative residual from 1e-15 to 1e-2")),
+        })?;
+        Ok(Self {
+            p,
+            space,
+            linear_solver,
+            tolerance,
+            penalty: penalty.unwrap_or_default(),
+            scaling: scaling.unwrap_or_default(),
+        })
+    }
+
+    pub fn solver<const D: usize>(&self, problem: &Problem<D>) -> Solver<D> {
+        let solver = match &self.space {
+            Space::Trefftz => Solver::new(problem, kernels::basis::<D>(self.p)),
+            Space::Polynomials(kind) => Solver::polynomial(problem, *kind, self.p),
+            Space::PlaneWaves(given) => {
+                let waves = given.clone().unwrap_or_else(|| PlaneWaves::paper(self.p as u8));
+                let solver =
+                    (problem as &dyn Any).downcast_ref::<Problem<1>>().map(|line| Solver::with_space(line, waves));
+                (&solver as &dyn Any).downcast_ref().cloned().flatten().expect("plane waves are read only in 1D")
+            }
+        };
+        let solver = match self.tolerance {
+            Some(tolerance) => solver.tolerance(tolerance),
+            None => solver,
+        };
+        solver.penalty(self.penalty).scaling(self.scaling).linear_solver(self.linear_solver)
+    }
+
+    /// Whether the space grows with `p`.
+    pub fn follows_p(&self) -> bool {
+        !matches!(self.space, Space::PlaneWaves(Some(_)))
+    }
+}
+
+fn space(section: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Space> {
+    let spaces = [
+        ("trefftz", Space::Trefftz),
+        ("quasi-trefftz", Space::Polynomials(Polynomials::QuasiTrefftz)),
+        ("full", Space::Polynomials(Polynomials::Full)),
+        ("plane-wave", Space::PlaneWaves(None)),
+    ];
+    let space = section.read("space", |node| match node.choice(&spaces)? {
+        Space::PlaneWaves(_) if dim > 1 => Err(node.fail("plane waves exist only in 1D", "write \"trefftz\"")),
+        space => Ok(space),
+    })?;
+    match (space.unwrap_or(Space::Trefftz), section.get("wavenumbers")) {
+        (space, None) => Ok(space),
+        (Space::PlaneWaves(_), Some(node)) => {
+            Ok(Space::PlaneWaves(Some(PlaneWaves::new(formulas.reals(node)?).map_err(|error| node.refuse(error))?)))
+        }
+        (_, Some(node)) => {
+            Err(node.fail_key("only plane waves have these", "add space = \"plane-wave\", or remove the key"))
+        }
+    }
+}

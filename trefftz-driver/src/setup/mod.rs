@@ -1,0 +1,200 @@
+//! A problem, checked and ready to become a solver. One module reads each section.
+
+mod boundary;
+mod constants;
+mod equation;
+mod field_source;
+mod formulas;
+mod grid;
+mod mesh;
+mod method;
+mod output;
+mod time;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver};
+
+pub use constants::SYSTEMS;
+pub use formulas::field;
+pub use grid::subdivide;
+pub use method::solver_name;
+pub use output::{OutputSetup, Subdomain};
+
+use crate::error::{Error, Result};
+use crate::input::{self, Node, Value};
+use crate::ranks::Ranks;
+use boundary::BoundarySetup;
+use equation::EquationSetup;
+use formulas::Formulas;
+use mesh::MeshSetup;
+use method::MethodSetup;
+use time::TimeSetup;
+
+/// The sections with fixed keys.
+const SECTIONS: [(&str, &[&str]); 6] = [
+    ("mesh", mesh::KEYS),
+    ("time", time::KEYS),
+    ("equation", equation::KEYS),
+    ("absorber", equation::ABSORBER_KEYS),
+    ("method", method::KEYS),
+    ("output", output::KEYS),
+];
+
+/// A problem whose keys and values are checked. What needs the mesh is checked when that is built.
+#[derive(Clone)]
+pub struct Setup {
+    root: Node,
+    pub(crate) mesh: MeshSetup,
+    pub(crate) time: TimeSetup,
+    pub(crate) equation: EquationSetup,
+    boundary: BoundarySetup,
+    pub(crate) method: MethodSetup,
+    pub(crate) output: OutputSetup,
+}
+
+/// A [`Setup`] in the runtime's types.
+pub struct Discretisation<const D: usize> {
+    pub mesh: Mesh<D>,
+    pub problem: Problem<D>,
+    pub solver: Solver<D>,
+    pub exact: Option<Field<D>>,
+}
+
+impl Setup {
+    /// Reads a problem file, and applies each `KEY=VALUE` of `settings` to it.
+    ///
+    /// # Errors
+    /// The file cannot be read or is refused. The message shows the line.
+    pub fn from_file(path: impl AsRef<Path>, settings: &[String]) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(input::read(path, settings)?, path.parent().unwrap_or(path))
+    }
+
+    /// Reads a problem built in code. The files that it names are relative to `folder`.
+    ///
+    /// It is the same problem as a file with the same keys and values, so each resumes the other's runs.
+    ///
+    /// # Errors
+    /// The problem is refused. The message names the key.
+    pub fn from_value(problem: &Value, folder: impl AsRef<Path>) -> Result<Self> {
+        Self::read(problem.to_root()?, folder.as_ref())
+    }
+
+    fn read(root: Node, folder: &Path) -> Result<Self> {
+        check_keys(&root)?;
+        let formulas = Formulas::new(&root, folder)?;
+        let section = |name| root.need(name, &format!("a section [{name}]; `trefftz new` writes a whole file"));
+
+        let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
+        let dim = mesh.dim();
+        let time = TimeSetup::read(section("time")?, &formulas)?;
+        let equation = EquationSetup::read(section("equation")?, root.get("absorber"), &formulas, dim)?;
+        let boundary =
+            root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
+        let method = MethodSetup::read(section("method")?, &formulas, dim)?;
+        let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
+        Ok(Self {
+            mesh,
+            time,
+            equation,
+            boundary: boundary.unwrap_or_default(),
+            method,
+            output: output.unwrap_or_default(),
+            root,
+        })
+    }
+
+    /// The number of space dimensions: 1, 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.mesh.dim()
+    }
+
+    /// All that decides the results, by key.
+    pub(crate) fn identity(&self) -> BTreeMap<String, String> {
+        let mut all = BTreeMap::new();
+        self.root.flatten(&mut all);
+        let files = self.equation.checksums().chain(self.mesh.checksum());
+        all.extend(files.map(|(key, sum)| (format!("the checksum of {key}"), format!("{sum:08x}"))));
+        all.retain(|key, _| !key.starts_with("output.checkpoint_"));
+        all
+    }
+
+    /// Whether the boundary data are zero, so that all of the solution comes from the initial state.
+    pub(crate) fn is_undriven(&self) -> bool {
+        self.boundary.is_zero()
+    }
+
+    /// Builds the mesh, the problem and a solver that works on `ranks`.
+    pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
+        let mesh = self.mesh.build(16.0 * 8.0 * (2 * self.method.p + 1) as f64)?;
+        self.output.check_points(&mesh)?;
+        let discrete = self.scaled(&mesh, 1.0, ranks)?;
+        if !self.equation.normalize {
+            return Ok(discrete);
+        }
+        discrete.solver.estimate().and_then(|estimate| estimate.check()).map_err(|error| self.explain(error))?;
+        let norm = discrete.solver.initial_fit().map_err(|error| self.explain(error))?.norm;
+        if !norm.is_normal() {
+            return Err(self
+                .initial_key()
+                .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
+        }
+        self.scaled(&mesh, norm.recip(), ranks)
+    }
+
+    /// The problem with its initial state and exact solution times `factor`.
+    fn scaled<const D: usize>(&self, mesh: &Mesh<D>, factor: f64, ranks: &Ranks) -> Result<Discretisation<D>> {
+        let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
+        let problem = Problem::new(mesh.clone(), self.time.grid.clone(), self.equation.initial.field(mesh, factor)?);
+        let problem = self.equation.apply(problem)?;
+        let problem = self.boundary.apply(problem, exact.as_ref())?;
+        let solver = ranks.distribute(self.method.solver(&problem));
+        Ok(Discretisation { mesh: mesh.clone(), problem, solver, exact })
+    }
+
+    fn key(&self, section: &str, name: &str) -> Option<&Node> {
+        self.root.get(section)?.get(name)
+    }
+
+    fn initial_key(&self) -> &Node {
+        self.key("equation", "initial").or(self.key("equation", "exact")).unwrap_or(&self.root)
+    }
+
+    /// Points an error of the library at the key that causes it.
+    pub(crate) fn explain(&self, error: RuntimeError) -> Error {
+        let node = match &error {
+            RuntimeError::NotFinite { what, .. } if what.contains("initial") => Some(self.initial_key()),
+            RuntimeError::NotFinite { what, .. } if what.contains("boundary") => self.root.get("boundary"),
+            RuntimeError::NotFinite { what, .. } if what.contains("potential") => self.key("equation", "potential"),
+            RuntimeError::NotFinite { .. } => self.key("equation", "exact"),
+            RuntimeError::IllConditioned { .. } => self.key("method", "space"),
+            RuntimeError::TooLarge(_) => Some(&self.mesh.size),
+            _ => None,
+        };
+        match node {
+            Some(node) => node.refuse(error),
+            None => error.into(),
+        }
+    }
+}
+
+/// Refuses unknown keys, and says so if one belongs in another section.
+fn check_keys(root: &Node) -> Result {
+    let check = |table: &Node, known: &[&str]| {
+        for (name, node) in table.entries()?.iter().filter(|(name, _)| !known.contains(&name.as_str())) {
+            if let Some((home, _)) = SECTIONS.iter().find(|(_, keys)| keys.contains(&name.as_str())) {
+                return Err(node.fail_key("this key is in the wrong section", &format!("move it under [{home}]")));
+            }
+        }
+        table.allow(known)
+    };
+    check(root, &["define", "mesh", "time", "equation", "boundary", "absorber", "method", "output"])?;
+    for (name, keys) in SECTIONS {
+        if let Some(section) = root.get(name) {
+            check(section, keys)?;
+        }
+    }
+    Ok(())
+}

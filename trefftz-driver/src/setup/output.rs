@@ -1,0 +1,202 @@
+//! The `[output]` section.
+
+use trefftz_expression::Expression;
+use trefftz_picture::Show;
+use trefftz_runtime::{Mesh, TimeGrid};
+
+use super::formulas::Formulas;
+use super::grid::subdivide;
+use super::mesh::MeshSetup;
+use crate::error::{ErrorKind, Result};
+use crate::input::Node;
+
+pub const KEYS: &[&str] = &[
+    "vtu",
+    "npz",
+    "csv",
+    "png",
+    "gif",
+    "frames",
+    "times",
+    "csv_every",
+    "probes",
+    "probability",
+    "expectation",
+    "autocorrelation",
+    "grid",
+    "subdivisions",
+    "show",
+    "amplitude",
+    "slice",
+    "fps",
+    "checkpoint_seconds",
+    "checkpoint_steps",
+];
+
+const MAX_FRAMES: usize = 100_000;
+
+/// A part of the domain.
+#[derive(Clone)]
+pub enum Subdomain {
+    Region(String),
+    Where(Expression),
+}
+
+/// A point that the problem gives.
+#[derive(Clone)]
+pub struct GivenPoint {
+    node: Node,
+    /// One coordinate for each axis.
+    pub x: Vec<f64>,
+}
+
+/// A quantity that the CSV records under a name of the user's.
+#[derive(Clone)]
+pub struct Observable<T> {
+    pub name: String,
+    pub node: Node,
+    /// What it is the probability or the expectation of.
+    pub of: T,
+}
+
+#[derive(Clone, Default)]
+pub struct OutputSetup {
+    pub vtu: bool,
+    pub npz: bool,
+    pub csv: bool,
+    pub png: bool,
+    pub gif: bool,
+    /// The times of the frames, increasing.
+    pub times: Vec<f64>,
+    pub csv_every: Option<usize>,
+    pub probes: Vec<GivenPoint>,
+    pub probabilities: Vec<Observable<Subdomain>>,
+    pub expectations: Vec<Observable<Expression>>,
+    pub autocorrelation: bool,
+    /// Points along each axis of the NPZ files.
+    pub grid: Vec<usize>,
+    pub subdivisions: Option<usize>,
+    pub show: Option<Show>,
+    pub amplitude: Option<f64>,
+    pub slice: Option<GivenPoint>,
+    pub fps: Option<f64>,
+    pub checkpoint_seconds: Option<f64>,
+    pub checkpoint_steps: Option<usize>,
+}
+
+impl OutputSetup {
+    pub fn read(section: &Node, formulas: &Formulas<'_>, mesh: &MeshSetup, time: &TimeGrid) -> Result<Self> {
+        let dim = mesh.dim();
+        let subdomain = |node: &Node| match node.text()? {
+            name if mesh.has_region(name) => Ok(Subdomain::Region(name.into())),
+            _ => formulas.expression(node, dim).map(Subdomain::Where),
+        };
+        let columns = ["probes", "csv_every", "probability", "expectation"];
+        let flag = |name| section.read(name, Node::flag);
+        let count = |name, most| section.read(name, |node| formulas.count(node, 1..=most));
+        let positive = |name| section.read(name, |node| formulas.positive(node));
+        let point = |node: &Node| Ok(GivenPoint { node: node.clone(), x: formulas.point(node, dim)? });
+        let shows =
+            [("density", Show::Density), ("phase", Show::Phase), ("real", Show::Real), ("imaginary", Show::Imaginary)];
+        let autocorrelation = flag("autocorrelation")?.unwrap_or(false);
+        let output = Self {
+            vtu: flag("vtu")?.unwrap_or(false),
+            npz: flag("npz")?.unwrap_or(false),
+            csv: flag("csv")?.unwrap_or(autocorrelation || columns.iter().any(|name| section.get(name).is_some())),
+            png: flag("png")?.unwrap_or(false),
+            gif: flag("gif")?.unwrap_or(false),
+            times: times(section, formulas, time)?,
+            csv_every: count("csv_every", 1_000_000_000)?,
+            probes: section.read("probes", |node| node.items().iter().map(point).collect())?.unwrap_or_default(),
+            probabilities: named(section.get("probability"), subdomain)?,
+            expectations: named(section.get("expectation"), |node| formulas.expression(node, dim))?,
+            autocorrelation,
+            grid: section
+                .read("grid", |node| grid(node, formulas, dim))?
+                .unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),
+            subdivisions: count("subdivisions", [1000, 200, 50][dim - 1])?,
+            show: section.read("show", |node| node.choice(&shows))?,
+            amplitude: positive("amplitude")?,
+            slice: section.read("slice", point)?,
+            fps: positive("fps")?,
+            checkpoint_seconds: positive("checkpoint_seconds")?,
+            checkpoint_steps: count("checkpoint_steps", 1_000_000_000)?,
+        };
+        let names_a_format = ["vtu", "npz", "csv", "png", "gif"].iter().any(|name| section.get(name).is_some());
+        match section.get("frames").or(section.get("times")) {
+            Some(node) if !names_a_format && !output.csv => Err(node.fail_key(
+                "nothing is to be written at these times",
+                "set `vtu`, `npz`, `csv`, `png` or `gif` to true",
+            )),
+            _ => Ok(output),
+        }
+    }
+
+    /// Refuses probes outside the mesh, and a slice outside its bounds.
+    pub fn check_points<const D: usize>(&self, mesh: &Mesh<D>) -> Result {
+        let bounds = mesh.bounds();
+        let outside = |point: &GivenPoint| {
+            point.node.fail("this point is outside the mesh", &format!("choose one within it; it spans {bounds:?}"))
+        };
+        for probe in &self.probes {
+            if mesh.locate(std::array::from_fn(|l| probe.x[l])).is_none() {
+                return Err(outside(probe));
+            }
+        }
+        match &self.slice {
+            Some(slice) if slice.x.iter().zip(bounds).any(|(&x, [low, high])| x < low || x > high) => {
+                Err(outside(slice))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn writes_files(&self) -> bool {
+        self.vtu || self.npz || self.csv || self.png || self.gif
+    }
+}
+
+/// The entries of a table whose keys name columns.
+fn named<T>(table: Option<&Node>, read: impl Fn(&Node) -> Result<T>) -> Result<Vec<Observable<T>>> {
+    table
+        .map_or(Ok(&[][..]), Node::entries)?
+        .iter()
+        .map(|(name, node)| Ok(Observable { name: name.clone(), node: node.clone(), of: read(node)? }))
+        .collect()
+}
+
+fn times(section: &Node, formulas: &Formulas<'_>, time: &TimeGrid) -> Result<Vec<f64>> {
+    section.exclude("times", &["frames"])?;
+    let (start, end) = (time.start(), time.end());
+    let Some(list) = section.get("times") else {
+        let frames = section.read("frames", |node| formulas.count(node, 1..=MAX_FRAMES))?.unwrap_or(21);
+        return Ok(subdivide(&[start, end], frames - 1));
+    };
+    if !(1..=MAX_FRAMES).contains(&list.items().len()) {
+        return Err(list.fail(&format!("this has {} times", list.items().len()), &format!("give 1 to {MAX_FRAMES}")));
+    }
+    let mut times = Vec::new();
+    for item in list.items() {
+        let t = formulas.real(item)?;
+        if (t - t.clamp(start, end)).abs() > 1e-12 * (end - start) {
+            return Err(item.fail(&format!("{t} is outside the run"), &format!("write a time from {start} to {end}")));
+        }
+        times.push(t.clamp(start, end));
+    }
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    Ok(times)
+}
+
+fn grid(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<usize>> {
+    /// The bytes for one point, while it is located and sampled.
+    const BYTES: f64 = 100.0;
+    let grid = formulas.counts(node, dim, 2..=100_000_000)?;
+    let points: f64 = grid.iter().map(|&n| n as f64).product();
+    let most = (trefftz_runtime::memory_limit() / BYTES).min(1e8);
+    if points > most {
+        let error = node.fail(&format!("{points:.1e} points are too many"), &format!("use at most {most:.1e} in all"));
+        return Err(error.with_kind(ErrorKind::TooLarge));
+    }
+    Ok(grid)
+}

@@ -1,0 +1,60 @@
+//! The `[time]` section.
+
+use trefftz_runtime::TimeGrid;
+
+use super::formulas::Formulas;
+use super::grid::subdivide;
+use crate::error::Result;
+use crate::input::Node;
+
+pub const KEYS: &[&str] = &["start", "end", "steps", "points"];
+
+#[derive(Clone)]
+pub struct TimeSetup {
+    pub grid: TimeGrid,
+    /// `steps` or `points`.
+    size: Node,
+    even: bool,
+}
+
+impl TimeSetup {
+    pub fn read(section: &Node, formulas: &Formulas<'_>) -> Result<Self> {
+        section.exclude("points", &["steps"])?;
+        if let Some(points) = section.get("points") {
+            let grid = TimeGrid::from_points(formulas.reals(points)?).map_err(|error| points.refuse(error))?;
+            for (name, t) in [("start", grid.start()), ("end", grid.end())] {
+                if let Some(node) = section.get(name)
+                    && (formulas.real(node)? - t).abs() > 1e-12 * (grid.end() - grid.start())
+                {
+                    return Err(
+                        node.fail(&format!("the points {name} at {t}"), "make the two agree, or remove this key")
+                    );
+                }
+            }
+            return Ok(Self { grid, size: points.clone(), even: false });
+        }
+        let start = section.read("start", |node| formulas.real(node))?.unwrap_or(0.0);
+        let last = section.need("end", "end = 1.0")?;
+        let end = formulas.real(last)?;
+        if end <= start {
+            return Err(last.fail(&format!("the end, {end}, is not after the start, {start}"), "write a later time"));
+        }
+        let size = section.need("steps", "steps = 100, or points = [0, 0.1, 0.3] for uneven slabs")?.clone();
+        let grid = TimeGrid::even(start, end, formulas.count(&size, 1..=1_000_000_000)?)
+            .map_err(|error| size.refuse(error))?;
+        Ok(Self { grid, size, even: true })
+    }
+
+    /// Halves every step.
+    pub fn refine(&mut self) -> Result {
+        let grid = &self.grid;
+        let finer = match self.even {
+            true => TimeGrid::even(grid.start(), grid.end(), 2 * grid.steps()),
+            false => {
+                TimeGrid::from_points(subdivide(&(0..=grid.steps()).map(|k| grid.point(k)).collect::<Vec<_>>(), 2))
+            }
+        };
+        self.grid = finer.map_err(|error| self.size.refuse(error))?;
+        Ok(())
+    }
+}

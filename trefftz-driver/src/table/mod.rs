@@ -1,0 +1,75 @@
+//! Functions tabulated in a `.npy`, `.npz` or CSV file.
+
+mod axis;
+mod cells;
+mod columns;
+mod csv;
+mod grid;
+mod holes;
+mod npy;
+mod npz;
+mod number;
+mod options;
+mod quote;
+mod samples;
+mod sheet;
+mod stencil;
+#[cfg(test)]
+mod tests;
+
+use num_complex::Complex64;
+
+pub use options::{Column, Interpolation, Options};
+
+use grid::Grid;
+use samples::Samples;
+
+/// A function of space that interpolates a file's values.
+#[derive(Debug)]
+pub struct Table(Grid);
+
+impl Table {
+    /// Reads the file called `name`, whose format is recognised by its contents.
+    /// The message has the form "cause; remedy" and leaves naming the file to the caller.
+    pub fn parse(name: &str, bytes: &[u8], options: &Options) -> Result<Table, String> {
+        Grid::new(read(name, bytes, options)?, options).map(Table)
+    }
+
+    /// The values at `points`, which holds `dim` numbers for each.
+    pub fn values(&self, points: &[f64], out: &mut [Complex64]) {
+        for (point, value) in points.chunks_exact(self.0.dim()).zip(out) {
+            *value = self.0.value(point);
+        }
+    }
+}
+
+fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Samples, String> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        return npz::read(bytes, options);
+    }
+    if options.array.is_some() {
+        return Err("`array` is set, but the file is not an .npz archive; remove `array`".into());
+    }
+    if bytes.starts_with(npy::MAGIC) {
+        return Samples::from_array(npy::read(bytes)?, options);
+    }
+    let foreign: [(&[u8], &str); 5] = [
+        (b"\x1f\x8b", "compressed with gzip"),
+        (b"\x89HDF", "in HDF5 format"),
+        (b"MATLAB 5.0 MAT", "in MATLAB's format"),
+        (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+        (b"\x80", "a Python pickle"),
+    ];
+    if let Some((_, kind)) = foreign.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Err(format!("the file is {kind}; save the values with numpy.save or as plain CSV"));
+    }
+    let text = crate::input::decode(bytes);
+    let name = name.to_lowercase();
+    csv::read(&text, options).map_err(|message| {
+        if name.ends_with(".npy") || name.ends_with(".npz") {
+            "the file does not begin as NumPy's files do; write it with numpy.save, not with tofile".into()
+        } else {
+            message
+        }
+    })
+}

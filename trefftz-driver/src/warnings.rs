@@ -1,0 +1,95 @@
+//! Warnings about resolution. The method damps what it cannot resolve, so a coarse run looks smooth.
+
+use trefftz_runtime::{InitialFit, Slab};
+
+use crate::error::Result;
+use crate::setup::{Discretisation, Setup};
+
+/// The share of the initial state that the space may miss without a warning.
+const POOR_FIT: f64 = 0.01;
+/// The error indicator, relative to the largest norm, that draws a warning.
+const LARGE_INDICATOR: f64 = 0.03;
+/// The sum of the slabs' tolerances that draws a warning.
+const LOOSE_SOLVES: f64 = 0.01;
+const INDICATOR_WARNING: &str = "the error indicator";
+
+/// The warnings that need no solve.
+pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Result<Vec<String>> {
+    let warnings = discrete.solver.warnings().map_err(|error| setup.explain(error))?;
+    let steps = setup.time.grid.steps();
+    let loose = setup.method.tolerance.filter(|tolerance| tolerance * steps as f64 > LOOSE_SOLVES).map(|tolerance| {
+        format!(
+            "each of the {steps} steps may add a relative error of {tolerance:e}, which the error indicator does not bound; \
+             lower method.tolerance"
+        )
+    });
+    Ok(warnings.iter().map(ToString::to_string).chain(loose).collect())
+}
+
+/// The warning, if any, on how well the space holds the initial state.
+pub fn on_initial_state(fit: &InitialFit, setup: &Setup) -> Option<String> {
+    let size = setup.mesh.finer();
+    if fit.norm == 0.0 && setup.is_undriven() {
+        return Some(format!(
+            "the initial state is zero wherever it was sampled, and so is the solution; move it into the mesh, or if it is very narrow, refine {size}"
+        ));
+    }
+    (fit.misfit > POOR_FIT * fit.norm).then(|| {
+        format!(
+            "the initial state is poorly represented: the mesh misses {:.1}% of it, and the result will look smooth but be wrong; \
+             refine {size} or raise method.p",
+            100.0 * fit.misfit / fit.norm
+        )
+    })
+}
+
+/// The warnings that a slab adds to those `given`.
+pub fn on_slab<const D: usize>(
+    setup: &Setup,
+    discrete: &Discretisation<D>,
+    slab: &Slab<D>,
+    largest_norm: f64,
+    given: &[String],
+) -> Result<Vec<String>> {
+    let indicator = slab.error_indicator();
+    // The first slab's indicator is at least the misfit over √2, so a good run never pays for the projection.
+    let doubtful = slab.index() == 0 && indicator >= 0.5 * POOR_FIT * largest_norm;
+    let large =
+        indicator > LARGE_INDICATOR * largest_norm && !given.iter().any(|old| old.starts_with(INDICATOR_WARNING));
+    if !doubtful && !large {
+        return Ok(Vec::new());
+    }
+    let fit = discrete.solver.initial_fit().map_err(|error| setup.explain(error))?;
+    let mut warnings = Vec::new();
+    if doubtful {
+        warnings.extend(on_initial_state(&fit, setup));
+    }
+    if large {
+        let kinetic = slab.observables(slab.end()).map_err(|error| setup.explain(error))?.kinetic_energy;
+        let wavenumber = fit.wavenumber.max((2.0 * setup.equation.mass * kinetic).sqrt() / setup.equation.hbar);
+        let too_long = fit.misfit <= POOR_FIT * fit.norm && step_is_the_limit(setup, discrete, slab, wavenumber);
+        let key = if too_long { "time.steps" } else { setup.mesh.finer() };
+        warnings.push(format!(
+            "{INDICATOR_WARNING} has reached {:.0}% of the norm at t = {:.4e}: the run is damping what it cannot resolve; \
+             refine {key} first, or raise method.p. If the state has a jump or does not meet the boundary data, smooth it",
+            100.0 * indicator / largest_norm.max(fit.norm).max(indicator),
+            slab.end()
+        ));
+    }
+    Ok(warnings)
+}
+
+/// Compares the interpolation errors in time and in space of a plane wave somewhat faster than the typical one.
+fn step_is_the_limit<const D: usize>(
+    setup: &Setup,
+    discrete: &Discretisation<D>,
+    slab: &Slab<D>,
+    wavenumber: f64,
+) -> bool {
+    let error = |phase: f64, degree: usize| (1..=degree + 1).map(|n| 0.25 * phase / n as f64).product::<f64>();
+    let k = 1.5 * wavenumber;
+    let p = setup.method.p;
+    let width = discrete.mesh.diameter_range()[1] / (D as f64).sqrt();
+    error(0.5 * k * k * setup.equation.hbar / setup.equation.mass * (slab.end() - slab.start()), p)
+        > error(k * width, 2 * p)
+}
