@@ -2,9 +2,12 @@
 
 mod encodings;
 mod geometry;
+mod keys;
+mod matrix;
 mod output;
 mod physics;
 mod refusals;
 mod resume;
 mod support;
 mod tools;
+mod tutorial;

@@ -1,0 +1,97 @@
+//! What `docs/tutorial.md` quotes is what its problems hold and give. Numbers are read from the page.
+
+use std::path::Path;
+
+use crate::support::*;
+
+const PAGE: &str = include_str!("../../docs/tutorial.md");
+
+/// The text of a problem in `examples/problems`.
+fn example(name: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/problems").join(name)).unwrap()
+}
+
+/// The text of the page between two phrases, wherever its lines break.
+#[track_caller]
+fn quoted(before: &str, after: &str) -> String {
+    let page = PAGE.replace('\n', " ");
+    let (_, rest) = page.split_once(before).expect(before);
+    rest.split_once(after).expect(after).0.to_owned()
+}
+
+#[track_caller]
+fn quoted_number(before: &str, after: &str) -> f64 {
+    quoted(before, after).parse().unwrap()
+}
+
+/// Runs an example without its pictures. It must draw no warning.
+fn solved(name: &str) -> Bench {
+    let bench = Bench::new(example(name));
+    let reply = bench.run_with(&["output.png=false", "output.gif=false"]);
+    assert_eq!((reply.status, &*reply.err), (Some(0), ""));
+    bench
+}
+
+#[test]
+fn every_excerpt_is_in_the_first_problem_that_its_section_links() {
+    let mut count = 0;
+    for section in PAGE.split("\n## ").skip(1) {
+        let (_, link) = section.split_once("(../examples/problems/").unwrap();
+        let name = link.split_once(')').unwrap().0;
+        let problem = example(name);
+        // Code, whether fenced or in a line, lies between an odd and an even backtick.
+        let code = section.split('`').skip(1).step_by(2).flat_map(str::lines);
+        for excerpt in code.filter(|line| line.contains(" = ")) {
+            assert!(problem.lines().any(|line| line == excerpt), "{name} has no line {excerpt}");
+            count += 1;
+        }
+    }
+    assert!(count >= 10, "only {count} excerpts were found");
+}
+
+#[test]
+fn tunnelling() {
+    let bench = solved("tunnelling.toml");
+    let transmitted = bench.column("probability_transmitted").pop().unwrap();
+    assert_eq!(format!("{:.2}", 100.0 * transmitted), quoted("says that ", "% gets through"));
+    assert_near(bench.column("energy (eV)")[0], quoted_number("an electron of ", " eV"), 0.005);
+    assert!(example("tunnelling.toml").contains(&format!(", {}*eV, 0)", quoted("a barrier of ", " eV"))));
+
+    let mesh = bench.call(&["mesh", "problem.toml", "--json"]);
+    assert_near(mesh.number("h_max"), quoted_number("The cells are ", " nm wide"), 1e-12);
+    let misaligned = bench.call(&["check", "problem.toml", "--set", &quoted("Try `--set ", "`")]);
+    misaligned.ends(0, &["warning: the potential has a jump"]);
+}
+
+#[test]
+fn the_trap() {
+    let bench = solved("trap.toml");
+    let energies = bench.column("energy");
+    let drift = quoted_number("stays constant to ", "%") / 100.0;
+    for energy in &energies {
+        assert_near(energy / energies[0], 1.0, drift);
+    }
+    // The period is 2π. The packets part along y, and meet opposite their start.
+    assert_near(bench.column("t").pop().unwrap(), std::f64::consts::PI, 1e-12);
+    let spread = bench.column("var_y");
+    assert!(spread[spread.len() / 2] > 10.0 * spread[0]);
+    assert_near(spread[spread.len() - 1], spread[0], 1e-2);
+    let centre = bench.column("mean_x");
+    assert_near(centre[centre.len() - 1], -centre[0], 1e-3);
+}
+
+#[test]
+fn the_driven_well() {
+    let bench = solved("driven-well.toml");
+    let at = |column: &str, t: f64| {
+        let row = bench.column("t").iter().position(|time| (time - t).abs() < 1e-9).unwrap();
+        bench.column(column)[row]
+    };
+    let in_first_state = |t| at("autocorrelation_re", t).powi(2) + at("autocorrelation_im", t).powi(2);
+
+    let excited = quoted_number("the second state at t = ", ",");
+    assert_near(in_first_state(excited), 0.0, 0.005);
+    // State n has the energy (nπ)²/2.
+    assert_near(at("kinetic_energy", excited), 2.0 * std::f64::consts::PI.powi(2), 0.1);
+    assert_near(in_first_state(quoted_number("and back at t = ", ". ")), 1.0, 0.005);
+}
