@@ -1,4 +1,6 @@
-//! The `trefftz_basis!` macro. Use it through `trefftz-runtime`, which its output refers to.
+//! The `trefftz_basis!` macro.
+//!
+//! This crate is an internal part of trefftz. Use the macro through `trefftz-runtime`, which its output refers to.
 
 mod expand;
 mod kernel;

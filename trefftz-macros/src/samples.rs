@@ -1,4 +1,4 @@
-//! Keeps the expansions in `examples/generated/` up to date.
+//! Keeps the expansions in this crate's `generated/` up to date.
 
 use std::path::Path;
 use std::{env, fs};
@@ -34,7 +34,7 @@ fn readable(arguments: &str) -> String {
 
 #[test]
 fn generated_examples_are_current() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/generated");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("generated");
     for (file, arguments) in SAMPLES {
         let (path, expected) = (folder.join(file), readable(arguments));
         if env::var_os("TREFFTZ_REGENERATE").is_some() {
