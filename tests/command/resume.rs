@@ -113,14 +113,18 @@ fn a_run_stopped_in_format_1() {
     bench.run(&[]).ends(2, &["stopped after", "--resume"]);
     let whole = bench.call(&["run", "problem.toml", "--json", "--out", "whole"]);
     let resumed = bench.run(&["--resume"]);
-    for key in ["norm", "l2_error", "dg_error", "error_indicator"] {
-        assert_near(resumed.number(key), whole.number(key), 1e-8);
+    // The steps before the stop had the space of that release, whose jumps were larger.
+    assert_near(resumed.number("norm"), whole.number("norm"), 1e-8);
+    assert_near(resumed.number("l2_error") / whole.number("l2_error"), 1.0, 0.01);
+    for key in ["dg_error", "error_indicator"] {
+        assert!((1.0..1.5).contains(&(resumed.number(key) / whole.number(key))), "{key}");
     }
     assert!(bench.files("whole").keys().eq(bench.files("out").keys()));
     assert_eq!(bench.column("t"), [0.0, 0.5, 1.0]);
 }
 
 /// `unbroken.csv` is the table that the release wrote for the same run when nothing stopped it.
+/// The steps after the stop have a better space, so they agree with it only to within its error.
 #[test]
 fn runs_with_potentials_stopped_in_format_1() {
     for name in ["stopped-1-trap", "stopped-1-driven", "stopped-1-gmsh"] {
@@ -128,10 +132,14 @@ fn runs_with_potentials_stopped_in_format_1() {
         let before = bench.files("out").remove("series.csv").unwrap();
         bench.run(&["--resume"]).ends(0, &[]);
         assert!(bench.files("out")["series.csv"].starts_with(&before), "{name}");
-        for column in ["t", "norm", "energy", "mean_x", "mean_px", "error_indicator"] {
+        let indicator = |file| *bench.column_of(file, "error_indicator").last().unwrap();
+        assert!(indicator("out/series.csv") < indicator("unbroken.csv"), "{name}");
+        for column in ["t", "norm", "energy", "mean_x", "mean_px"] {
             let (resumed, unbroken) = (bench.column(column), bench.column_of("unbroken.csv", column));
             assert_eq!(resumed.len(), unbroken.len());
-            resumed.iter().zip(unbroken).for_each(|(&got, wanted)| assert_near(got, wanted, 1e-8));
+            for (got, wanted) in resumed.into_iter().zip(unbroken) {
+                assert_near(got, wanted, 0.2 * indicator("unbroken.csv"));
+            }
         }
     }
 }

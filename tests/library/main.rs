@@ -5,6 +5,7 @@ mod checkpoints;
 mod conditioning;
 mod convergence;
 mod curved;
+mod driven;
 #[expect(dead_code, reason = "the tests use only the singular problem")]
 #[path = "../../examples/paper/experiments.rs"]
 mod experiments;
@@ -16,6 +17,7 @@ mod quadrature;
 mod refinement;
 mod refusals;
 mod reproduction;
+mod rough;
 mod scattering;
 mod smooth;
 mod solution;

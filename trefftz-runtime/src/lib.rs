@@ -35,6 +35,8 @@ mod mesh;
 #[cfg(feature = "solver")]
 mod point;
 #[cfg(feature = "solver")]
+mod prefetch;
+#[cfg(feature = "solver")]
 mod problem;
 #[cfg(feature = "solver")]
 mod quadrature;

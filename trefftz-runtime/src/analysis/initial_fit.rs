@@ -7,8 +7,9 @@ use num_complex::Complex64;
 use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
-
+use crate::form::Assembly;
 use crate::solver::{Plan, Solver, State};
+use crate::space::{Subspace, SubspaceLayout};
 
 /// The initial state beside its best approximation in the space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,15 +35,20 @@ impl<const D: usize> Solver<D> {
 
 fn fit(plan: &Plan) -> Result<InitialFit> {
     let form = Arc::new(plan.snapshot()?);
-    let load = form.initial_load()?;
-    let unknowns: Vec<_> = match plan.builder.family.time_symmetric {
+    let load = form.load_from(|cells, points| form.initial_at(cells, points))?;
+    let mut mass_matrix = None;
+    if !plan.builder.family.time_symmetric {
+        let subspace = Subspace::new(&form.space, SubspaceLayout::without_potential(form.space.mesh.cells.len()));
+        mass_matrix = Assembly::new(&form, &subspace).mass_matrix();
+    }
+    let coefficients: Vec<_> = match mass_matrix {
+        Some(matrix) => matrix.solve_diagonal(&load),
         // Real orthonormal functions have i times their coefficients as the load.
-        true => load.iter().map(|load| -Complex64::I * load).collect(),
-        false => form.mass_matrix().solve_diagonal(&load),
+        None => load.iter().map(|load| -Complex64::I * load).collect(),
     };
     let distance = |state: &State| Misfit { state, exact: &form.problem.initial }.at_end(false).map(f64::sqrt);
-    let zero = State { form: form.clone(), index: 0, unknowns: vec![Complex64::ZERO; unknowns.len()].into() };
-    let state = State { form: form.clone(), index: 0, unknowns: unknowns.into() };
+    let zero = State { form: form.clone(), index: 0, coefficients: vec![Complex64::ZERO; coefficients.len()].into() };
+    let state = State { form: form.clone(), index: 0, coefficients: coefficients.into() };
     let wavenumber = Moments::new(&state, state.start())?.wavenumber_squared().sqrt();
     Ok(InitialFit { norm: distance(&zero)?, misfit: distance(&state)?, wavenumber })
 }

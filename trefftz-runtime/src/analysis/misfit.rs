@@ -4,7 +4,7 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use crate::error::Result;
-use crate::form::norm;
+use crate::form::{FacetKind, norm};
 use crate::mesh::Side;
 use crate::problem::{BoundaryKind, DynField};
 use crate::quadrature::{Rule, TimeRule};
@@ -39,18 +39,18 @@ impl Misfit<'_> {
         let (form, middle) = (&self.state.form, self.state.middle());
         let time = form.space.time_rule(Integrand::Errors);
         let [sum] = form.space.total(&form.own_facets, |facets| {
-            let Some(wall) = form.wall(facets[0] as usize) else { return Ok([0.0]) };
+            let Some((condition, of_norms)) = form.boundary(facets[0] as usize) else { return Ok([0.0]) };
             let rule = form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
             let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
             let traces = self.state.sample(&cells, &rule.points, &time, Derivatives::Along(&rule.normals));
-            let factors = if beyond { wall.norm.plus } else { wall.norm.dg };
+            let factors = if beyond { of_norms.plus } else { of_norms.dg };
             let mut sum = 0.0;
             for k in (0..2).filter(|&k| factors[k] > 0.0) {
                 let exact = match k {
                     0 => form
                         .gather(&cells, &time, middle, |anchor, t| self.exact.values(WHAT, anchor, &rule.points, t))?,
                     // Without a gradient, Neumann data stand for the exact normal derivative.
-                    _ if wall.condition.kind == BoundaryKind::Neumann && !self.exact.has_gradient() => {
+                    _ if condition.kind == BoundaryKind::Neumann && !self.exact.has_gradient() => {
                         form.wall_data(facets, &rule, &time, middle)?
                     }
                     _ => form.gather(&cells, &time, middle, |anchor, t| {
@@ -69,7 +69,7 @@ impl Misfit<'_> {
         let form = &self.state.form;
         let time = form.space.time_rule(Integrand::Errors);
         let [sum] = form.space.total(&form.own_facets, |facets| {
-            if form.wall(facets[0] as usize).is_some() {
+            if !matches!(form.kind(facets[0] as usize), FacetKind::Interior | FacetKind::Sheet(_)) {
                 return Ok([0.0]);
             }
             let (rule, near) = self.on_side(facets, false, &time)?;

@@ -1,5 +1,6 @@
 //! Numbers computed from a solution.
 
+mod energy;
 mod errors;
 mod initial_fit;
 mod integrals;

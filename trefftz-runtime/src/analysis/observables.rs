@@ -1,9 +1,12 @@
 //! Expectation values of a solution at one time.
 
+use num_complex::Complex64;
+
+use super::energy::HiddenEnergy;
 use crate::error::Result;
 use crate::point::{MAX_DIM, Point};
 use crate::solver::{Slab, State};
-use crate::space::{Derivatives, Integrand};
+use crate::space::{Derivatives, Integrand, Role};
 
 /// The state's norm, and expectation values in the normalised state. They are zero where ψ is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,7 +16,7 @@ pub struct Observables<const D: usize> {
     pub norm: f64,
     /// ⟨H⟩: the sum of the next two.
     pub energy: f64,
-    /// ⟨p²⟩/2m, from the gradient within each cell.
+    /// ⟨p²⟩/2m, from the gradient within each cell, and the tails in high walls.
     pub kinetic_energy: f64,
     /// ⟨Re V⟩.
     pub potential_energy: f64,
@@ -33,10 +36,19 @@ impl<const D: usize> Slab<D> {
     /// # Errors
     /// `t` is outside the slab, or the potential is not finite.
     pub fn observables(&self, t: f64) -> Result<Observables<D>> {
-        let (moments, potential) = (Moments::new(&self.0.state, t)?, &self.0.state.form.potential);
-        let (hbar, variance) = (potential.problem.hbar(), |mean: f64, square: f64| (square - mean * mean).max(0.0));
-        let kinetic_energy = 0.5 * potential.problem.kinetic_scale() * moments.wavenumber_squared();
-        let potential_energy = if moments.mass > 0.0 { potential.unscale(moments.potential.into()).re } else { 0.0 };
+        let state = &self.0.state;
+        let potential = &state.form.potential;
+        let moments = Moments::new(state, t)?;
+        let hidden = HiddenEnergy::new(state, &state.instant(t)?)?;
+        let hbar = potential.problem.hbar();
+        let variance = |mean: f64, square: f64| (square - mean * mean).max(0.0);
+        let mut kinetic_energy = 0.0;
+        let mut potential_energy = 0.0;
+        if moments.mass > 0.0 {
+            let kinetic = 0.5 * moments.wavenumber_squared() + hidden.kinetic / moments.mass;
+            kinetic_energy = potential.problem.kinetic_scale() * kinetic;
+            potential_energy = potential.unscale((moments.potential + hidden.potential / moments.mass).into()).re;
+        }
         let along = |f: &dyn Fn([f64; 4]) -> f64| std::array::from_fn(|l| f(moments.axes[l]));
         Ok(Observables {
             norm: moments.mass.sqrt(),
@@ -66,16 +78,20 @@ pub(super) struct Moments {
 
 impl Moments {
     pub fn new(state: &State, t: f64) -> Result<Self> {
-        let (space, potential, time) = (&state.form.space, &state.form.potential, state.instant(t)?);
+        let space = &state.form.space;
+        let time = state.instant(t)?;
         let [low, high] = space.mesh.bounds();
         let origin = (low + high) * 0.5;
         let sums: [f64; 2 + 4 * MAX_DIM] = space.total(&space.owned, |cells| {
-            let rule = space.cell_rule(cells[0] as usize, Integrand::Data);
-            let parts = state.sample(cells, &rule.points, &time, Derivatives::Gradient);
             let mut sums = [0.0; 2 + 4 * MAX_DIM];
+            if space.role(cells[0] as usize) == Role::Wall {
+                return Ok(sums);
+            }
+            let rule = space.cell_rule(space.standard(cells[0] as usize), Integrand::Potential);
+            let parts = state.sample(cells, &rule.points, &time, Derivatives::Gradient);
             for (k, &cell) in cells.iter().enumerate() {
-                let (v, anchor) =
-                    (potential.scaled(cell as usize, &rule.points, t)?, space.mesh.anchor(cell as usize) - origin);
+                let v = potential_on(state, cell, &rule.points, t)?;
+                let anchor = space.mesh.anchor(cell as usize) - origin;
                 for (q, (&point, w)) in rule.points.iter().zip(&rule.weights).enumerate() {
                     let psi = parts[0][(q, k)];
                     let mass = w * psi.norm_sqr();
@@ -101,4 +117,15 @@ impl Moments {
     pub fn wavenumber_squared(&self) -> f64 {
         self.axes.iter().map(|axis| axis[3]).sum()
     }
+}
+
+/// V′ on a cell that is no wall. A snapshot, which knows no walls, has none.
+fn potential_on(state: &State, cell: u32, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+    if state.form.space.step == 0.0 {
+        return Ok(vec![Complex64::ZERO; points.len()]);
+    }
+    let at = |t| Ok(state.form.potential.without_absorbers(&[cell], points, &[t])?.remove(0));
+    let values: Vec<Complex64> = at(t)?;
+    // A hard wall of the next slab may stand at this one's end.
+    if values.iter().all(|v| v.is_finite()) { Ok(values) } else { at(state.middle()) }
 }

@@ -6,9 +6,14 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::error::Result;
+use crate::mesh::{describe_point, rounded};
 use crate::point::Point;
-use crate::problem::Potential;
-use crate::solver::Solver;
+use crate::problem::{BoundaryKind, Potential};
+use crate::solver::{Examined, Plan, Solver};
+use crate::space::{RoughnessTest, adaptive_rule, initial_masses};
+
+/// The part of the initial probability that may lie in walls without a warning.
+const IN_WALLS: f64 = 1e-6;
 
 /// Something about a problem that its author should know. It displays with a remedy.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,7 +27,8 @@ pub enum Warning {
         /// The time.
         t: f64,
     },
-    /// V jumps, or is singular, inside cells. That costs the high order of convergence.
+    /// V jumps inside cells, or is singular there in another space than the Trefftz polynomials.
+    /// That costs the high order of convergence.
     #[non_exhaustive]
     JumpInCell {
         /// Some places where a facet should be.
@@ -30,14 +36,25 @@ pub enum Warning {
         /// The number of such cells.
         cells: usize,
     },
+    /// V is too singular to integrate, at a place where nothing makes ψ vanish.
+    #[non_exhaustive]
+    NotIntegrable {
+        /// One such place.
+        x: Vec<f64>,
+    },
+    /// Some of the initial state lies where V is so high that it acts as a wall. That part is lost at once.
+    #[non_exhaustive]
+    StartsInWall {
+        /// Its part of the probability.
+        share: f64,
+        /// The centre of the cell that holds most of it.
+        x: Vec<f64>,
+    },
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let point = |x: &Vec<f64>| {
-            let named = x.iter().enumerate().map(|(l, &x)| format!("{} = {:?}", crate::mesh::axis_name(l), rounded(x)));
-            named.collect::<Vec<_>>().join(", ")
-        };
+        let point = |x: &Vec<f64>| describe_point(x);
         match self {
             Self::Gain { x, t } => write!(
                 f,
@@ -50,12 +67,20 @@ impl fmt::Display for Warning {
                 "the potential has a jump or a singularity inside {cells} cell(s), which costs accuracy; put a facet at {}, or smooth the jump",
                 places.iter().map(point).collect::<Vec<_>>().join(" and at ")
             ),
+            Self::NotIntegrable { x } => write!(
+                f,
+                "the potential is too singular to integrate at {}, so the result depends on the mesh; \
+                 soften it there, or end the mesh there with ψ = 0",
+                point(x)
+            ),
+            Self::StartsInWall { share, x } => write!(
+                f,
+                "{share:.1e} of the initial probability lies where the potential is a wall, most of it near {}, and is lost at once; \
+                 move the initial state away from the wall, or make it zero there",
+                point(x)
+            ),
         }
     }
-}
-
-fn rounded(x: f64) -> f64 {
-    format!("{x:.8e}").parse().unwrap_or(x)
 }
 
 impl<const D: usize> Solver<D> {
@@ -64,44 +89,103 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// A setting out of range, or an initial state or a potential that is not finite.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
-        Ok(survey(&self.potential()?))
+        let plan = self.plan()?;
+        if plan.builder.potential.is_zero() {
+            return Ok(Vec::new());
+        }
+        let walls = Examined::new(&plan, 0, None)?.walls;
+        let mut warnings = survey(&plan, &walls);
+        warnings.extend(starts_in_wall(&plan, &walls)?);
+        Ok(warnings)
     }
 }
 
-fn survey(potential: &Potential) -> Vec<Warning> {
-    let (mesh, grid) = (&potential.problem.mesh, &potential.problem.time);
-    if potential.is_zero() {
-        return Vec::new();
+fn starts_in_wall(plan: &Plan, walls: &[u32]) -> Result<Option<Warning>> {
+    if walls.is_empty() {
+        return Ok(None);
     }
+    let mesh = &plan.problem.mesh;
+    let masses = initial_masses(&plan.builder)?;
+    let cells = || walls.iter().map(|&cell| cell as usize);
+    let share = cells().map(|cell| masses[cell]).sum::<f64>() / masses.iter().sum::<f64>();
+    let fullest = cells().max_by(|&a, &b| masses[a].total_cmp(&masses[b])).unwrap_or(0);
+    Ok((share > IN_WALLS)
+        .then(|| Warning::StartsInWall { share, x: mesh.coordinates_of(fullest, mesh.centroid(fullest)) }))
+}
+
+fn survey(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
+    let potential = &plan.builder.potential;
+    let mesh = &plan.problem.mesh;
+    let grid = &plan.problem.time;
     let count = if potential.is_steady() { 1 } else { (30_000 / mesh.cells.len()).clamp(3, 33) };
     // Offset, so that a periodic drive is not always met at its nodes.
     let times: Vec<f64> =
         (0..count).map(|k| grid.start() + (grid.end() - grid.start()) * (k as f64 + 0.618) / count as f64).collect();
-    let findings: Vec<Finding> =
-        (0..mesh.cells.len()).into_par_iter().map(|cell| examine(potential, cell, &times)).collect();
+    // Only the Trefftz polynomials integrate a singularity.
+    let integrates = plan.builder.family.is_trefftz();
+    let on_batch = |cells: &[u32]| {
+        let test =
+            RoughnessTest::new(potential, plan.builder.standard(cells[0] as usize), plan.builder.potential_degree());
+        let on_cell = |&cell: &u32| {
+            let mut finding = examine(potential, cell as usize, &times, integrates);
+            if integrates && finding.jump.is_none() && walls.binary_search(&cell).is_err() {
+                finding.divergence = divergence(plan, &test, cell as usize, walls, times[0]);
+            }
+            (cell, finding)
+        };
+        cells.iter().map(on_cell).collect::<Vec<_>>()
+    };
+    let mut findings: Vec<_> = plan.builder.shapes.batches().into_par_iter().flat_map_iter(on_batch).collect();
+    findings.sort_by_key(|&(cell, _)| cell);
+    let findings: Vec<Finding> = findings.into_iter().map(|(_, finding)| finding).collect();
+    let divergence =
+        findings.iter().find_map(|finding| finding.divergence.clone()).map(|x| Warning::NotIntegrable { x });
     let gain = findings.iter().find_map(|finding| finding.gain.clone()).map(|(x, t)| Warning::Gain { x, t });
     let jumps: Vec<_> = findings.into_iter().filter_map(|finding| finding.jump).collect();
     let places = jumps.iter().step_by(jumps.len().div_ceil(4).max(1)).cloned().collect();
-    gain.into_iter().chain((!jumps.is_empty()).then_some(Warning::JumpInCell { places, cells: jumps.len() })).collect()
+    let jump = (!jumps.is_empty()).then_some(Warning::JumpInCell { places, cells: jumps.len() });
+    [gain, jump, divergence].into_iter().flatten().collect()
+}
+
+/// A place in a cell at which V cannot be integrated, unless a wall makes ψ vanish there.
+fn divergence(plan: &Plan, test: &RoughnessTest, cell: usize, walls: &[u32], t: f64) -> Option<Vec<f64>> {
+    let potential = &plan.builder.potential;
+    let mesh = &plan.problem.mesh;
+    if !test.is_rough(potential, cell, &potential.scaled(cell, &test.rule.points, t).ok()?, t).ok()? {
+        return None;
+    }
+    let x = adaptive_rule(potential, cell, plan.builder.potential_degree(), t).ok()?.divergence?;
+    let is_dirichlet = |facet: usize| {
+        mesh.facets[facet].outer.is_some()
+            || plan.problem.conditions.get(plan.settings.conditions[facet]).kind == BoundaryKind::Dirichlet
+    };
+    let ends_at_zero = mesh.cell_sides[cell].iter().all(|side| is_dirichlet(side.facet()));
+    let is_closed_off =
+        |shift: Point| match mesh.locate(mesh.anchor(cell) + x + shift * (1e-4 * mesh.cells[cell].diameter)) {
+            Some(cell) => walls.binary_search(&(cell as u32)).is_ok(),
+            None => ends_at_zero,
+        };
+    let is_at_a_wall = (0..mesh.dim).any(|l| is_closed_off(Point::unit(l)) || is_closed_off(Point::unit(l) * -1.0));
+    (!is_at_a_wall).then(|| mesh.coordinates_of(cell, x))
 }
 
 #[derive(Default)]
 struct Finding {
     gain: Option<(Vec<f64>, f64)>,
     jump: Option<Vec<f64>>,
+    divergence: Option<Vec<f64>>,
 }
 
 /// The parts into which a ray is cut.
 const PARTS: usize = 16;
 
-fn examine(potential: &Potential, cell: usize, times: &[f64]) -> Finding {
+/// With `integrates`, a singularity is not taken for a jump.
+fn examine(potential: &Potential, cell: usize, times: &[f64], integrates: bool) -> Finding {
     let (problem, mesh) = (&potential.problem, &potential.problem.mesh);
-    let (centre, h) = (mesh.centroid(cell), mesh.cells[cell].diameter);
-    let place = |x: Point| {
-        (mesh.anchor(cell) + x).0[..mesh.dim].iter().map(|&x| if x.abs() < 1e-9 * h { 0.0 } else { x }).collect()
-    };
+    let centre = mesh.centroid(cell);
+    let place = |x: Point| mesh.coordinates_of(cell, x);
     // A jump that could turn the phase by less than this over the whole run does not matter.
-    let harmless = 1e-9 / (problem.rate() * (problem.time.end() - problem.time.start()));
+    let harmless = 1e-9 / problem.duration();
     let mut targets: Vec<Point> = mesh.patches(cell).map(|patch| patch.centre()).collect();
     if (2..=3).contains(&mesh.dim) {
         targets.extend(mesh.subdivide(cell, 1).points);
@@ -112,14 +196,19 @@ fn examine(potential: &Potential, cell: usize, times: &[f64]) -> Finding {
         let ray = [-0.0137, 1.0 - 1e-6].map(|s| centre + (target - centre) * s);
         let sample = |[from, to]: [Point; 2]| {
             let points: Vec<Point> = (0..=PARTS).map(|k| from + (to - from) * (k as f64 / PARTS as f64)).collect();
-            potential.scaled(cell, &points, t).ok().map(|values| (points, values))
+            let mut values = potential.without_absorbers(&[cell as u32], &points, &[t]).ok()?.remove(0);
+            // The edge of a hard wall is a jump like any other.
+            values.iter_mut().for_each(|v| v.re = v.re.min(1e100));
+            Some((points, values))
         };
         let Some((points, values)) = sample(ray) else { continue };
         if let Some(k) = values.iter().position(|v| v.im > harmless.max(1e-14 * v.re.abs())) {
             finding.gain.get_or_insert_with(|| (place(points[k]), t));
         }
         if finding.jump.is_none() {
-            finding.jump = find_jump((points, values), harmless, sample).map(place);
+            let line = (points, values);
+            let found = find_jump(line.clone(), harmless, sample);
+            finding.jump = found.filter(|(_, near)| !(integrates && is_singular(near, &line.1))).map(|(x, _)| place(x));
         }
     }
     finding
@@ -127,8 +216,13 @@ fn examine(potential: &Potential, cell: usize, times: &[f64]) -> Finding {
 
 type Line = (Vec<Point>, Vec<Complex64>);
 
-/// Zooms in on the largest third difference. It shrinks at a smooth place or a kink, but not at a jump.
-fn find_jump(mut line: Line, harmless: f64, sample: impl Fn([Point; 2]) -> Option<Line>) -> Option<Point> {
+/// Zooms in on the largest third difference. It shrinks at a smooth place or a kink, but not at a jump
+/// or a singularity. Returns the place, and the values around it.
+fn find_jump(
+    mut line: Line,
+    harmless: f64,
+    sample: impl Fn([Point; 2]) -> Option<Line>,
+) -> Option<(Point, Vec<Complex64>)> {
     let floor = harmless.max(1e-9 * line.1.iter().map(|v| v.l1_norm()).fold(0.0, f64::max));
     let mut first = None;
     for zoom in 0..14 {
@@ -136,12 +230,21 @@ fn find_jump(mut line: Line, harmless: f64, sample: impl Fn([Point; 2]) -> Optio
         let (k, size) = line.1.windows(4).map(third).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
         if size <= floor || size < 0.2 * *first.get_or_insert(size) {
             // What is sharp to a thousandth of the cell is as bad as a jump.
-            return (zoom > 3).then_some(line.0[k + 1]);
+            return (zoom > 3).then_some((line.0[k + 1], line.1));
         }
         line = match sample([line.0[k], line.0[k + 3]]) {
             Some(closer) => closer,
-            None => return Some(line.0[k + 1]),
+            None => return Some((line.0[k + 1], line.1)),
         };
     }
-    Some(line.0[PARTS / 2])
+    Some((line.0[PARTS / 2], line.1))
+}
+
+/// Whether all values `near` a place lie far beyond those along the whole `ray`, bar its most extreme.
+/// At a jump, one side at least looks like the rest.
+fn is_singular(near: &[Complex64], ray: &[Complex64]) -> bool {
+    let mut sizes: Vec<f64> = ray.iter().map(|v| v.re + v.im).collect();
+    sizes.sort_by(f64::total_cmp);
+    let [low, high] = [sizes[1], sizes[PARTS - 1]];
+    near.iter().all(|v| !(2.0 * low - high..=2.0 * high - low).contains(&(v.re + v.im)))
 }

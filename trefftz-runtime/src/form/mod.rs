@@ -1,15 +1,18 @@
 //! The discrete form on one slab: its terms, the norm that they induce, its matrix and its load.
 
+mod apply;
 mod assemble;
+mod facet_blocks;
+mod facet_terms;
 mod load;
 pub(crate) mod norm;
 mod penalty;
+mod remainder;
 mod slab_form;
+mod stored;
 mod terms;
-mod traces;
 
-pub(crate) use assemble::Matrices;
-pub(crate) use load::Loader;
-pub(crate) use penalty::Factors;
+pub(crate) use assemble::{Assembly, Matrices};
 pub use penalty::Penalty;
-pub(crate) use slab_form::Form;
+pub(crate) use remainder::Remainder;
+pub(crate) use slab_form::{FacetKind, Form, FormSettings};

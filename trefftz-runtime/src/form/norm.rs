@@ -7,6 +7,7 @@
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::facet_terms::{FacetTerms, at_row};
 use super::penalty::Weights;
 use super::terms::DELTA;
 use crate::problem::BoundaryKind;
@@ -34,11 +35,14 @@ pub(crate) fn space_like(jump: &Samples, weights: &[f64]) -> Vec<f64> {
     squares(0.5, jump, weights)
 }
 
-/// ½ (α ‖⟦w⟧‖² + β ‖⟦∂ₙw⟧‖²) on F^time, from the value and the outward normal derivative on each side.
-pub(crate) fn interior(penalty: Weights, near: &[Samples], far: &[Samples], weights: &[f64]) -> Vec<f64> {
-    let jump = squares(0.5 * penalty.alpha, &(&near[0] - &far[0]), weights);
-    let flux_jump = squares(0.5 * penalty.beta, &(&near[1] + &far[1]), weights);
-    add(jump, flux_jump)
+/// ½ Σ penalty ‖residual‖² over the terms of a facet. On F^time that is ½ (α ‖⟦w⟧‖² + β ‖⟦∂ₙw⟧‖²), and on
+/// F^D it is ½ α ‖w‖². On a Robin wall it is only the part of the norm that the data reveal.
+pub(crate) fn time_like(terms: &FacetTerms, residuals: &[Samples], weights: &[f64]) -> Vec<f64> {
+    let of_term = |(term, residual): (&Vec<_>, &Samples)| {
+        let weights: Vec<f64> = weights.iter().enumerate().map(|(row, w)| w * at_row(term, row).penalty).collect();
+        squares(0.5, residual, &weights)
+    };
+    terms.terms.iter().zip(residuals).map(of_term).reduce(add).unwrap_or_default()
 }
 
 /// What DG⁺ adds on F^time, ½ (‖{w}‖²/β + ‖{∇w}‖²/α), from the value and the gradient on each side.
@@ -47,7 +51,7 @@ pub(crate) fn interior_plus(penalty: Weights, near: &[Samples], far: &[Samples],
     (1..near.len()).map(|k| average(k, 0.5 / penalty.alpha)).fold(average(0, 0.5 / penalty.beta), add)
 }
 
-/// μ ‖Sw‖² on an element. It is zero in the paper, where Sw = 0.
+/// μ ‖Sw‖² on an element. It is zero in the paper, where Sw = 0, and in the projected space, where μ = 0.
 pub(crate) fn volume(mu: f64, residuals: &Samples, weights: &[f64]) -> Vec<f64> {
     squares(mu, residuals, weights)
 }
@@ -59,18 +63,14 @@ pub(crate) struct WallNorm {
     pub dg: [f64; 2],
     /// Likewise, what the squared DG⁺ norm adds to that.
     pub plus: [f64; 2],
-    /// The facet adds ½ ∫ `indicator` |the condition's residual|² to the squared error indicator.
-    pub indicator: f64,
 }
 
 impl WallNorm {
     pub fn new(kind: BoundaryKind, Weights { alpha, beta }: Weights) -> Self {
         match kind {
-            BoundaryKind::Dirichlet => Self { dg: [alpha, 0.0], plus: [0.0, 1.0 / alpha], indicator: alpha },
-            BoundaryKind::Neumann => Self { dg: [0.0, beta], plus: [1.0 / beta, 0.0], indicator: beta },
-            BoundaryKind::Robin(theta) => {
-                Self { dg: [(1.0 - DELTA) * theta, DELTA / theta], plus: [0.0; 2], indicator: DELTA / theta }
-            }
+            BoundaryKind::Dirichlet => Self { dg: [alpha, 0.0], plus: [0.0, 1.0 / alpha] },
+            BoundaryKind::Neumann => Self { dg: [0.0, beta], plus: [1.0 / beta, 0.0] },
+            BoundaryKind::Robin(theta) => Self { dg: [(1.0 - DELTA) * theta, DELTA / theta], plus: [0.0; 2] },
         }
     }
 }

@@ -10,68 +10,85 @@ use num_complex::Complex64;
 
 use super::penalty::Weights;
 use crate::problem::BoundaryKind;
-use crate::space::Products;
+use crate::space::SplitMatrix;
 
 const I: Complex64 = Complex64::I;
 
 /// The factors of a function's value and of its outward normal derivative.
 pub(crate) type Pair = [Complex64; 2];
 
-/// `[test trace][trial trace]`, where trace 0 is the value and 1 the outward normal derivative.
-pub(crate) type Coupling = [Pair; 2];
-
 fn real(a: f64, b: f64) -> Pair {
     [a.into(), b.into()]
 }
 
-/// ∫ (residual · ψ) (test · s̄), as a coupling.
-fn outer(test: Pair, residual: Pair) -> Coupling {
-    test.map(|t| residual.map(|r| t * r))
+/// ∫ (residual · ψ − g) (test · s̄) on a time-like facet. Each has a pair for each side of the facet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub residual: [Pair; 2],
+    pub test: [Pair; 2],
+    /// The term adds ½ ∫ `penalty` |residual · ψ − g|² to the squared error indicator.
+    pub penalty: f64,
+}
+
+impl Term {
+    fn one_sided(residual: Pair, test: Pair, penalty: f64) -> Self {
+        let nothing = real(0.0, 0.0);
+        Self { residual: [residual, nothing], test: [test.map(|factor| 0.5 * factor), nothing], penalty }
+    }
 }
 
 /// The factor of the upwind term i ∫ (ψ − ψ⁻) s̄ at the slab's first time, where ψ⁻ is the slab
 /// before or the initial state. In the paper: the integrals over F^space and F^T in A, and over F⁰ in ℓ.
 pub(crate) const UPWIND: Complex64 = I;
 
-/// ½ ∫ ⟦ψ⟧ (iα s̄ + ½ ∂ₙs̄) + ⟦∂ₙψ⟧ (iβ ∂ₙs̄ − ½ s̄) on an interior facet, for ψ on the test
-/// function's own side or on the far one. In the paper: the integral over F^time in A.
-pub(crate) fn interior(Weights { alpha, beta }: Weights, far: bool) -> Coupling {
-    let jump = outer([0.5 * I * alpha, 0.25.into()], real(if far { -1.0 } else { 1.0 }, 0.0));
-    let flux_jump = outer([(-0.25).into(), 0.5 * I * beta], real(0.0, 1.0));
-    [0, 1].map(|a| [0, 1].map(|b| jump[a][b] + flux_jump[a][b]))
+/// ½ ⟦ψ⟧ (iα ⟦s̄⟧ + {∂ₙs̄}) on an interior facet. In the paper: part of the integral over F^time in A.
+pub(crate) fn jump(Weights { alpha, .. }: Weights) -> Term {
+    let test = [0.5 * I * alpha, 0.25.into()];
+    Term { residual: [real(1.0, 0.0), real(-1.0, 0.0)], test: [test, test.map(|factor| -factor)], penalty: alpha }
+}
+
+/// ½ ⟦∂ₙψ⟧ (iβ ⟦∂ₙs̄⟧ − {s̄}) on an interior facet. In the paper: the rest of the integral over F^time in A.
+///
+/// Beyond the paper, a sheet V = λδ on the facet makes the residual ⟦∂ₙψ⟧ + 2λ{ψ}. The flux's jump and the
+/// average are then turned into each other by an angle that grows with λ. That keeps the term symmetric and
+/// dissipative, and of moderate size up to λ = ∞, where it makes both sides Dirichlet walls.
+pub(crate) fn flux_jump(Weights { alpha, beta }: Weights, lambda: f64) -> Term {
+    let length = (2.0 * beta / alpha).sqrt();
+    let cos = (lambda * length).hypot(1.0).recip();
+    let sin = if cos == 0.0 { 1.0 } else { lambda * length * cos };
+    let residual = real(sin / length, cos);
+    let average = real(0.5 * cos, -0.5 * sin * length);
+    let test = [0, 1].map(|k| 0.5 * (I * beta * residual[k] - average[k]));
+    Term { residual: [residual; 2], test: [test; 2], penalty: beta }
 }
 
 /// How the Robin term is shared between the value and the normal derivative.
 pub(super) const DELTA: f64 = 0.5;
 
-/// ∫ (residual · ψ − g) (test · s̄) on a boundary facet. In the paper, which has only Dirichlet
-/// walls: the integrals over F^D in A and ℓ.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct WallTerm {
-    pub residual: Pair,
-    pub test: Pair,
-}
-
-impl WallTerm {
-    pub fn new(kind: BoundaryKind, Weights { alpha, beta }: Weights) -> Self {
-        let test = match kind {
-            // ½ (ψ − g) (iα s̄ + ∂ₙs̄)
-            BoundaryKind::Dirichlet => [I * alpha, 1.0.into()],
-            // ½ (∂ₙψ − g) (−s̄ + iβ ∂ₙs̄)
-            BoundaryKind::Neumann => [(-1.0).into(), I * beta],
-            // ½ (∂ₙψ − iθψ − g) ((δ − 1) s̄ + i (δ/θ) ∂ₙs̄)
-            BoundaryKind::Robin(theta) => [(DELTA - 1.0).into(), I * DELTA / theta],
-        };
-        Self { residual: kind.operator(), test: test.map(|factor| 0.5 * factor) }
-    }
-
-    pub fn coupling(&self) -> Coupling {
-        outer(self.test, self.residual)
+/// The term of a boundary condition. In the paper, which has only Dirichlet walls: the integrals over F^D in A and ℓ.
+pub(crate) fn boundary(kind: BoundaryKind, Weights { alpha, beta }: Weights) -> Term {
+    match kind {
+        // ½ (ψ − g) (iα s̄ + ∂ₙs̄)
+        BoundaryKind::Dirichlet => Term::one_sided(kind.operator(), [I * alpha, 1.0.into()], alpha),
+        // ½ (∂ₙψ − g) (−s̄ + iβ ∂ₙs̄)
+        BoundaryKind::Neumann => Term::one_sided(kind.operator(), [(-1.0).into(), I * beta], beta),
+        // ½ (∂ₙψ − iθψ − g) ((δ − 1) s̄ + i (δ/θ) ∂ₙs̄)
+        BoundaryKind::Robin(theta) => {
+            Term::one_sided(kind.operator(), [(DELTA - 1.0).into(), I * DELTA / theta], DELTA / theta)
+        }
     }
 }
 
-/// ∫ Sψ (s̄ + iμ conj(Ss)) over an element, from the products of Sψ with s and with Ss.
-/// It is zero in the paper, where Sψ = 0; its Section 4.2 compares with spaces that need it.
-pub(crate) fn volume(mu: f64, with_value: &Products, with_residual: &Products) -> Mat<Complex64> {
-    Products::sum(&[(Complex64::ONE, with_value), (I * mu, with_residual)])
+/// ½ (ψ + ε∂ₙψ) (iα (s̄ + ε∂ₙs̄) + ∂ₙs̄) before a high potential, in which ψ decays within a `length` ε.
+/// At ε = 0 it is the paper's Dirichlet term.
+pub(crate) fn decay(Weights { alpha, .. }: Weights, length: f64) -> Term {
+    // An attractive sheet before the wall can make ε long. The penalty on the flux then stays moderate.
+    let alpha = alpha / (1.0 + (alpha * length).powi(2));
+    Term::one_sided(real(1.0, length), [I * alpha, 1.0 + I * alpha * length], alpha)
+}
+
+/// ∫ Sψ (s̄ + iμ conj(Ss)) over an element, from the products of Sψ with s and with Ss. The projected
+/// space has μ = 0. The term is zero in the paper, where Sψ = 0; its Section 4.2 compares with spaces that need it.
+pub(crate) fn volume(mu: f64, with_value: &SplitMatrix, with_residual: &SplitMatrix) -> Mat<Complex64> {
+    SplitMatrix::sum(&[(Complex64::ONE, with_value), (I * mu, with_residual)])
 }

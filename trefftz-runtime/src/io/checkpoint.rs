@@ -5,21 +5,28 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::atomic::write_atomically;
+use super::format_1;
 use super::records::{Records, Tag};
-use super::write_atomically;
 use crate::analysis::ErrorMeter;
 use crate::error::{Error, Result};
+use crate::form::Form;
 use crate::linear::Method;
 use crate::linear::history::{Record, SKETCH};
-use crate::solver::{Ledger, March, Marcher, Plan, Solver, State, Step};
+use crate::solver::{Control, Ledger, March, Marcher, Plan, Solver, State, Step};
+use crate::space::{Role, Splitting, Tests};
 use crate::team::Team;
 
 /// Lines of `name=value` that must match on resuming.
 const IDENTITY: Tag = *b"IDEN";
 /// The slabs done, ‖ψ‖², and the [`Ledger`].
 const PROGRESS: Tag = *b"PROG";
-/// The latest slab's unknowns, as real and imaginary parts.
-const UNKNOWNS: Tag = *b"COEF";
+/// The latest slab's coefficients, as real and imaginary parts.
+const COEFFICIENTS: Tag = *b"COEF";
+/// The [`Role`] of each cell in that slab.
+const ROLES: Tag = *b"ROLE";
+/// The time of V₀ in that slab, and the [`Control`].
+const CONTROL: Tag = *b"CTRL";
 /// The linear solver's method and debt.
 const METHOD: Tag = *b"SOLV";
 /// The history that starts the iterations: for each slab its sketch, then its unknowns.
@@ -98,27 +105,34 @@ impl Checkpoint {
     }
 
     fn new(marcher: &Marcher) -> Self {
-        let (mut records, partition) = (Records::default(), &marcher.plan.builder.partition);
+        let builder = &marcher.plan.builder;
+        let partition = &builder.partition;
+        let mut records = Records::default();
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
-        records.set_numbers(SHIFT, marcher.plan.builder.potential.shift);
-        if let Some(step) = &marcher.latest {
-            let (Ledger { sum, noise, anchor }, linear) = (step.ledger, &marcher.linear);
-            records.set_numbers(
-                PROGRESS,
-                [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor),
-            );
-            records.set_complex(UNKNOWNS, partition.collect(&step.state.unknowns).iter());
-            records.set_numbers(METHOD, [f64::from(linear.method as u8), linear.debt]);
-            // The history would take many times the memory of the state on rank 0, so a team leaves it out.
-            records.set_complex(
-                HISTORY,
-                linear
-                    .history
-                    .entries
-                    .iter()
-                    .filter(|_| partition.team.is_alone())
-                    .flat_map(|record| record.sketch.iter().chain(&*record.solution)),
-            );
+        records.set_numbers(SHIFT, builder.potential.shift);
+        let Some(step) = &marcher.latest else { return Self(records, partition.team.clone()) };
+        let Ledger { sum, noise, anchor } = step.ledger;
+        records
+            .set_numbers(PROGRESS, [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor));
+
+        let form = &step.state.form;
+        let held: Vec<u8> = partition.held.iter().map(|&cell| form.space.role(cell as usize) as u8).collect();
+        let roles = partition.collect(&held, |_| 1);
+        // Only rank 0 has the roles of the cells that it does not hold.
+        let role = |cell: u32| {
+            roles.get(cell as usize).map_or_else(|| form.space.role(cell as usize), |&k| Role::ALL[usize::from(k)])
+        };
+        let coefficients = partition.collect(&step.state.coefficients, |cell| builder.coefficients_of(role(cell)));
+        records.set_complex(COEFFICIENTS, coefficients.iter());
+        records.set_bytes(ROLES, roles);
+        records.set_numbers(CONTROL, control_numbers(form.reference_time, &marcher.stages.control));
+
+        let linear = &marcher.linear;
+        records.set_numbers(METHOD, [f64::from(linear.method as u8), linear.debt]);
+        // The history would take many times the memory of the state on rank 0, so a team leaves it out.
+        if partition.team.is_alone() {
+            let entries = linear.history.entries.iter();
+            records.set_complex(HISTORY, entries.flat_map(|record| record.sketch.iter().chain(&*record.solution)));
         }
         Self(records, partition.team.clone())
     }
@@ -128,7 +142,8 @@ impl Checkpoint {
             marcher.plan.builder.potential.shift = shift;
         }
         let plan = &marcher.plan;
-        let (now, then) = (identity(plan), String::from_utf8_lossy(self.0.bytes(IDENTITY)));
+        let now = identity(plan);
+        let then = String::from_utf8_lossy(self.0.bytes(IDENTITY));
         if let Some(line) = then.lines().find(|line| !now.lines().any(|now| now == *line)) {
             return Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line))));
         }
@@ -137,25 +152,62 @@ impl Checkpoint {
             return Err(mismatch("it is past the time grid"));
         }
         let index = self.steps_done() - 1;
-        let (partition, width, unknowns) =
-            (&plan.builder.partition, plan.builder.family.count, self.0.complex(UNKNOWNS));
-        let size = width * plan.problem.mesh.cells.len();
-        if partition.team.any(unknowns.len() != size) {
-            return Err(mismatch("its state has another size"));
-        }
-        let state =
-            State { form: Arc::new(plan.form(index)?), index, unknowns: partition.pick(&unknowns, width).into() };
+        let (form, coefficients) = if self.0.version == 1 {
+            format_1::convert(
+                plan,
+                index,
+                self.coefficients(plan, &vec![Role::Explicit; plan.problem.mesh.cells.len()])?,
+            )?
+        } else {
+            self.state(plan, index, &mut marcher.stages.control)?
+        };
+        // The history of format 1 is in its own basis.
+        let is_modal = plan.builder.partition.team.any(form.space.roles.contains(&Role::Modal));
+        let has_history = self.0.version > 1 || !is_modal;
+        let state = State { form: Arc::new(form), index, coefficients: coefficients.into() };
         let step = Step::restored(state, Ledger { sum, noise, anchor: anchor.first().copied() });
         if (step.mass() - mass).abs() > 1e-6 * mass {
             return Err(mismatch("its state belongs to another basis"));
         }
-        let (linear, history) = (&mut marcher.linear, self.0.complex(HISTORY));
+        marcher.latest = Some(step);
+        self.restore_linear_solver(marcher, has_history);
+        Ok(())
+    }
+
+    /// The form of slab `index`, and its coefficients. It sets `control` as it was.
+    fn state(&self, plan: &Plan, index: usize, control: &mut Control) -> Result<(Form, Vec<Complex64>)> {
+        let roles: Vec<Role> =
+            self.0.bytes(ROLES).iter().filter_map(|&k| Role::ALL.get(usize::from(k)).copied()).collect();
+        let coefficients = self.coefficients(plan, &roles)?;
+        let time =
+            read_control(&self.0.numbers(CONTROL), &roles, control).ok_or_else(|| mismatch("it lacks a record"))?;
+        Ok((plan.form(index, &roles, time)?, coefficients))
+    }
+
+    /// Of the cells that this rank holds.
+    fn coefficients(&self, plan: &Plan, roles: &[Role]) -> Result<Vec<Complex64>> {
+        let builder = &plan.builder;
+        let all = self.0.complex(COEFFICIENTS);
+        let size: usize = roles.iter().map(|&role| builder.coefficients_of(role)).sum();
+        let is_foreign = !builder.family.is_trefftz() && roles.contains(&Role::Modal);
+        if builder.partition.team.any(roles.len() != plan.problem.mesh.cells.len() || all.len() != size || is_foreign) {
+            return Err(mismatch("its state has another size"));
+        }
+        Ok(builder.partition.pick(&all, |cell| builder.coefficients_of(roles[cell as usize])))
+    }
+
+    fn restore_linear_solver(&self, Marcher { plan, linear, .. }: &mut Marcher, has_history: bool) {
+        let partition = &plan.builder.partition;
+        let width = plan.builder.family.count;
         let entry = |entry: &[Complex64]| Record {
             sketch: entry[..SKETCH].to_vec(),
-            solution: partition.pick(&entry[SKETCH..], width).into(),
+            solution: partition.pick(&entry[SKETCH..], |_| width).into(),
             image: None,
         };
-        linear.history.entries = history.chunks_exact(SKETCH + size).map(entry).collect();
+        if has_history {
+            let size = width * plan.problem.mesh.cells.len();
+            linear.history.entries = self.0.complex(HISTORY).chunks_exact(SKETCH + size).map(entry).collect();
+        }
         // A team does not take over a factorisation that one rank chose for its speed.
         if let [method, debt] = self.0.numbers(METHOD)[..]
             && partition.team.is_alone()
@@ -163,9 +215,34 @@ impl Checkpoint {
             linear.debt = debt;
             linear.prefer(Method::ALL.get(method as usize).copied().unwrap_or(linear.method));
         }
-        marcher.latest = Some(step);
-        Ok(())
     }
+}
+
+fn control_numbers(reference_time: f64, control: &Control) -> Vec<f64> {
+    let mut numbers = vec![
+        reference_time,
+        control.limit,
+        control.excess,
+        f64::from(control.tests == Tests::Adjoint),
+        control.still as f64,
+    ];
+    // A splitting for a single slab is of no more use.
+    if let Some(splitting) = control.splitting.as_ref().filter(|splitting| splitting.slab.is_none()) {
+        numbers.extend([f64::from(splitting.driven), splitting.weak]);
+    }
+    numbers
+}
+
+/// The reverse of [`control_numbers`].
+fn read_control(numbers: &[f64], roles: &[Role], control: &mut Control) -> Option<f64> {
+    let &[time, limit, excess, adjoint, still, ref of_splitting @ ..] = numbers else { return None };
+    let tests = if adjoint == 1.0 { Tests::Adjoint } else { Tests::Galerkin };
+    *control = Control { splitting: None, limit, excess, tests, still: still as usize };
+    if let &[driven, weak] = of_splitting {
+        let walls = (0..).zip(roles).filter(|&(_, &role)| role == Role::Wall).map(|(cell, _)| cell).collect();
+        control.splitting = Some(Splitting { time, slab: None, driven: driven == 1.0, weak, tests, walls });
+    }
+    Some(time)
 }
 
 impl std::fmt::Debug for Checkpoint {

@@ -4,6 +4,7 @@
 
 mod atomic;
 mod checkpoint;
+mod format_1;
 mod gmsh;
 mod market;
 mod msh;

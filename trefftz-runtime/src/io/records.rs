@@ -6,16 +6,26 @@ use std::io::{self, Write};
 use num_complex::Complex64;
 
 const SIGNATURE: &[u8; 8] = b"TREFFTZC";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 pub(super) type Tag = [u8; 4];
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Records(BTreeMap<Tag, Vec<u8>>);
+#[derive(Clone, Debug)]
+pub(super) struct Records {
+    /// Of the format that they are in.
+    pub version: u32,
+    by_tag: BTreeMap<Tag, Vec<u8>>,
+}
+
+impl Default for Records {
+    fn default() -> Self {
+        Self { version: VERSION, by_tag: BTreeMap::new() }
+    }
+}
 
 impl Records {
     pub fn bytes(&self, tag: Tag) -> &[u8] {
-        self.0.get(&tag).map_or(&[], Vec::as_slice)
+        self.by_tag.get(&tag).map_or(&[], Vec::as_slice)
     }
 
     pub fn numbers(&self, tag: Tag) -> Vec<f64> {
@@ -32,7 +42,7 @@ impl Records {
     }
 
     pub fn set_bytes(&mut self, tag: Tag, bytes: Vec<u8>) {
-        self.0.insert(tag, bytes);
+        self.by_tag.insert(tag, bytes);
     }
 
     pub fn set_numbers(&mut self, tag: Tag, numbers: impl IntoIterator<Item = f64>) {
@@ -46,8 +56,8 @@ impl Records {
             out.write_all(bytes)
         };
         put(SIGNATURE)?;
-        put(&VERSION.to_le_bytes())?;
-        for (tag, bytes) in &self.0 {
+        put(&self.version.to_le_bytes())?;
+        for (tag, bytes) in &self.by_tag {
             put(tag)?;
             put(&(bytes.len() as u64).to_le_bytes())?;
             put(bytes)?;
@@ -66,12 +76,12 @@ impl Records {
             return Err(damaged("its checksum does not match"));
         }
         let version = u32::from_le_bytes(version);
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(format!(
-                "the checkpoint has format version {version}, and this program reads {VERSION}; upgrade trefftz"
+                "the checkpoint has format version {version}, and this program reads 1 to {VERSION}; upgrade trefftz"
             ));
         }
-        let mut records = Self::default();
+        let mut records = Self { version, ..Self::default() };
         while !rest.is_empty() {
             let (&tag, after) = rest.split_first_chunk().ok_or_else(cut_short)?;
             let (&length, after) = after.split_first_chunk().ok_or_else(cut_short)?;

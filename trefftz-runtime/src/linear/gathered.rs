@@ -64,11 +64,12 @@ fn gather(matrix: &BlockMatrix) -> Result<Option<BlockMatrix>> {
 
 impl Corrector for Gathered {
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
-        let whole = self.partition.collect(residual);
+        let width = residual.len() / self.partition.held.len();
+        let whole = self.partition.collect(residual, |_| width);
         let correction = match &self.inner {
             Some(inner) => inner.correct(&whole, goal, limit, effort),
             None => Vec::new(),
         };
-        self.partition.spread(&correction, residual.len() / self.partition.held.len())
+        self.partition.spread(&correction, width)
     }
 }

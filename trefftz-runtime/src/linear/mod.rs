@@ -31,7 +31,7 @@ mod system;
 mod tests;
 mod tiles;
 mod variants;
-mod vector;
+pub(crate) mod vector;
 
 pub(crate) use colouring::red_cells;
 pub use condition::Condition;

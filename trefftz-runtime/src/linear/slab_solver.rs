@@ -14,7 +14,7 @@ use super::policy::{BreakEven, Policy};
 use super::profile::Profile;
 use super::refinement::{Iterate, Refinement};
 use super::system::{Prepared, System};
-use super::vector::{dot, whole_norm};
+use super::vector::{build, dot, whole_norm, zeros};
 use crate::error::{Error, Result};
 
 pub(crate) struct Answer {
@@ -92,6 +92,34 @@ impl SlabSolver {
                 (Err(stall), None) => return Err(self.explain(&stall)),
             }
         }
+    }
+
+    /// An approximate solution, with its ghosts, for an outer iteration that checks the residual itself.
+    /// Iterations stop when they have reduced the residual by `reduction`.
+    pub fn correct(&mut self, system: &mut System, residual: &[Complex64], reduction: f64) -> Result<Vec<Complex64>> {
+        let size = whole_norm(&system.matrix.partition.team, residual);
+        if !size.is_normal() {
+            return Ok(zeros(residual.len()));
+        }
+        let prepared = system.prepare(self.method, &self.policy.red, &mut self.profile)?;
+        let started = Instant::now();
+        let mut effort = Effort::default();
+        let unit = build(residual.len(), |k| residual[k] / size);
+        let correction = prepared.corrector.correct(&unit, reduction, self.iteration_limit(), &mut effort);
+        let mut correction = build(residual.len(), |k| correction[k] * size);
+        prepared.matrix.halo.fill(&mut correction, |_| ());
+        self.account_for(&effort, started);
+        if self.is_too_slow() {
+            self.fall_back();
+        }
+        Ok(correction)
+    }
+
+    /// Turns to the next method, if there is one.
+    pub fn fall_back(&mut self) -> bool {
+        let Some(next) = self.next_method() else { return false };
+        self.prefer(next);
+        true
     }
 
     /// Solves with a corrector that is only approximate, and remembers the solution.

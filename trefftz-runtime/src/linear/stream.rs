@@ -8,15 +8,7 @@ use num_complex::{Complex32, Complex64};
 /// Asks the processor to fetch the bytes a little past `item`. The address need not be valid.
 #[inline(always)]
 pub(super) fn prefetch<T>(item: &T) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        const AHEAD: usize = 3072;
-        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-            std::ptr::from_ref(item).cast::<i8>().wrapping_add(AHEAD),
-        );
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
+    crate::prefetch::ahead_of(item, 3072);
 }
 
 /// The vectors of y += M x.

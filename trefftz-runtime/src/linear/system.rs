@@ -44,6 +44,10 @@ impl System {
         Self { matrix, inverse: None }
     }
 
+    pub fn into_matrix(self) -> BlockMatrix {
+        self.matrix
+    }
+
     /// Sets `method` up, unless that is done. The iterations eliminate the `red` cells.
     pub(super) fn prepare(&mut self, method: Method, red: &[bool], profile: &mut Profile) -> Result<Prepared<'_>> {
         // Another method's memory is freed first.

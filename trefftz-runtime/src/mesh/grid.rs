@@ -215,3 +215,14 @@ pub(super) fn axis_orders(dim: usize) -> &'static [&'static [usize]] {
         _ => &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]],
     }
 }
+
+/// A point for a message, such as "x = 0.5, y = 1.0".
+pub(crate) fn describe_point(x: &[f64]) -> String {
+    let named = x.iter().enumerate().map(|(l, &x)| format!("{} = {:?}", axis_name(l), rounded(x)));
+    named.collect::<Vec<_>>().join(", ")
+}
+
+/// To nine digits.
+pub(crate) fn rounded(x: f64) -> f64 {
+    format!("{x:.8e}").parse().unwrap_or(x)
+}

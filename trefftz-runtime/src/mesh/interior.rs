@@ -2,7 +2,7 @@
 
 use super::cells::THINNEST;
 use super::chart::{Chart, Layout};
-use super::geometry::{CellKind, Geometry};
+use super::geometry::{CellKind, Geometry, Side};
 use super::patch::{Patch, PatchKind};
 use super::shape::Shape;
 use super::subdivide::Lattice;
@@ -15,10 +15,23 @@ impl Geometry {
     /// It is made of cones from one point to the cell's faces. By the divergence theorem that
     /// is exact whatever their shape, and only the outline of a curved cell matters.
     pub fn cell_rule(&self, cell: usize, degree: usize) -> Rule {
-        let (points, record) = (self.relative(&self.cell_nodes[cell]), &self.cells[cell]);
-        let (apex, hull): (Point, Vec<Patch>) = match record.kind {
-            CellKind::Box => return Rule::tensor(Point::ZERO, points[1], 0..self.dim, degree),
-            CellKind::Polytope => (Point::ZERO, self.patches(cell).collect()),
+        if self.cells[cell].is_box() {
+            return Rule::tensor(Point::ZERO, self.relative(&self.cell_nodes[cell])[1], 0..self.dim, degree);
+        }
+        let (apex, bases) = self.cone_bases(cell);
+        let mut rule = Rule::default();
+        for base in bases {
+            rule.add_cone(apex, &base.rule(degree), self.dim, degree);
+        }
+        rule
+    }
+
+    /// An apex, and the faces over which cones from it fill a cell.
+    pub(super) fn cone_bases(&self, cell: usize) -> (Point, Vec<Patch>) {
+        let points = self.relative(&self.cell_nodes[cell]);
+        let record = &self.cells[cell];
+        let (apex, mut hull): (Point, Vec<Patch>) = match record.kind {
+            CellKind::Box | CellKind::Polytope => (Point::ZERO, self.patches(cell).collect()),
             CellKind::Mapped(layout) => (
                 record
                     .apex
@@ -27,16 +40,42 @@ impl Geometry {
             ),
         };
         // A cone is empty if its base lies in a plane through the apex.
-        let has_volume = |patch: &&Patch| {
+        let has_volume = |patch: &Patch| {
             let flat =
                 matches!(patch.kind, PatchKind::Mapped(layout) if layout.order == 1 && layout.shape.is_simplex());
             let rises =
                 |normal: Point| patch.nodes.iter().any(|&x| (x - apex).dot(normal).abs() > THINNEST * record.diameter);
             !patch.nodes.contains(&apex) || (!flat && rises(patch.rule(0).normals[0]))
         };
-        let mut rule = Rule::default();
-        hull.iter().filter(has_volume).for_each(|patch| rule.add_cone(apex, &patch.rule(degree), self.dim, degree));
-        rule
+        hull.retain(has_volume);
+        (apex, hull)
+    }
+
+    /// The shortest side of a box; for another cell, about the diameter of the largest ball in it.
+    pub fn least_width(&self, cell: usize) -> f64 {
+        let record = &self.cells[cell];
+        if record.is_box() {
+            return self.relative(&self.cell_nodes[cell])[1].0[..self.dim]
+                .iter()
+                .copied()
+                .fold(f64::INFINITY, f64::min);
+        }
+        2.0 * self.dim as f64 * record.measure / self.patches(cell).map(|patch| patch.rule(1).measure()).sum::<f64>()
+    }
+
+    /// The width of a cell across one of its facets.
+    pub fn width_across(&self, side: Side) -> f64 {
+        let cell = self.cell_of(side);
+        match self.facets[side.facet()].kind {
+            PatchKind::Box { axis } => self.relative(&self.cell_nodes[cell])[1][usize::from(axis)],
+            PatchKind::Mapped(_) => self.least_width(cell),
+        }
+    }
+
+    /// The coordinates of a point given from a cell's anchor, with those that rounding has kept from zero made zero.
+    pub fn coordinates_of(&self, cell: usize, x: Point) -> Vec<f64> {
+        let tiny = 1e-9 * self.cells[cell].diameter;
+        (self.anchor(cell) + x).0[..self.dim].iter().map(|&x| if x.abs() < tiny { 0.0 } else { x }).collect()
     }
 
     /// Straight cells that fill a polytope: the cones from its first node to its facets.

@@ -59,7 +59,27 @@ impl Patch {
         } else {
             unit_simplex(self.dim - 1, degree)
         };
-        let (chart, mut rule) = (Chart::new(layout, &self.nodes), Rule::default());
+        self.mapped_rule(layout, places)
+    }
+
+    /// As [`Self::rule`] on the image of a box within the unit square, which a triangle collapses to its first corner.
+    /// Only for the facets of cells that are not boxes.
+    pub fn rule_within(&self, [low, high]: [[f64; 2]; 2], degree: usize) -> Rule {
+        let PatchKind::Mapped(layout) = self.kind else { return self.rule(degree) };
+        let degree = usize::from(layout.order) * (degree + self.dim) - 1;
+        let square = Rule::tensor(Point::new(&low), Point::new(&high), 0..self.dim - 1, degree);
+        let place = |(u, &w): (&Point, &f64)| match layout.shape {
+            Shape::Triangle => ([u[0] * (1.0 - u[1]), u[0] * u[1]], w * u[0]),
+            _ => ([u[0], u[1]], w),
+        };
+        self.mapped_rule(layout, square.points.iter().zip(&square.weights).map(place).collect())
+    }
+
+    /// From places in the reference facet, with their weights.
+    fn mapped_rule(&self, layout: Layout, places: Vec<([f64; 2], f64)>) -> Rule {
+        let sign = if self.flipped { -1.0 } else { 1.0 };
+        let chart = Chart::new(layout, &self.nodes);
+        let mut rule = Rule::default();
         for ([s, t], weight) in places {
             let (x, tangents) = chart.with_tangents([s, t, 0.0]);
             let normal = match self.dim {

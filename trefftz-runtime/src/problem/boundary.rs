@@ -110,6 +110,20 @@ impl BoundaryConditions {
         index.checked_sub(1).map_or(&self.default, |k| &self.named[k as usize].1)
     }
 
+    fn all(&self) -> impl Iterator<Item = &BoundaryCondition> {
+        [&self.default].into_iter().chain(self.named.iter().map(|(_, condition)| condition))
+    }
+
+    /// Whether the data are zero, so that no wall lets anything in.
+    pub fn are_homogeneous(&self) -> bool {
+        self.all().all(BoundaryCondition::is_homogeneous)
+    }
+
+    /// Whether no wall lets anything in or out.
+    pub fn are_closed(&self) -> bool {
+        self.are_homogeneous() && !self.all().any(|condition| matches!(condition.kind, BoundaryKind::Robin(_)))
+    }
+
     /// The index of the condition on each facet. Where one named set lies within another, the smaller one decides.
     pub fn assign(&self, mesh: &Geometry) -> Result<Vec<u32>> {
         for index in 0..=self.named.len() as u32 {

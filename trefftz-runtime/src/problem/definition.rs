@@ -11,6 +11,7 @@ use super::time::TimeGrid;
 use super::units::Units;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
+use crate::quadrature::Rule;
 
 /// The equation iħ ∂ψ/∂t = −ħ²/(2m) Δψ + Vψ on a mesh, with its initial and boundary data.
 #[derive(Clone)]
@@ -22,7 +23,13 @@ impl<const D: usize> Problem<D> {
     /// `initial` is evaluated at the first time of the grid.
     pub fn new(mesh: Mesh<D>, time: TimeGrid, initial: impl Into<Field<D>>) -> Self {
         let conditions = BoundaryConditions { default: Boundary::<D>::dirichlet(Field::zero()).0, named: Vec::new() };
-        let potential = Terms { default: Field::<D>::zero().0, regions: Vec::new(), absorbers: Vec::new() };
+        let potential = Terms {
+            default: Field::<D>::zero().0,
+            regions: Vec::new(),
+            absorbers: Vec::new(),
+            sheets: Vec::new(),
+            kicks: Vec::new(),
+        };
         Self(DynProblem {
             mesh: mesh.geometry,
             time,
@@ -37,8 +44,9 @@ impl<const D: usize> Problem<D> {
     }
 
     /// Sets V(x, t) on all cells that have none of their own. It may be complex, with Im V ≤ 0.
+    /// Cells on which it is `f64::INFINITY` are hard walls.
     ///
-    /// While V does not change, the matrix is set up once. [`Field::steady`] saves looking whether it does.
+    /// [`Field::steady`] saves looking at every step whether V has changed.
     pub fn potential(mut self, potential: impl Into<Field<D>>) -> Self {
         self.0.potential.default = potential.into().0;
         self
@@ -156,19 +164,35 @@ impl DynProblem {
         )))
     }
 
+    /// The length of the run in the solver's time.
+    pub fn duration(&self) -> f64 {
+        self.rate() * (self.time.end() - self.time.start())
+    }
+
+    /// ∫ |ψ₀|² over a cell.
+    pub fn initial_mass(&self, cell: usize, rule: &Rule) -> Result<f64> {
+        let psi = self.initial.values("the initial state", self.mesh.anchor(cell), &rule.points, self.time.start())?;
+        Ok(psi.iter().zip(&rule.weights).map(|(psi, w)| w * psi.norm_sqr()).sum())
+    }
+
+    /// The actions of the kicks at the start of slab `index`.
+    pub fn kicks(&self, index: usize) -> impl Iterator<Item = &DynField> {
+        self.potential.kicks.iter().filter(move |kick| kick.time == self.time.point(index)).map(|kick| &kick.action)
+    }
+
+    pub fn is_kicked(&self, index: usize) -> bool {
+        self.kicks(index).next().is_some()
+    }
+
     /// The problem with an initial state of norm 1, as rules of `degree` measure it.
     pub fn normalized(&self, degree: usize) -> Result<Self> {
-        let on_cell = |cell| {
-            let rule = self.mesh.cell_rule(cell, degree);
-            let psi =
-                self.initial.values("the initial state", self.mesh.anchor(cell), &rule.points, self.time.start())?;
-            Ok(psi.iter().zip(&rule.weights).map(|(psi, w)| w * psi.norm_sqr()).sum::<f64>())
-        };
+        let on_cell = |cell| self.initial_mass(cell, &self.mesh.cell_rule(cell, degree));
         let masses: Vec<Result<f64>> = (0..self.mesh.cells.len()).into_par_iter().map(on_cell).collect();
         let norm = masses.into_iter().sum::<Result<f64>>()?.sqrt();
-        if !norm.is_normal() {
+        // The square must be a normal number too, or it has lost digits.
+        if !norm.powi(2).is_normal() {
             return Err(Error::BadSetting(format!(
-                "the initial state's norm is {norm}, so it cannot be normalised; move it into the mesh"
+                "the initial state's norm is {norm}, so it cannot be normalised; move it into the mesh, or give it values nearer to 1"
             )));
         }
         Ok(Self { initial: self.initial.times(norm.recip()), normalize: false, ..self.clone() })

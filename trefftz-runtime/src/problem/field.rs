@@ -189,6 +189,34 @@ impl DynField {
         self.evaluate(self.values.as_ref(), 1, what, origin, points, t)
     }
 
+    /// As [`Self::variation`] at flat `coordinates`, for a field that may be +∞.
+    pub fn variation_up_to_infinity(&self, what: &'static str, coordinates: &[f64], t: f64) -> Result<Vec<Complex64>> {
+        let mut out = vec![Complex64::ZERO; coordinates.len() / self.dim];
+        if let Some(f) = &self.values {
+            f(coordinates, t, &mut out).map_err(|source| Error::Field { what, source })?;
+        }
+        for (value, x) in out.iter_mut().zip(coordinates.chunks_exact(self.dim)) {
+            if value.re + self.offset == f64::INFINITY {
+                *value = f64::INFINITY.into();
+            } else if !(value.is_finite() && self.offset.is_finite()) {
+                return Err(Error::NotFinite { what, x: x.to_vec(), t });
+            }
+        }
+        Ok(out)
+    }
+
+    /// The coordinates of `points` from each of the `origins` in turn.
+    pub fn coordinates(&self, origins: impl ExactSizeIterator<Item = Point>, points: &[Point]) -> Vec<f64> {
+        let mut flat = vec![0.0; origins.len() * points.len() * self.dim];
+        let mut slots = flat.chunks_exact_mut(self.dim);
+        for origin in origins {
+            for (x, slot) in points.iter().zip(&mut slots) {
+                slot.iter_mut().enumerate().for_each(|(l, out)| *out = origin[l] + x[l]);
+            }
+        }
+        flat
+    }
+
     /// The gradients at `origin + points`, one after the other.
     pub fn gradients(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
         if !self.has_gradient() {
@@ -215,7 +243,7 @@ impl DynField {
     ) -> Result<Vec<Complex64>> {
         let mut out = vec![Complex64::ZERO; width * points.len()];
         let Some(f) = f else { return Ok(out) };
-        let flat: Vec<f64> = points.iter().flat_map(|x| (0..self.dim).map(|l| origin[l] + x[l])).collect();
+        let flat = self.coordinates([origin].into_iter(), points);
         f(&flat, t, &mut out).map_err(|source| Error::Field { what, source })?;
         match out.iter().position(|value| !value.is_finite()) {
             Some(at) => Err(Error::NotFinite { what, x: flat[at / width * self.dim..][..self.dim].to_vec(), t }),

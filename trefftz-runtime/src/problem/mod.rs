@@ -3,6 +3,7 @@
 mod absorber;
 mod boundary;
 mod definition;
+mod delta;
 mod field;
 mod named;
 mod potential;

@@ -43,7 +43,7 @@ impl Potential {
         /// Not a simple fraction, which a symmetric problem would hit exactly.
         const PLATEAU: f64 = 0.37;
         let (mut potential, terms) = (Self::unshifted(problem)?, &problem.potential);
-        if terms.regions.is_empty() && terms.default.is_constant() {
+        if terms.regions.is_empty() && terms.default.is_constant() && terms.default.offset.is_finite() {
             return Ok(Self { shift: [terms.default.offset, 0.0], ..potential });
         }
         let survey = |cell| potential.survey(cell, degree);
@@ -54,13 +54,24 @@ impl Potential {
             .into_iter()
             .collect::<Result<_>>()?;
         if cells.iter().all(|cell| cell.weight == 0.0) {
-            cells.iter_mut().zip(&problem.mesh.cells).for_each(|(survey, cell)| survey.weight = cell.measure);
+            for (survey, cell) in cells.iter_mut().zip(&problem.mesh.cells) {
+                survey.weight = if survey.mean.is_finite() { cell.measure } else { 0.0 };
+            }
+        }
+        let offset = |cell: usize| terms.piece(potential.pieces[cell]).offset;
+        let heaviest = (0..cells.len()).max_by(|&a, &b| cells[a].weight.total_cmp(&cells[b].weight)).unwrap_or(0);
+        let base = if offset(heaviest).is_finite() { offset(heaviest) } else { 0.0 };
+        // The tail of the initial state in a high wall must not drag the mean up.
+        let home = cells[heaviest].mean;
+        for (cell, survey) in cells.iter_mut().enumerate() {
+            let height = (offset(cell) - base + survey.mean - home) / problem.kinetic_scale();
+            if height * problem.mesh.cells[cell].diameter.powi(2) > 1e3 {
+                survey.weight = 0.0;
+            }
         }
         let total: f64 = cells.iter().map(|cell| cell.weight).sum();
-        let offset = |cell: usize| terms.piece(potential.pieces[cell]).offset;
-        let base = offset((0..cells.len()).max_by(|&a, &b| cells[a].weight.total_cmp(&cells[b].weight)).unwrap_or(0));
         let (mut mean, mut plateaus) = (0.0, BTreeMap::new());
-        for (cell, survey) in cells.iter().enumerate() {
+        for (cell, survey) in cells.iter().enumerate().filter(|(_, survey)| survey.weight > 0.0) {
             let (level, share) = (offset(cell) - base + survey.mean, survey.weight / total);
             mean += share * level;
             *plateaus.entry(level.to_bits()).or_insert(0.0) += if survey.flat { share } else { 0.0 };
@@ -75,7 +86,11 @@ impl Potential {
         let (problem, t) = (&self.problem, self.problem.time.start());
         let (rule, anchor) = (problem.mesh.cell_rule(cell, degree), problem.mesh.anchor(cell));
         let psi = problem.initial.values("the initial state", anchor, &rule.points, t)?;
-        let v = self.piece(cell).variation(WHAT, anchor, &rule.points, t)?;
+        let piece = self.piece(cell);
+        let v = piece.variation_up_to_infinity(WHAT, &piece.coordinates([anchor].into_iter(), &rule.points), t)?;
+        if v.iter().any(|v| v.re.is_infinite()) {
+            return Ok(Survey { weight: 0.0, mean: f64::INFINITY, flat: false });
+        }
         let weights = || psi.iter().zip(&rule.weights).map(|(psi, w)| w.abs() * psi.norm_sqr());
         let weight: f64 = weights().sum();
         let above_first =
@@ -98,12 +113,48 @@ impl Potential {
         self.problem.potential.pieces().all(|piece| piece.steady)
     }
 
+    /// Tells the functions that give V apart.
+    pub fn piece_index(&self, cell: usize) -> u32 {
+        self.pieces[cell]
+    }
+
+    pub fn is_steady_on(&self, cell: usize) -> bool {
+        self.piece(cell).steady
+    }
+
+    /// A V′ that is too small to turn the phase within the whole run.
+    pub fn negligible(&self) -> f64 {
+        1e-17 / self.problem.duration()
+    }
+
+    /// The size of what is taken from the values of V to get V′, whose rounding error they keep.
+    pub fn rounding_scale(&self) -> f64 {
+        self.shift[1].abs() / self.problem.kinetic_scale()
+    }
+
+    /// V′ without the absorbers, at the same points of `cells` that have one piece. It may be +∞.
+    /// There is a list for each time, in which the cells follow one another.
+    pub fn without_absorbers(&self, cells: &[u32], points: &[Point], times: &[f64]) -> Result<Vec<Vec<Complex64>>> {
+        let piece = self.piece(cells[0] as usize);
+        let coordinates = piece.coordinates(cells.iter().map(|&cell| self.problem.mesh.anchor(cell as usize)), points);
+        let at_time = |&t: &f64| Ok(self.scale(piece, piece.variation_up_to_infinity(WHAT, &coordinates, t)?));
+        times.iter().map(at_time).collect()
+    }
+
+    /// From the variation of a piece to V′.
+    fn scale(&self, piece: &DynField, mut values: Vec<Complex64>) -> Vec<Complex64> {
+        let offset = piece.offset - self.shift[0];
+        let factor = self.problem.kinetic_scale().recip();
+        values.iter_mut().for_each(|v| *v = (*v + offset - self.shift[1]) * factor);
+        values
+    }
+
     /// V′ at points given from a cell's anchor.
     pub fn scaled(&self, cell: usize, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
-        let (problem, piece, anchor) = (&self.problem, self.piece(cell), self.problem.mesh.anchor(cell));
-        let (offset, factor) = (piece.offset - self.shift[0], problem.kinetic_scale().recip());
-        let mut values = piece.variation(WHAT, anchor, points, t)?;
-        values.iter_mut().for_each(|v| *v = (*v + offset - self.shift[1]) * factor);
+        let problem = &self.problem;
+        let piece = self.piece(cell);
+        let anchor = problem.mesh.anchor(cell);
+        let mut values = self.scale(piece, piece.variation(WHAT, anchor, points, t)?);
         for absorber in &problem.potential.absorbers {
             values.iter_mut().zip(absorber.values(WHAT, anchor, points, t)?).for_each(|(v, more)| *v += more);
         }

@@ -1,6 +1,7 @@
 //! The potential as it is given.
 
 use super::field::DynField;
+use crate::mesh::Plane;
 
 /// The terms of V.
 #[derive(Clone)]
@@ -10,6 +11,22 @@ pub(crate) struct Terms {
     pub regions: Vec<(String, DynField)>,
     /// Added everywhere, and already scaled as V′.
     pub absorbers: Vec<DynField>,
+    pub sheets: Vec<Sheet>,
+    pub kicks: Vec<Kick>,
+}
+
+/// `strength` · δ on a plane.
+#[derive(Clone)]
+pub(crate) struct Sheet {
+    pub plane: Plane,
+    pub strength: DynField,
+}
+
+/// `action` · δ(t − `time`). The time is a point of the grid.
+#[derive(Clone)]
+pub(crate) struct Kick {
+    pub time: f64,
+    pub action: DynField,
 }
 
 impl Terms {

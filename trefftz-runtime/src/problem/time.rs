@@ -100,6 +100,37 @@ impl TimeGrid {
         }
     }
 
+    /// Makes `t` a point of the grid, and returns that point, unless no slab would start there.
+    /// A point that is as good as equal serves as it is.
+    pub(crate) fn insert(&mut self, t: f64) -> Result<Option<f64>> {
+        const MAX_POINTS: usize = 10_000_000;
+        let [mut slab, mut later] = [0, self.steps()];
+        while later - slab > 1 {
+            let middle = slab.midpoint(later);
+            if self.point(middle) <= t {
+                slab = middle;
+            } else {
+                later = middle;
+            }
+        }
+        let slack = (1e-9 * self.length(slab)).max(2.0 * self.slack());
+        if t < self.start() - slack || t >= self.end() - slack {
+            return Ok(None);
+        }
+        if let Some(near) = [slab, later].map(|k| self.point(k)).into_iter().find(|near| (near - t).abs() <= slack) {
+            return Ok(Some(near));
+        }
+        if self.steps() > MAX_POINTS {
+            return Err(Error::TooLarge(format!(
+                "the kick at t = {t} would cut one of more than {MAX_POINTS} steps; move it to the end of a step"
+            )));
+        }
+        let mut points: Vec<f64> = (0..=self.steps()).map(|k| self.point(k)).collect();
+        points.insert(later, t);
+        *self = Self::from_points(points)?;
+        Ok(Some(t))
+    }
+
     /// The middle of slab `k`.
     pub(crate) fn middle(&self, k: usize) -> f64 {
         0.5 * (self.point(k) + self.point(k + 1))

@@ -1,6 +1,6 @@
 //! Quadrature over a slab's time interval.
 
-use super::gauss;
+use super::gauss::gauss;
 
 /// One time of a [`TimeRule`].
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +36,11 @@ impl TimeRule {
         // Averaging with the opposite node makes the rule symmetric to the last bit.
         let node = |k: usize| (0.5 * step * (rule[k].0 - rule[n - 1 - k].0), step * rule[k].1);
         Self::new((0..n).map(node).collect(), time_symmetric)
+    }
+
+    /// The first and the last time of a slab of length `step`, with weights 1.
+    pub fn ends(step: f64, time_symmetric: bool) -> Self {
+        Self::new(vec![(-0.5 * step, 1.0), (0.5 * step, 1.0)], time_symmetric)
     }
 
     /// One time, with weight 1.

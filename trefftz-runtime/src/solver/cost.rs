@@ -1,9 +1,13 @@
 //! What the linear solvers would cost in time and memory, from counts of blocks.
 
+use super::control::Control;
 use super::plan::Plan;
+use super::stage::StageLayout;
+use crate::error::Result;
+use crate::form::Assembly;
 use crate::linear::ordering::Ordering;
 use crate::mesh::{Cell, Geometry};
-use crate::space::SlabSpace;
+use crate::space::{Role, Subspace};
 
 // A nominal machine. Only ratios matter, and fixed numbers make the choice repeatable.
 /// Real operations a second in products of large blocks, in double precision.
@@ -34,37 +38,68 @@ pub(super) struct CostModel {
     pub steps: f64,
     /// Expected for each slab.
     pub iterations: f64,
+    /// Likewise the rounds of the iteration on the rest of V, if there is one.
+    pub rounds: Option<f64>,
+    /// Tables, and vectors of coefficients.
+    other_bytes: f64,
 }
 
 impl CostModel {
-    pub fn new(plan: &Plan, space: SlabSpace) -> Self {
+    pub fn new(plan: &Plan) -> Result<Self> {
         let mesh = &plan.problem.mesh;
         let time = &plan.problem.time;
-        let n = plan.builder.family.count as f64;
-        let p = plan.builder.family.order as f64;
-        let sides = if space.time_symmetric { 1.0 } else { 2.0 };
-        let stages = if space.varies { time.steps() } else { time.changes_of_length() } as f64;
-        // Coefficient tables have about (p + 2)/3 times as many monomials as functions.
-        let adapted = if plan.builder.potential.is_zero() { 0.0 } else { sides * (p + 2.0) / 6.0 };
-        let elements = space.classes.len() as f64;
-        let held = space.partition.held.len() as f64;
-        let iterations = expected_iterations(mesh, p, space.step, plan.tolerance);
-        let blocks = plan.form_on(space).block_counts();
+        let family = &plan.builder.family;
+        let n = family.count as f64;
+        let p = family.order as f64;
+        let layout = StageLayout::new(plan, 0, Control::new(plan).first_splitting(plan)?)?;
+        let form = plan.form_on(layout.space.space, layout.splitting.time)?;
+        let space = &form.space;
+        let subspace = Subspace::new(space, layout.subspace);
+        let blocks = Assembly::new(&form, &subspace).block_counts();
+
+        let sides = if subspace.symmetric { 1.0 } else { 2.0 };
+        let iterates = subspace.layout.iterates;
+        let stages = if space.varies || (family.is_trefftz() && layout.splitting.slab.is_some()) {
+            time.steps()
+        } else if layout.splitting.driven {
+            // A guess at how often V₀ is renewed.
+            time.changes_of_length() + time.steps() / 50
+        } else {
+            time.changes_of_length()
+        } as f64;
+        // Tables of coefficients have about (p + 2)/3 times as many monomials as functions.
+        let adapted =
+            if family.is_trefftz() || plan.builder.potential.is_zero() { 0.0 } else { sides * (p + 2.0) / 6.0 };
+        let is_modal = |&cell: &usize| space.role(cell) == Role::Modal;
+        let projections =
+            (0..subspace.classes.len()).map(|class| subspace.classes.first(class)).filter(is_modal).count() as f64;
+        let explicit = space.roles.iter().filter(|&&role| role == Role::Explicit).count() as f64;
+        let modes = if projections > 0.0 { plan.builder.coefficients_of(Role::Modal) as f64 } else { n };
+        let parts = if subspace.layout.is_real && subspace.symmetric { 1.0 } else { 2.0 };
+        let projection = 8.0 * parts * (modes * n + n * n + if iterates { modes * (modes - n) + n * n } else { 0.0 });
+        let modal_cells = space.partition.held.iter().map(|&cell| cell as usize).filter(is_modal).count() as f64;
+        let samples = (2.0 * p + 2.0).powi(mesh.dim as i32) * if layout.splitting.driven { 2.0 * p + 3.0 } else { 2.0 };
+        let on_a_modal_cell = 16.0 * if iterates { 22.0 * modes + samples } else { 6.0 * modes };
+
         let interior = mesh.facets.iter().filter(|facet| facet.outer.is_some()).count();
         let trace = (2.0 * p + 3.0).powi(mesh.dim as i32 - 1) * (p + 4.0) * sides / n;
-        Self {
+        Ok(Self {
             cells: mesh.cells.len() as f64,
-            held,
+            held: space.partition.held.len() as f64,
             n,
             entries: (mesh.cells.len() + 2 * interior) as f64,
             stored: blocks.diagonal as f64 + sides * blocks.across as f64,
             // Two spaces are alive while the matrix changes.
-            beside: elements * (1.0 + (0.5 + adapted) * stages.min(2.0)) + blocks.with_data as f64 * trace,
+            beside: explicit * (1.0 + (0.5 + adapted) * stages.min(2.0)) + blocks.with_data as f64 * trace,
             sides,
             stages,
             steps: time.steps() as f64,
-            iterations,
-        }
+            iterations: expected_iterations(mesh, p, space.step, plan.tolerance),
+            rounds: iterates.then(|| (-0.6 * plan.tolerance.log10()).max(2.0)),
+            other_bytes: form.stored_bytes() * stages.min(2.0)
+                + projections * projection
+                + modal_cells * on_a_modal_cell,
+        })
     }
 
     /// The seconds for `count` block products of `columns` columns each.
@@ -103,6 +138,7 @@ impl CostModel {
         1.1 * block * (self.stored + self.beside + blocks)
             + 16.0 * self.held * self.n * vectors
             + 200.0 * self.entries
+            + self.other_bytes
             + scratch
     }
 }

@@ -5,9 +5,8 @@ use rayon::prelude::*;
 use super::state::State;
 use crate::error::Result;
 use crate::form::norm::{self, total};
-use crate::mesh::Side;
 use crate::quadrature::TimeRule;
-use crate::space::{Derivatives, Integrand};
+use crate::space::{Derivatives, Element, Integrand};
 
 /// One slab's terms of the squared DG norm of the error.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +27,7 @@ impl Jumps {
         })?;
         let [interior, walls] = form.space.total(&form.own_facets, |facets| {
             let sum = total(sides(state, facets)?);
-            Ok(if form.wall(facets[0] as usize).is_some() { [0.0, sum] } else { [sum, 0.0] })
+            Ok(if form.boundary(facets[0] as usize).is_some() { [0.0, sum] } else { [sum, 0.0] })
         })?;
         Ok(Self { bottom, interior: interior + within, walls })
     }
@@ -62,44 +61,62 @@ impl Jumps {
 }
 
 fn bottom(state: &State, before: Option<&State>, cells: &[u32]) -> Result<Vec<f64>> {
-    let space = &state.form.space;
-    let rule = space.cell_rule(cells[0] as usize, if before.is_some() { Integrand::Products } else { Integrand::Data });
-    let incoming = match before {
-        Some(before) => before.top(cells, &rule.points),
-        None => state.form.initial_at(cells, &rule.points)?,
-    };
-    let own = &state.sample(cells, &rule.points, &TimeRule::at(-0.5 * space.step), Derivatives::None)[0];
+    let form = &*state.form;
+    let cell = cells[0] as usize;
+    if let Some(before) = before
+        && before.continues_into(form, state.index)
+        && form.stores(cell)
+    {
+        let jump = state.stored_end(form, cells, false) - before.stored_end(form, cells, true);
+        return Ok(norm::space_like(&jump, &form.end_tables(cell).weights));
+    }
+    let has_data = before.is_none() || form.problem.is_kicked(state.index);
+    let rule = form.space.cell_rule(cell, if has_data { Integrand::Data } else { Integrand::Products });
+    let incoming = State::incoming(form, state.index, before, cells, &rule.points)?;
+    let own = &state.sample(cells, &rule.points, &TimeRule::at(-0.5 * form.space.step), Derivatives::None)[0];
     Ok(norm::space_like(&(own - incoming), &rule.weights))
 }
 
 fn residual(state: &State, cells: &[u32]) -> Vec<f64> {
     let space = &state.form.space;
-    let element = space.element(cells[0] as usize);
-    if element.solves {
-        return vec![0.0; cells.len()];
+    let cell = cells[0] as usize;
+    match space.element(cell) {
+        Element::Explicit(element) if !element.solves => {
+            let rule = space.cell_rule(space.standard(cell), Integrand::Products);
+            let time = space.time_rule(Integrand::Products);
+            let residuals =
+                element.sample_residuals(space.pairs(&state.coefficients, cells).as_ref(), &rule.points, &time);
+            norm::volume(state.form.mu(element.frame.diameter), &residuals, &time.all_weights(&rule.weights))
+        }
+        _ => vec![0.0; cells.len()],
     }
-    let rule = space.cell_rule(element.cell, Integrand::Products);
-    let time = space.time_rule(Integrand::Products);
-    let residuals = &state.sample(cells, &rule.points, &time, Derivatives::Residual { first: 0 })[1];
-    norm::volume(state.form.mu(element), residuals, &time.all_weights(&rule.weights))
 }
 
 fn sides(state: &State, facets: &[u32]) -> Result<Vec<f64>> {
-    let form = &state.form;
-    let facet = facets[0] as usize;
-    let integrand = form.integrand(facet);
-    let time = form.space.time_rule(integrand);
-    let traces = |outer| {
-        let rule = form.space.side_rule(Side::new(facet, outer), integrand);
-        state.sample(&form.cells_beside(facets, outer), &rule.points, &time, Derivatives::Along(&rule.normals))
-    };
-    let rule = form.space.side_rule(Side::new(facet, false), integrand);
-    let weights = time.all_weights(&rule.weights);
-    let near = traces(false);
-    let Some(wall) = form.wall(facet) else {
-        return Ok(norm::interior(form.weights(facet), &near, &traces(true), &weights));
-    };
-    let [value, flux] = [0, 1].map(|k| &near[k] * faer::Scale(wall.term.residual[k]));
-    let data = form.wall_data(facets, &rule, &time, state.middle())?;
-    Ok(norm::squares(0.5 * wall.norm.indicator, &(value + flux - data), &weights))
+    let form = &*state.form;
+    let space = &form.space;
+    let terms = form.terms(facets[0] as usize);
+    let integrand = form.integrand(facets[0] as usize);
+    let mut weights = Vec::new();
+    let mut traces = Vec::new();
+    for &side in &terms.sides {
+        let cells = form.cells_beside(facets, side.is_outer());
+        if form.stores(cells[0] as usize) {
+            let stored = form.side_tables(side);
+            let pairs = space.pairs(&state.coefficients, &cells);
+            traces.push(stored.tables.iter().map(|table| table.sample(pairs.as_ref(), &stored.time)).collect());
+            weights.clone_from(&stored.all_weights);
+        } else {
+            let rule = space.side_rule(side, integrand);
+            let time = space.time_rule(integrand);
+            traces.push(state.sample(&cells, &rule.points, &time, Derivatives::Along(&rule.normals)));
+            weights = time.all_weights(&rule.weights);
+        }
+    }
+    let mut residuals = terms.residuals(&traces);
+    if integrand == Integrand::Data {
+        let rule = space.side_rule(terms.sides[0], integrand);
+        residuals[0] -= form.wall_data(facets, &rule, &space.time_rule(integrand), state.middle())?;
+    }
+    Ok(norm::time_like(&terms, &residuals, &weights))
 }

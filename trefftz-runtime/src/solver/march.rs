@@ -3,17 +3,22 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use num_complex::Complex64;
-
+use super::control::Control;
+use super::iteration::Iteration;
 use super::plan::Plan;
 use super::slab::Slab;
+use super::stages::{Ready, Stages};
 use super::state::State;
-use super::step::Step;
-use super::strategy::sparse_bytes;
+use super::step::{Balance, Step};
+use super::strategy::{Strategy, sparse_bytes};
 use super::system::SlabSystem;
 use crate::error::Result;
-use crate::form::{Form, Loader, Matrices};
-use crate::linear::{BlockMatrix, Policy, Profile, SlabSolver, System};
+use crate::form::Remainder;
+use crate::linear::{Profile, SlabSolver};
+use crate::space::Tests;
+
+/// An iteration on the rest of V that takes more rounds than this is slow.
+const SLOW: usize = 30;
 
 /// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
 #[must_use = "nothing is solved until the slabs are asked for"]
@@ -45,54 +50,21 @@ impl<const D: usize> std::fmt::Debug for March<D> {
     }
 }
 
-/// All that equal slabs share.
-struct Stage {
-    form: Arc<Form>,
-    system: System,
-    carry: Option<BlockMatrix>,
-    loader: Loader,
-}
-
-impl Stage {
-    fn new(form: Form) -> Self {
-        let Matrices { matrix, carry } = form.assemble();
-        Self { system: System::new(matrix), carry, loader: Loader::new(&form), form: Arc::new(form) }
-    }
-
-    fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
-        let form = &self.form;
-        let mut load = match before.zip(self.carry.as_ref()) {
-            Some((before, carry)) if before.form.space.signature == form.space.signature => {
-                carry.apply(&before.unknowns)
-            }
-            _ => incoming(form, before)?,
-        };
-        self.loader.add_walls(form, index, &mut load)?;
-        Ok(load)
-    }
-}
-
-/// The load from the slab before, or from the initial state.
-fn incoming(form: &Form, before: Option<&State>) -> Result<Vec<Complex64>> {
-    match before {
-        Some(before) => form.load_from(|cells, points| Ok(before.top(cells, points))),
-        None => form.initial_load(),
-    }
-}
-
 /// A [`March`] with its dimension known at run time.
 pub(crate) struct Marcher {
     pub plan: Plan,
     pub linear: SlabSolver,
-    /// The stages in use, the latest last.
-    stages: Vec<Stage>,
+    pub stages: Stages,
     pub latest: Option<Step>,
     failed: bool,
 }
 
 impl Marcher {
-    pub fn new(plan: Plan, policy: Policy) -> Self {
-        Self { plan, linear: SlabSolver::new(policy), stages: Vec::new(), latest: None, failed: false }
+    pub fn new(plan: Plan) -> Result<Self> {
+        let strategy = Strategy::new(&plan)?;
+        strategy.estimate.check()?;
+        let stages = Stages::new(Control::new(&plan));
+        Ok(Self { plan, linear: SlabSolver::new(strategy.policy), stages, latest: None, failed: false })
     }
 
     fn next_index(&self) -> usize {
@@ -111,53 +83,94 @@ impl Marcher {
         Some(step)
     }
 
-    /// Takes out the stage for a slab, setting it up unless it is kept.
-    fn take_stage(&mut self, index: usize) -> Result<Stage> {
-        /// Steps of alternating lengths reuse their stages if each has at most this many matrix entries.
-        const SMALL: usize = 1 << 21;
-        const KEPT: usize = 4;
-        let problem = &self.plan.problem;
-        let builder = &self.plan.builder;
-        let step = problem.rate() * problem.time.length(index);
-        if builder.potential.is_steady()
-            && let Some(found) = self.stages.iter().position(|stage| stage.form.space.step == step)
-        {
-            return Ok(self.stages.remove(found));
-        }
-        let layout = builder.layout(index)?;
-        if let Some(found) = self.stages.iter().position(|stage| stage.form.space.signature == layout.space.signature) {
-            return Ok(self.stages.remove(found));
-        }
-        self.stages.retain(|stage| {
-            !stage.form.space.varies && stage.form.space.all_unknowns() * builder.family.count <= SMALL
-        });
-        if self.stages.len() == KEPT {
-            self.stages.remove(0);
-        }
-        Ok(Stage::new(self.plan.form_from(layout)?))
-    }
-
-    /// The next slab's system, unsolved.
+    /// The next slab's system, unsolved, with all of V in its matrix.
     pub fn into_next_system(mut self) -> Result<SlabSystem> {
-        self.stages.clear();
         let index = self.next_index();
         let before = self.latest.as_ref().map(|step| &*step.state);
-        let form = self.plan.form(index)?;
-        let mut load = incoming(&form, before)?;
-        Loader::new(&form).add_walls(&form, index, &mut load)?;
-        Ok(SlabSystem { matrix: form.assemble().matrix, load, factor_bytes: sparse_bytes(&self.plan)? })
+        let stage = self.stages.take(&self.plan, index, before, true)?.stage;
+        let load = stage.subspace.restrict(&stage.form.space, &stage.load(index, before)?).into_owned();
+        Ok(SlabSystem { matrix: stage.system.into_matrix(), load, factor_bytes: sparse_bytes(&self.plan)? })
     }
 
     fn advance(&mut self) -> Result<Step> {
         let index = self.next_index();
+        let mut failures = 0;
+        // Each failure makes the next attempt safer, and the third leaves nothing that could fail.
+        loop {
+            let started = Instant::now();
+            let before = self.latest.as_ref().map(|step| &*step.state);
+            let mut ready = self.stages.take(&self.plan, index, before, failures >= 2)?;
+            self.linear.profile.assembly_seconds += started.elapsed().as_secs_f64();
+            let step = match ready.remainder.clone() {
+                Some(remainder) => self.iterate(&mut ready, &remainder, index)?,
+                None => self.solve(&mut ready, index)?,
+            };
+            self.stages.put_back(&self.plan, ready);
+            match step {
+                Some(step) => return Ok(self.latest.insert(step).clone()),
+                None => failures += 1,
+            }
+        }
+    }
+
+    /// Solves a slab whose matrix holds all of V. `None` if it must be done again with other test functions.
+    fn solve(&mut self, Ready { stage, .. }: &mut Ready, index: usize) -> Result<Option<Step>> {
+        let before = self.latest.as_ref();
+        let space = &stage.form.space;
+        let load = stage.load(index, before.map(|step| &*step.state))?;
+        let answer = self.linear.solve(&mut stage.system, &stage.subspace.restrict(space, &load))?;
+        let state =
+            State { form: stage.form.clone(), index, coefficients: stage.subspace.expand(space, answer.unknowns) };
+        let step = Step::after(before, state, Balance { is_real: stage.is_real(), defect: answer.defect })?;
+        let problem = &self.plan.problem;
+        if stage.subspace.layout.tests == Tests::Adjoint
+            && problem.conditions.are_homogeneous()
+            && !problem.is_kicked(index)
+            && before.is_some_and(|before| step.mass() > before.mass() * (1.0 + 1e-11 + 10.0 * self.plan.tolerance))
+        {
+            self.stages.control.distrust_adjoint_tests();
+            self.linear.history = Default::default();
+            return Ok(None);
+        }
+        Ok(Some(step))
+    }
+
+    /// Solves a slab by iterating on the rest of V. `None` if it must be done again with less of a rest.
+    fn iterate(
+        &mut self,
+        Ready { stage, .. }: &mut Ready,
+        remainder: &Remainder,
+        index: usize,
+    ) -> Result<Option<Step>> {
+        let before = self.latest.as_ref();
+        let before_state = before.map(|step| &*step.state);
+        let load = stage.load(index, before_state)?;
+        let tolerance = self.plan.tolerance;
         let started = Instant::now();
-        let mut stage = self.take_stage(index)?;
-        self.linear.profile.assembly_seconds += started.elapsed().as_secs_f64();
-        let load = stage.load(index, self.latest.as_ref().map(|step| &*step.state))?;
-        let answer = self.linear.solve(&mut stage.system, &load)?;
-        let state = State { form: stage.form.clone(), index, unknowns: answer.unknowns };
-        let step = Step::after(self.latest.as_ref(), state, answer.defect)?;
-        self.stages.push(stage);
-        Ok(self.latest.insert(step).clone())
+        let spent = self.linear.profile.setup_seconds + self.linear.profile.solve_seconds;
+        let mut iteration = Iteration { stage, remainder, linear: &mut self.linear, load: &load, tolerance };
+        let mut outcome = iteration.solve(before_state)?;
+        // With so small a W, it is the linear solver that fails.
+        while outcome.is_none() && remainder.size < 0.3 && iteration.linear.fall_back() {
+            outcome = iteration.solve(before_state)?;
+        }
+        let profile = &mut self.linear.profile;
+        profile.solve_seconds = spent + started.elapsed().as_secs_f64() - profile.setup_seconds;
+
+        let control = &mut self.stages.control;
+        let Some(iterated) = outcome else {
+            control.tighten(remainder.size);
+            return Ok(None);
+        };
+        let state = State { form: stage.form.clone(), index, coefficients: Arc::new(iterated.coefficients) };
+        let step = Step::after(before, state, Balance { is_real: stage.is_real() && remainder.is_real, defect: 0.0 })?;
+        let lost = step.squared_indicator() - before.map_or(0.0, Step::squared_indicator);
+        let allowance =
+            0.1 * (step.squared_indicator() * step.mass()).sqrt() + 100.0 * tolerance.max(1e-12) * step.mass();
+        control.watch_balance(iterated.imbalance - lost, allowance, remainder.size);
+        if iterated.rounds > SLOW {
+            control.tighten(remainder.size);
+        }
+        Ok(Some(step))
     }
 }

@@ -1,7 +1,10 @@
 //! Marching over the slabs, and the solution that results.
 
+mod anderson;
+mod control;
 mod cost;
 mod estimate;
+mod iteration;
 mod jumps;
 mod ledger;
 mod march;
@@ -9,11 +12,14 @@ mod plan;
 mod settings;
 mod slab;
 mod solution;
+mod stage;
+mod stages;
 mod state;
 mod step;
 mod strategy;
 mod system;
 
+pub(crate) use control::{Control, Examined};
 pub use estimate::{Estimate, memory_limit};
 pub(crate) use jumps::Jumps;
 pub(crate) use ledger::Ledger;
@@ -23,6 +29,8 @@ pub(crate) use plan::Plan;
 pub use settings::Solver;
 pub use slab::Slab;
 pub use solution::Solution;
+#[cfg(test)]
+pub(crate) use stage::{Stage, StageLayout};
 pub(crate) use state::State;
 pub(crate) use step::Step;
 pub use system::SlabSystem;

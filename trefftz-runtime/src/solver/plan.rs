@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::form::{Factors, Form, Penalty};
+use crate::form::{Form, FormSettings, Penalty};
 use crate::linear::LinearSolver;
 use crate::problem::DynProblem;
-use crate::space::{SlabSpace, SpaceBuilder, SpaceLayout};
+use crate::space::{Role, SlabSpace, SpaceBuilder};
 
 /// A [`Solver`](super::Solver) whose settings are checked, with its dimension known at run time.
 pub(crate) struct Plan {
@@ -15,26 +15,21 @@ pub(crate) struct Plan {
     pub penalty: Penalty,
     pub(super) linear_solver: LinearSolver,
     pub(super) tolerance: f64,
-    pub(super) factors: Factors,
-    pub(super) conditions: Arc<[u32]>,
+    pub settings: FormSettings,
 }
 
 impl Plan {
-    /// The form on slab `index`.
-    pub fn form(&self, index: usize) -> Result<Form> {
-        self.form_from(self.builder.layout(index)?)
-    }
-
-    pub(super) fn form_from(&self, layout: SpaceLayout) -> Result<Form> {
-        Ok(self.form_on(self.builder.space(layout)?))
+    /// The form on slab `index`, where each cell of the mesh has its role and V₀ is taken at `time`.
+    pub fn form(&self, index: usize, roles: &[Role], time: f64) -> Result<Form> {
+        self.form_on(self.builder.space(self.builder.layout(index, roles)?)?, time)
     }
 
     /// The form on a slab of no length, whose basis is orthonormal in space.
     pub fn snapshot(&self) -> Result<Form> {
-        Ok(self.form_on(self.builder.snapshot_space()?))
+        self.form_on(self.builder.snapshot_space()?, self.problem.time.start())
     }
 
-    pub(super) fn form_on(&self, space: SlabSpace) -> Form {
-        Form::new(&self.builder.potential, &self.conditions, space, self.factors)
+    pub fn form_on(&self, space: SlabSpace, time: f64) -> Result<Form> {
+        Form::new(&self.builder.potential, &self.settings, space, time)
     }
 }

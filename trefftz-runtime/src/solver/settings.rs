@@ -10,7 +10,7 @@ use super::strategy::Strategy;
 use super::system::SlabSystem;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::form::Penalty;
+use crate::form::{FormSettings, Penalty};
 use crate::linear::LinearSolver;
 use crate::problem::{DynProblem, Potential, Problem};
 use crate::space::{Choice, Family, Kernels, Polynomials, Scaling, Space, SpaceBuilder};
@@ -109,10 +109,7 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// A setting out of range, or a problem too large for memory. Each slab may fail as in [`Self::solve`].
     pub fn march(&self) -> Result<March<D>> {
-        let plan = self.plan()?;
-        let strategy = Strategy::new(&plan)?;
-        strategy.estimate.check()?;
-        Ok(March(Marcher::new(plan, strategy.policy)))
+        Marcher::new(self.plan()?).map(March)
     }
 
     /// Solves all slabs and keeps them.
@@ -165,6 +162,7 @@ impl<const D: usize> Solver<D> {
         }
         let mesh = &self.problem.mesh;
         let conditions = self.problem.conditions.assign(mesh)?.into();
+        let sheets = self.problem.potential.sheets.iter().map(|sheet| mesh.facets_in(sheet.plane)).collect();
         let [low, high] = mesh.bounds();
         let factors = self.penalty.factors(family.order, D, (high - low).0.into_iter().fold(0.0, f64::max))?;
         let mut potential = self.potential()?;
@@ -176,19 +174,12 @@ impl<const D: usize> Solver<D> {
             linear_solver: self.linear_solver,
             tolerance: self.tolerance,
             penalty: self.penalty,
-            factors,
-            conditions,
-            builder: SpaceBuilder {
-                potential,
-                shapes: mesh.shapes(),
-                partition: self.partition()?,
-                family,
-                scaling: self.scaling,
-            },
+            settings: FormSettings { conditions, sheets, penalty: factors },
+            builder: SpaceBuilder::new(potential, self.partition()?, family, self.scaling)?,
         })
     }
 
-    pub(crate) fn potential(&self) -> Result<Potential> {
+    fn potential(&self) -> Result<Potential> {
         /// Of the rule for the mean potential, which need not be exact.
         const DEGREE: usize = 6;
         self.problem.check_constants()?;

@@ -10,14 +10,14 @@ use crate::error::{Error, Result};
 use crate::form::{Form, norm};
 use crate::point::Point;
 use crate::quadrature::TimeRule;
-use crate::space::{Derivatives, Integrand};
+use crate::space::{Derivatives, Integrand, Role, SlabSpace};
 
 pub(crate) struct State {
     pub form: Arc<Form>,
     /// The slab's place in the time grid.
     pub index: usize,
     /// Of the cells that this rank holds, ghosts included.
-    pub unknowns: Arc<Vec<Complex64>>,
+    pub coefficients: Arc<Vec<Complex64>>,
 }
 
 impl State {
@@ -57,7 +57,89 @@ impl State {
         space.partition.team.sum(space.owned.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum())
     }
 
-    /// See [`SlabSpace::sample`](crate::space::SlabSpace::sample). The results lack the potential's phase.
+    /// ‖ψ‖² at the slab's last time.
+    pub fn final_mass(&self) -> f64 {
+        let space = &self.form.space;
+        let parts: Vec<f64> =
+            space.owned.batches().into_par_iter().map(|cells| norm::total(self.masses_on(cells))).collect();
+        space.partition.team.sum(parts.iter().sum())
+    }
+
+    /// The same on each cell of the mesh.
+    pub fn final_masses(&self) -> Vec<f64> {
+        let space = &self.form.space;
+        let mut masses = vec![0.0; space.mesh.cells.len()];
+        for cells in space.owned.batches() {
+            cells.iter().zip(self.masses_on(cells)).for_each(|(&cell, mass)| masses[cell as usize] = mass);
+        }
+        space.partition.team.sum_all(&mut masses);
+        masses
+    }
+
+    fn masses_on(&self, cells: &[u32]) -> Vec<f64> {
+        let form = &self.form;
+        if form.stores(cells[0] as usize) {
+            return norm::squares(
+                1.0,
+                &self.stored_end(form, cells, true),
+                &form.end_tables(cells[0] as usize).weights,
+            );
+        }
+        let rule = form.space.cell_rule(cells[0] as usize, Integrand::Products);
+        norm::squares(1.0, &self.top(cells, &rule.points), &rule.weights)
+    }
+
+    /// ψ at the slab's first or `last` time, from the tables that a `form` with the same elements stores.
+    pub fn stored_end(&self, form: &Form, cells: &[u32], last: bool) -> Mat<Complex64> {
+        let stored = form.end_tables(cells[0] as usize);
+        let ends = stored.tables[0].sample(form.space.pairs(&self.coefficients, cells).as_ref(), &stored.time);
+        let count = stored.weights.len();
+        ends.subrows(if last { count } else { 0 }, count).to_owned()
+    }
+
+    /// Whether slab `index` of `form` starts from this state as it is, in the same elements.
+    pub fn continues_into(&self, form: &Form, index: usize) -> bool {
+        self.form.space.signature == form.space.signature && !form.problem.is_kicked(index)
+    }
+
+    /// What slab `index` of `form` starts from, at the same points of each cell: the slab `before` or the
+    /// initial state, after any kick.
+    pub fn incoming(
+        form: &Form,
+        index: usize,
+        before: Option<&Self>,
+        cells: &[u32],
+        points: &[Point],
+    ) -> Result<Mat<Complex64>> {
+        let mut psi = match before {
+            Some(before) => before.top(cells, points),
+            None => form.initial_at(cells, points)?,
+        };
+        form.kick(index, cells, points, &mut psi)?;
+        Ok(psi)
+    }
+
+    /// A guess at the coefficients in the `next` slab, on the cells that this rank owns.
+    pub fn predict(&self, next: &SlabSpace) -> Vec<Complex64> {
+        let space = &self.form.space;
+        let mut guess = vec![Complex64::ZERO; next.size()];
+        let mut continuation = None;
+        for cell in next.partition.owned.iter().map(|&cell| cell as usize) {
+            let before = &self.coefficients[space.range(cell)];
+            match (space.role(cell), next.role(cell)) {
+                (Role::Modal, Role::Modal) => {
+                    let modal = next.modal(cell);
+                    let continuation = continuation.get_or_insert_with(|| modal.continuation(space.modal(cell)));
+                    modal.extrapolate(Mat::as_ref(continuation), before, &mut guess[next.range(cell)]);
+                }
+                (Role::Explicit, Role::Explicit) => guess[next.range(cell)].copy_from_slice(before),
+                _ => {}
+            }
+        }
+        guess
+    }
+
+    /// See [`SlabSpace::sample`]. The results lack the potential's phase.
     pub fn sample(
         &self,
         cells: &[u32],
@@ -65,7 +147,7 @@ impl State {
         time: &TimeRule,
         derivatives: Derivatives<'_>,
     ) -> Vec<Mat<Complex64>> {
-        self.form.space.sample(&self.unknowns, cells, points, time, derivatives)
+        self.form.space.sample(&self.coefficients, cells, points, time, derivatives)
     }
 
     /// The values at the slab's last time.

@@ -6,7 +6,14 @@ use super::jumps::Jumps;
 use super::ledger::Ledger;
 use super::state::State;
 use crate::error::{Error, Result};
-use crate::quadrature::TimeRule;
+
+/// What a solver knows of a slab's balance of mass.
+pub(crate) struct Balance {
+    /// Whether the potential is real.
+    pub is_real: bool,
+    /// What the linear solver's residual adds to it.
+    pub defect: f64,
+}
 
 /// A [`Slab`](super::Slab) with its dimension known at run time.
 #[derive(Clone)]
@@ -25,9 +32,10 @@ impl Step {
         Self { state: Arc::new(state), before: None, ledger, jumps: None, mass: Arc::default() }
     }
 
-    /// `defect` is what the linear solver's residual adds to the balance of mass.
-    pub fn after(before: Option<&Self>, state: State, defect: f64) -> Result<Self> {
-        let is_closed = state.form.is_closed();
+    pub fn after(before: Option<&Self>, state: State, Balance { is_real, defect }: Balance) -> Result<Self> {
+        let problem = &state.form.problem;
+        // Whether the exact solution keeps its mass.
+        let is_closed = is_real && problem.conditions.are_closed() && !problem.is_kicked(state.index);
         let mut step = Self::restored(state, Ledger::default());
         if let Some(before) = before {
             step.before = Some(before.state.clone());
@@ -56,7 +64,7 @@ impl Step {
 
     /// ‖ψ‖² at the slab's last time.
     pub fn mass(&self) -> f64 {
-        let integrate = || self.state.mass(&TimeRule::at(0.5 * self.state.form.space.step));
+        let integrate = || self.state.final_mass();
         // Not `get_or_init` around the integral: a thread that waits within it could be handed a task that asks again.
         let mass = self.mass.get().copied().unwrap_or_else(integrate);
         *self.mass.get_or_init(|| mass)

@@ -29,7 +29,7 @@ impl Strategy {
         let unknowns = graph.len() * count;
         let choice = Choice {
             plan,
-            costs: CostModel::new(plan, plan.builder.layout(0)?.space),
+            costs: CostModel::new(plan)?,
             ordering: Ordering::new(&graph)?,
             // Every rank must make the same choices, so they go by the tightest limit and the greatest need.
             limit: -team.max(-memory_limit().min(f64::MAX) / team.housemates() as f64),
@@ -72,8 +72,9 @@ struct Choice<'a> {
 
 impl Choice<'_> {
     /// The block factorisation to use. From a good guess, one pass with a rough factor reaches a loose tolerance.
+    /// An iteration on the rest of V needs no better one.
     fn factorisation(&self) -> Method {
-        if self.plan.tolerance >= 1e-8 { Method::RoughBlocks } else { Method::Blocks }
+        if self.plan.tolerance >= 1e-8 || self.costs.rounds.is_some() { Method::RoughBlocks } else { Method::Blocks }
     }
 
     /// The memory of a run with `method`, on the rank that needs most.
@@ -83,7 +84,7 @@ impl Choice<'_> {
         // A team factorises on its first rank, which then holds the whole matrix twice.
         let gathered = if team.is_alone() { 0.0 } else { 2.0 * costs.entries };
         let factor = costs.factor_blocks(&self.ordering);
-        let history = 2.0 * self.depth as f64;
+        let history = if costs.rounds.is_some() { 0.0 } else { 2.0 * self.depth as f64 };
         let bytes = match method {
             Method::Single => costs.bytes(0.6 * costs.stored, history + 16.0),
             Method::Double => costs.bytes(1.2 * costs.stored, history + 19.0),
@@ -111,10 +112,16 @@ impl Choice<'_> {
 
     fn is_direct_faster(&self) -> bool {
         let costs = &self.costs;
+        // A rough factor is a quarter of the size.
+        let substitutions = costs.steps * costs.rounds.map_or(1.0, |rounds| 0.25 * rounds);
         let direct = costs.stages * costs.factor_seconds(&self.ordering)
-            + costs.steps * costs.substitution_seconds(&self.ordering);
-        // The first slabs have no history to start from, and count twice.
-        let iterations = (costs.steps + costs.steps.min(8.0)) * costs.iterations + costs.steps * OVERHEAD;
+            + substitutions * costs.substitution_seconds(&self.ordering);
+        let iterations = match costs.rounds {
+            // Each round starts the iterations anew.
+            Some(_) => 2.0 * costs.steps * costs.iterations,
+            // The first slabs have no history to start from, and count twice.
+            None => (costs.steps + costs.steps.min(8.0)) * costs.iterations + costs.steps * OVERHEAD,
+        };
         direct <= (iterations * costs.iteration_seconds()).max(INSTANT)
     }
 

@@ -8,6 +8,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use super::frame::Sites;
 use super::functions::Functions;
 use super::monomials::Monomials;
+use super::split_matrix::product;
 
 pub(crate) struct Expansion {
     pub monomials: Arc<Monomials>,
@@ -63,7 +64,7 @@ impl Functions for Expansion {
     }
 
     fn combined(&self, factors: MatRef<'_, f64>) -> Option<Box<dyn Functions>> {
-        let parts = self.parts.iter().map(|part| super::product(factors.transpose(), part.as_ref())).collect();
+        let parts = self.parts.iter().map(|part| product(factors.transpose(), part.as_ref())).collect();
         Some(Box::new(Self { monomials: self.monomials.clone(), parts }))
     }
 }

@@ -4,7 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::product;
+use super::split_matrix::product;
 
 /// R of the QR factorisation of a matrix with at least as many rows as columns.
 ///

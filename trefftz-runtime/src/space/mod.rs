@@ -1,40 +1,60 @@
 //! A basis placed on the elements of a slab.
+//!
+//! A discrete function has *coefficients* in each element's basis. Where V ≠ 0 that basis is all
+//! the modes of the element, and the *unknowns* of the linear system span only a [`Subspace`] of them.
 
+mod adaptive;
 mod builder;
 mod custom;
+mod derivatives;
 mod element;
 mod expansion;
+mod explicit;
 mod family;
 mod frame;
 mod functions;
 mod householder;
+mod modal;
 mod modes;
 mod monomials;
+mod null_space;
+mod one_vector;
 mod orthonormal;
 mod plane_waves;
 mod polynomials;
+mod projection;
 mod samples;
 mod scaling;
+mod site;
 mod slab_space;
+mod split_matrix;
+mod splitting;
+mod subspace;
+mod survey;
 mod table;
+mod tabulation;
 mod taylor;
+mod walls;
 
+pub(crate) use adaptive::{RoughnessTest, adaptive_rule};
 pub(crate) use builder::{SpaceBuilder, SpaceLayout};
 pub use custom::{Extent, Jet, Space};
-pub(crate) use element::{Derivatives, Element};
+pub(crate) use derivatives::Derivatives;
+pub(crate) use element::{Element, Role};
+pub(crate) use explicit::Explicit;
 pub(crate) use family::{Choice, Family};
 pub(crate) use functions::Kernels;
 pub(crate) use modes::Modes;
 pub use plane_waves::PlaneWaves;
 pub use polynomials::Polynomials;
+pub(crate) use projection::Tests;
 pub use scaling::Scaling;
 pub(crate) use slab_space::{Integrand, SlabSpace};
-pub(crate) use table::{Products, Table};
+pub(crate) use split_matrix::SplitMatrix;
+pub(crate) use splitting::{CellPotential, Splitting, SubspaceLayout};
+pub(crate) use subspace::Subspace;
+pub(crate) use survey::{Batch, Survey};
+pub(crate) use table::Table;
+pub(crate) use tabulation::Tabulation;
 pub use taylor::Taylor;
-
-/// A product on the calling thread; faer's operator would start others.
-fn product(a: faer::MatRef<'_, f64>, b: faer::MatRef<'_, f64>) -> faer::Mat<f64> {
-    let mut out = faer::Mat::zeros(a.nrows(), b.ncols());
-    faer::linalg::matmul::matmul(&mut out, faer::Accum::Replace, a, b, 1.0, faer::Par::Seq);
-    out
-}
+pub(crate) use walls::{decay_lengths, find_walls, initial_masses};

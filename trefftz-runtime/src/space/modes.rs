@@ -8,12 +8,14 @@ use std::collections::HashMap;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
+use num_complex::Complex64;
 
 use super::monomials::compositions;
-use super::product;
+use super::split_matrix::{SplitMatrix, product};
 use crate::error::Result;
 use crate::mesh::Geometry;
 use crate::point::Point;
+use crate::quadrature::Rule;
 
 pub(crate) struct Modes {
     /// The centroid, from the cell's anchor.
@@ -61,6 +63,45 @@ impl Modes {
 
     pub fn count(&self) -> usize {
         self.starts[self.starts.len() - 1]
+    }
+
+    pub fn count_up_to(&self, degree: usize) -> usize {
+        self.starts[degree + 1]
+    }
+
+    pub fn dim(&self) -> usize {
+        self.axes.len()
+    }
+
+    /// Column j holds Δφⱼ in the modes. They have these `values` on a `rule` that integrates their products.
+    pub fn laplacian(&self, rule: &Rule, values: &Mat<f64>) -> Mat<f64> {
+        let mut sum = Mat::zeros(self.count(), self.count());
+        for axis in 0..self.dim() {
+            let slopes = self.derivatives(&rule.points, values, |_| Point::unit(axis));
+            let mut derivative = inner_products(values.as_ref(), slopes.as_ref(), &rule.weights);
+            // A derivative has a lower degree: the rest is rounding.
+            for m in 0..=self.recurrence.len() {
+                derivative.get_mut(self.starts[m].., self.of_degree(m)).fill(0.0);
+            }
+            sum += product(derivative.as_ref(), derivative.as_ref());
+        }
+        sum
+    }
+
+    /// ∫ f φᵢ φⱼ, from the values of f on a rule that may be too large to tabulate at once.
+    pub fn weighted_products(&self, rule: &Rule, f: &[Complex64]) -> SplitMatrix {
+        const POINTS: usize = 500;
+        let zeros = || Mat::zeros(self.count(), self.count());
+        let mut sum = SplitMatrix::real(zeros());
+        for ((points, weights), f) in rule.points.chunks(POINTS).zip(rule.weights.chunks(POINTS)).zip(f.chunks(POINTS))
+        {
+            let part = weighted_products(&self.values(points), weights, f);
+            sum.re += part.re;
+            if let Some(im) = part.im {
+                *sum.im.get_or_insert_with(zeros) += im;
+            }
+        }
+        sum
     }
 
     /// A row for each point, given from the cell's anchor, and a column for each mode.
@@ -166,8 +207,18 @@ fn next_degree(candidates: &Mat<f64>, leading: &[usize], lower: usize, weights: 
     Some(product(next.as_ref(), inverse_cholesky(norms.as_ref())?.as_ref()))
 }
 
-/// Σ_q weights[q] · a[q, i] · b[q, j].
-pub(crate) fn inner_products(a: MatRef<'_, f64>, b: MatRef<'_, f64>, weights: &[f64]) -> Mat<f64> {
+/// ∫ f φᵢ φⱼ, from the modes and f at the points of a rule.
+pub(super) fn weighted_products(modes: &Mat<f64>, weights: &[f64], f: &[Complex64]) -> SplitMatrix {
+    let part = |of: fn(&Complex64) -> f64| {
+        let weights: Vec<f64> = weights.iter().zip(f).map(|(w, v)| w * of(v)).collect();
+        inner_products(modes.as_ref(), modes.as_ref(), &weights)
+    };
+    let is_complex = f.iter().any(|v| v.im != 0.0);
+    SplitMatrix { re: part(|v| v.re), im: is_complex.then(|| part(|v| v.im)) }
+}
+
+/// Σ_q `weights[q] a[q, i] b[q, j]`.
+fn inner_products(a: MatRef<'_, f64>, b: MatRef<'_, f64>, weights: &[f64]) -> Mat<f64> {
     let mut weighted = b.to_owned();
     for j in 0..weighted.ncols() {
         weighted.col_as_slice_mut(j).iter_mut().zip(weights).for_each(|(x, w)| *x *= w);
@@ -186,7 +237,7 @@ fn inverse_cholesky(gram: MatRef<'_, f64>) -> Option<Mat<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Mesh;
+    use crate::mesh::Mesh;
 
     fn assert_sound(mesh: &Geometry, degree: usize) {
         let modes = Modes::new(mesh, 0, degree).unwrap();

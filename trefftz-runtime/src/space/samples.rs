@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use super::frame::Frame;
 use super::monomials::Monomials;
 use super::scaling::BasisTransform;
+use super::split_matrix::product;
 use crate::error::Result;
 use crate::point::Point;
 use crate::problem::Potential;
@@ -28,8 +29,7 @@ impl Samples {
         if by_time.iter().all(|values| *values == by_time[0]) {
             by_time.truncate(1);
         }
-        let problem = &potential.problem;
-        let negligible = 1e-17 / (problem.rate() * (problem.time.end() - problem.time.start()));
+        let negligible = potential.negligible();
         Ok(by_time.iter().flatten().any(|v| v.l1_norm() > negligible).then_some(Self { by_time }))
     }
 
@@ -74,7 +74,7 @@ impl Fitter {
         let roots: Vec<f64> = weights.iter().map(|w| (w.abs() / total).sqrt()).collect();
         let plain = Mat::from_fn(roots.len(), used.len(), |q, k| roots[q] * table[(q, used[k])]);
         let transform = BasisTransform::orthonormal(used.len(), [plain.clone()].into_iter()).matrix;
-        Self { used, orthonormal: super::product(plain.as_ref(), transform.as_ref()), plain, transform, roots }
+        Self { used, orthonormal: product(plain.as_ref(), transform.as_ref()), plain, transform, roots }
     }
 
     /// The nonzero coefficients of V′ in the monomials ξʲ σᵏ.
@@ -87,11 +87,9 @@ impl Fitter {
         let mut coefficients = Mat::<f64>::zeros(self.used.len(), 2);
         // The second pass takes out the rounding error of the orthonormal columns.
         for _ in 0..2 {
-            let rest = &target - super::product(self.plain.as_ref(), coefficients.as_ref());
-            coefficients += super::product(
-                self.transform.as_ref(),
-                super::product(self.orthonormal.transpose(), rest.as_ref()).as_ref(),
-            );
+            let rest = &target - product(self.plain.as_ref(), coefficients.as_ref());
+            coefficients +=
+                product(self.transform.as_ref(), product(self.orthonormal.transpose(), rest.as_ref()).as_ref());
         }
         let term = |(k, &at): (usize, &usize)| {
             let c = Complex64::new(coefficients[(k, 0)], coefficients[(k, 1)])

@@ -7,32 +7,40 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::element::{Derivatives, Element};
+use super::derivatives::Derivatives;
+use super::element::{Element, Role};
+use super::modal::Modal;
+use super::split_matrix::{add_pairs, to_pairs};
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::quadrature::{Rule, TimeRule};
-use crate::team::Partition;
+use crate::team::{Halo, Partition};
 
 /// What a quadrature rule must integrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Integrand {
     /// Products of two functions of the space, exactly.
     Products,
-    /// Such a function times the problem's data.
+    /// Such products times V. On a box it has an even number of points along each axis, and none at the centre.
+    Potential,
+    /// A function of the space times the problem's data.
     Data,
     /// The square of the difference from an exact solution.
     Errors,
 }
 
 impl Integrand {
-    fn extra_degree(self) -> usize {
-        match self {
+    /// Of the rule, for functions of the given degree.
+    pub fn degree(self, of_functions: usize) -> usize {
+        let more = match self {
             Self::Products => 0,
+            Self::Potential => 2 + 2 * (of_functions % 2),
             Self::Data => 4,
             Self::Errors => 8,
-        }
+        };
+        2 * of_functions + more
     }
 }
 
@@ -41,20 +49,24 @@ pub(crate) struct SlabSpace {
     pub partition: Arc<Partition>,
     /// The slab's length in the solver's time, ħt/m. It is zero in a snapshot, which has one time.
     pub step: f64,
-    /// Whether conj b(x, t_K + s) = b(x, t_K − s) for every function, which makes the matrix symmetric.
+    /// Whether conj b(x, t_K + s) = b(x, t_K − s) for every function.
     pub time_symmetric: bool,
-    /// Whether the potential is real.
+    /// Whether the potential that explicit elements hold is real.
     pub real: bool,
-    /// Whether the potential changes during the slab.
+    /// Whether it changes during the slab.
     pub varies: bool,
     /// Equal for slabs that have the same elements.
     pub signature: u64,
     /// The cells that this rank holds, grouped by their element; and the same for those that it owns.
     pub classes: Classes,
     pub owned: Classes,
-    /// One for each class.
+    /// For each class, the cell whose facets and rules stand for all of its shape.
+    pub standards: Vec<usize>,
+    /// For each class.
+    pub roles: Vec<Role>,
     pub elements: Vec<Element>,
-    /// Where each cell's unknowns start, and their total at the end. Cells that are not held have none.
+    pub unknowns_per_cell: usize,
+    /// Where each cell's coefficients start, and their total at the end. Cells that are not held have none.
     pub offsets: Vec<usize>,
     /// The functions' degree in space and in time.
     pub degrees: [usize; 2],
@@ -69,13 +81,47 @@ impl SlabSpace {
         &self.elements[self.class(cell) as usize]
     }
 
-    pub fn unknowns(&self) -> usize {
+    pub fn role(&self, cell: usize) -> Role {
+        self.roles[self.class(cell) as usize]
+    }
+
+    pub fn standard(&self, cell: usize) -> usize {
+        self.standards[self.class(cell) as usize]
+    }
+
+    /// The element of a cell whose role is [`Role::Modal`].
+    pub fn modal(&self, cell: usize) -> &Modal {
+        self.element(cell).modal().expect("the cell's role is modal")
+    }
+
+    /// The number of coefficients on this rank.
+    pub fn size(&self) -> usize {
         self.offsets[self.offsets.len() - 1]
     }
 
     /// The unknowns of all ranks.
     pub fn all_unknowns(&self) -> usize {
-        self.unknowns() / self.partition.held.len() * self.mesh.cells.len()
+        self.unknowns_per_cell * self.mesh.cells.len()
+    }
+
+    /// Fills the ghosts of vectors of coefficients.
+    pub fn halo(&self) -> Halo {
+        Halo::new(&self.partition, |cell| self.range(cell as usize))
+    }
+
+    /// The coefficients on cells of one class, as pairs.
+    pub fn pairs(&self, coefficients: &[Complex64], cells: &[u32]) -> Mat<f64> {
+        let length = self.range(cells[0] as usize).len();
+        to_pairs(length, cells.iter().map(|&cell| &coefficients[self.range(cell as usize)]))
+    }
+
+    /// Adds `pairs` to the coefficients of those of the cells that this rank owns.
+    pub fn add_to(&self, sum: &mut [Complex64], cells: &[u32], pairs: &Mat<f64>) {
+        for (k, &cell) in cells.iter().enumerate() {
+            if self.partition.owns(cell) {
+                add_pairs(&mut sum[self.range(cell as usize)], pairs, k);
+            }
+        }
     }
 
     /// Sums `f` over batches of cells or of facets, and over the ranks. The order of the additions
@@ -99,53 +145,37 @@ impl SlabSpace {
     }
 
     pub fn cell_rule(&self, cell: usize, integrand: Integrand) -> Rule {
-        self.mesh.cell_rule(cell, 2 * self.degrees[0] + integrand.extra_degree())
+        self.mesh.cell_rule(cell, integrand.degree(self.degrees[0]))
     }
 
     /// The rule on a side, taken from the cell that stands for its class: all cells of a class
     /// then see their functions at the same points, bit for bit.
     pub fn side_rule(&self, side: Side, integrand: Integrand) -> Rule {
-        let standard = self.element(self.mesh.cell_of(side)).cell;
+        let standard = self.standard(self.mesh.cell_of(side));
         let side = self.mesh.cell_sides[standard][self.mesh.position_of(side)];
-        self.mesh.patch(side).rule(2 * self.degrees[0] + integrand.extra_degree())
+        self.mesh.patch(side).rule(integrand.degree(self.degrees[0]))
     }
 
     pub fn time_rule(&self, integrand: Integrand) -> TimeRule {
         if self.step == 0.0 {
             return TimeRule::at(0.0);
         }
-        TimeRule::gauss(self.step, 2 * self.degrees[1] + integrand.extra_degree(), self.time_symmetric)
+        TimeRule::gauss(self.step, integrand.degree(self.degrees[1]), self.time_symmetric)
     }
 
     /// Evaluates a discrete function on `cells`, at the same points from each one's anchor.
     /// Returns the values and then each part of `derivatives`, with a column for each cell.
     pub fn sample(
         &self,
-        unknowns: &[Complex64],
+        coefficients: &[Complex64],
         cells: &[u32],
         points: &[Point],
         time: &TimeRule,
         derivatives: Derivatives<'_>,
     ) -> Vec<Mat<Complex64>> {
         let mut runs = cells.chunk_by(|&a, &b| self.class(a as usize) == self.class(b as usize)).map(|run| {
-            let element = self.element(run[0] as usize);
-            let parts = Mat::from_fn(element.count(), 2 * run.len(), |i, k| {
-                let value = unknowns[self.offsets[run[k / 2] as usize] + i];
-                if k % 2 == 0 { value.re } else { value.im }
-            });
-            let mut factors = super::product(element.transform.matrix.as_ref(), parts.as_ref());
-            let combined =
-                (factors.ncols() < factors.nrows()).then(|| element.functions.combined(factors.as_ref())).flatten();
-            if combined.is_some() {
-                factors = Mat::identity(factors.ncols(), factors.ncols());
-            }
-            let tables = element.tabulate_functions(
-                combined.as_deref().unwrap_or(&*element.functions),
-                points,
-                time,
-                derivatives,
-            );
-            tables.iter().map(|table| table.sample(factors.as_ref(), time)).collect::<Vec<_>>()
+            let pairs = self.pairs(coefficients, run);
+            self.element(run[0] as usize).sample(pairs.as_ref(), points, time, derivatives, self.mesh.dim)
         });
         let mut all = runs.next().unwrap_or_default();
         for run in runs {

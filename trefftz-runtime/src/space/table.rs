@@ -6,41 +6,9 @@ use faer::reborrow::ReborrowMut;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
-use super::product;
+use super::one_vector::{add_product, parts};
+use super::split_matrix::{SplitMatrix, product};
 use crate::quadrature::TimeRule;
-
-/// The products of test functions, as rows, with trial functions.
-pub(crate) struct Products {
-    re: Mat<f64>,
-    im: Option<Mat<f64>>,
-}
-
-impl Products {
-    /// With the roles of test and trial functions exchanged.
-    pub fn adjoint(&self) -> Self {
-        Self { re: self.re.transpose().to_owned(), im: self.im.as_ref().map(|im| -im.transpose()) }
-    }
-
-    /// Σ factor · products.
-    pub fn sum(terms: &[(Complex64, &Self)]) -> Mat<Complex64> {
-        let (rows, cols) = terms[0].1.re.shape();
-        let (mut block, mut column) = (Mat::with_capacity(rows, cols), [vec![0.0; rows], vec![0.0; rows]]);
-        for j in 0..cols {
-            column.iter_mut().for_each(|sum| sum.fill(0.0));
-            for &(factor, Self { re, im }) in terms {
-                for (part, factor) in [re].into_iter().chain(im).zip([factor, Complex64::I * factor]) {
-                    for (sum, factor) in
-                        column.iter_mut().zip([factor.re, factor.im]).filter(|(_, factor)| *factor != 0.0)
-                    {
-                        sum.iter_mut().zip(part.col_as_slice(j)).for_each(|(sum, x)| *sum += factor * x);
-                    }
-                }
-            }
-            block.resize_with(rows, j + 1, |i, _| Complex64::new(column[0][i], column[1][i]));
-        }
-        block
-    }
-}
 
 /// aᵀb, where that is known to be symmetric.
 fn symmetric_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
@@ -125,33 +93,33 @@ impl Table {
     }
 
     /// Σ_q conj(self[q, i]) · trial[q, j]. On a time-symmetric rule it is real.
-    pub fn against(&self, trial: &Self, time_symmetric: bool) -> Products {
+    pub fn against(&self, trial: &Self, time_symmetric: bool) -> SplitMatrix {
         let ((test_re, test_im), (trial_re, trial_im)) = (self.halves(), trial.halves());
         let im = (!time_symmetric).then(|| {
             let mut im = product(test_re.transpose(), trial_im);
             matmul(&mut im, Accum::Add, test_im.transpose(), trial_re, -1.0, Par::Seq);
             im
         });
-        Products { re: product(self.view().transpose(), trial.view()), im }
+        SplitMatrix { re: product(self.view().transpose(), trial.view()), im }
     }
 
     /// As [`Self::against`], where this table is `unweighted` times real weights. That is half the work.
-    pub fn against_itself(&self, unweighted: &Self, time_symmetric: bool) -> Products {
+    pub fn against_itself(&self, unweighted: &Self, time_symmetric: bool) -> SplitMatrix {
         let im = (!time_symmetric)
             .then(|| product(self.halves().0.transpose(), unweighted.halves().1))
             .map(|half| &half - half.transpose());
-        Products { re: symmetric_product(self.view(), unweighted.view()), im }
+        SplitMatrix { re: symmetric_product(self.view(), unweighted.view()), im }
     }
 
     /// As [`Self::against_itself`], and then against the conjugates of the functions.
-    pub fn against_itself_and_conjugate(&self, unweighted: &Self) -> [Products; 2] {
+    pub fn against_itself_and_conjugate(&self, unweighted: &Self) -> [SplitMatrix; 2] {
         let ((test_re, test_im), (re, im)) = (self.halves(), unweighted.halves());
         let (real, imaginary, mixed) =
             (symmetric_product(test_re, re), symmetric_product(test_im, im), product(test_re.transpose(), im));
         let turned = mixed.transpose().to_owned();
         [
-            Products { re: &real + &imaginary, im: Some(&mixed - &turned) },
-            Products { re: real - imaginary, im: Some(-mixed - turned) },
+            SplitMatrix { re: &real + &imaginary, im: Some(&mixed - &turned) },
+            SplitMatrix { re: real - imaginary, im: Some(-mixed - turned) },
         ]
     }
 
@@ -160,42 +128,52 @@ impl Table {
         self.view().split_at_row(self.points)
     }
 
-    /// The values of linear combinations at every time of the rule, one column for each.
-    /// `coefficients` has two columns for each combination: the real and the imaginary parts.
-    pub fn sample(&self, coefficients: MatRef<'_, f64>, time: &TimeRule) -> Mat<Complex64> {
-        let mut parts = Mat::zeros(2 * self.points, coefficients.ncols());
-        matmul(&mut parts, Accum::Replace, self.view(), coefficients, 1.0, Par::Seq);
-        let places = self.points / time.offsets.len();
-        let mut out = Mat::zeros(places * time.instants.len(), coefficients.ncols() / 2);
-        for k in 0..out.ncols() {
-            let (a, b) = (parts.col_as_slice(2 * k), parts.col_as_slice(2 * k + 1));
-            for (out, instant) in out.col_as_slice_mut(k).chunks_exact_mut(places).zip(&time.instants) {
-                for (out, re) in out.iter_mut().zip(instant.source * places..) {
-                    let im = re + self.points;
-                    *out = Complex64::new(a[re] - instant.sign * b[im], b[re] + instant.sign * a[im]);
-                }
-            }
+    /// The real combinations of the functions that the columns of `factors` give.
+    pub fn combinations(&self, factors: MatRef<'_, f64>) -> Self {
+        let mut out = Self::zeros(self.points, factors.ncols());
+        if factors.ncols() == 2 {
+            add_product(out.data.split_at_mut(2 * self.points).into(), self.view(), parts(factors, 0));
+            return out;
         }
+        matmul(out.view_mut(), Accum::Replace, self.view(), factors, 1.0, Par::Seq);
         out
     }
+}
 
-    /// Σ_q conj(self[q, i]) · data[q, k] over every time of the rule: the adjoint of [`Self::sample`].
-    pub fn test(&self, data: &Mat<Complex64>, time: &TimeRule) -> Mat<Complex64> {
-        let places = self.points / time.offsets.len();
-        let mut folded = Mat::<f64>::zeros(2 * self.points, 2 * data.ncols());
-        for k in 0..data.ncols() {
-            for (values, instant) in data.col_as_slice(k).chunks_exact(places).zip(&time.instants) {
-                for (value, re) in values.iter().zip(instant.source * places..) {
-                    let im = re + self.points;
-                    folded[(re, 2 * k)] += value.re;
-                    folded[(re, 2 * k + 1)] += value.im;
-                    folded[(im, 2 * k)] += instant.sign * value.im;
-                    folded[(im, 2 * k + 1)] -= instant.sign * value.re;
-                }
+/// The values of a + ib at every time of the rule, for each two functions a and b of the table.
+pub(super) fn unfold(table: &Table, time: &TimeRule) -> Mat<Complex64> {
+    let places = table.points / time.offsets.len();
+    let mut out = Mat::zeros(places * time.instants.len(), table.functions / 2);
+    for (k, pair) in table.data.chunks_exact(4 * table.points).enumerate() {
+        for (out, instant) in out.col_as_slice_mut(k).chunks_exact_mut(places).zip(&time.instants) {
+            let [a_re, a_im, b_re, b_im] =
+                [0, 1, 2, 3].map(|part| &pair[part * table.points + instant.source * places..][..places]);
+            for (q, out) in out.iter_mut().enumerate() {
+                *out = Complex64::new(a_re[q] - instant.sign * b_im[q], b_re[q] + instant.sign * a_im[q]);
             }
         }
-        let mut parts = Mat::zeros(self.functions, folded.ncols());
-        matmul(&mut parts, Accum::Replace, self.view().transpose(), &folded, 1.0, Par::Seq);
-        Mat::from_fn(self.functions, data.ncols(), |i, k| Complex64::new(parts[(i, 2 * k)], parts[(i, 2 * k + 1)]))
     }
+    out
+}
+
+/// The adjoint of [`unfold`].
+pub(super) fn fold(values: &Mat<Complex64>, time: &TimeRule) -> Table {
+    let places = values.nrows() / time.instants.len();
+    let mut table = Table::zeros(places * time.offsets.len(), 2 * values.ncols());
+    let points = table.points;
+    for (k, pair) in table.data.chunks_exact_mut(4 * points).enumerate() {
+        let (a, b) = pair.split_at_mut(2 * points);
+        let ((a_re, a_im), (b_re, b_im)) = (a.split_at_mut(points), b.split_at_mut(points));
+        for (values, instant) in values.col_as_slice(k).chunks_exact(places).zip(&time.instants) {
+            let [a_re, a_im, b_re, b_im] =
+                [&mut *a_re, a_im, b_re, b_im].map(|part| &mut part[instant.source * places..][..places]);
+            for (q, value) in values.iter().enumerate() {
+                a_re[q] += value.re;
+                b_re[q] += value.im;
+                a_im[q] += instant.sign * value.im;
+                b_im[q] -= instant.sign * value.re;
+            }
+        }
+    }
+    table
 }

@@ -65,23 +65,47 @@ impl Partition {
         self.owners[cell as usize] as usize == self.team.rank()
     }
 
-    /// The entries of a vector over all cells of the mesh, `width` for each, that this rank holds.
-    pub fn pick<T: Copy>(&self, whole: &[T], width: usize) -> Vec<T> {
-        self.held.iter().flat_map(|&cell| &whole[cell as usize * width..][..width]).copied().collect()
+    /// Where each cell's entries start in this rank's part of a vector, and their total at the end.
+    /// A cell that it holds has `width(cell)` of them, and the others have none.
+    pub fn offsets(&self, width: impl Fn(u32) -> usize) -> Vec<usize> {
+        let mut offsets = vec![0; self.owners.len() + 1];
+        for &cell in &self.held {
+            offsets[cell as usize + 1] = width(cell);
+        }
+        for cell in 0..self.owners.len() {
+            offsets[cell + 1] += offsets[cell];
+        }
+        offsets
+    }
+
+    /// The entries of a vector over all cells of the mesh, `width(cell)` for each, that this rank holds.
+    pub fn pick<T: Copy>(&self, mut whole: &[T], width: impl Fn(u32) -> usize) -> Vec<T> {
+        let mut part = Vec::new();
+        let mut held = self.held.iter().peekable();
+        for cell in 0..self.owners.len() as u32 {
+            let (values, rest) = whole.split_at(width(cell));
+            if held.next_if_eq(&&cell).is_some() {
+                part.extend_from_slice(values);
+            }
+            whole = rest;
+        }
+        part
     }
 
     /// On rank 0, the vector over all cells of which each rank holds a part. The others get nothing.
-    pub fn collect<T: Pod>(&self, part: &[T]) -> Vec<T> {
-        let width = part.len() / self.held.len();
-        let own = self
-            .held
-            .iter()
-            .zip(part.chunks(width))
-            .filter(|(cell, _)| self.owns(**cell))
-            .flat_map(|(_, values)| values);
+    /// Rank 0 must know the `width` of every cell, and the others of those that they hold.
+    pub fn collect<T: Pod>(&self, part: &[T], width: impl Fn(u32) -> usize) -> Vec<T> {
+        let offsets = self.offsets(&width);
+        let own = self.owned.iter().flat_map(|&cell| &part[offsets[cell as usize]..offsets[cell as usize + 1]]);
         let parts = self.team.gather(own.copied().collect());
-        let mut parts: Vec<_> = parts.iter().map(|part| part.chunks(width)).collect();
-        self.owners.iter().filter_map(|&rank| parts.get_mut(rank as usize)?.next()).flatten().copied().collect()
+        let mut parts: Vec<_> = parts.into_iter().map(Vec::into_iter).collect();
+        let mut whole = Vec::new();
+        if !parts.is_empty() {
+            for (cell, &rank) in (0..).zip(&self.owners) {
+                whole.extend(parts[rank as usize].by_ref().take(width(cell)));
+            }
+        }
+        whole
     }
 
     /// The reverse of [`Self::collect`]. Ghosts are zero.

@@ -5,21 +5,22 @@ use std::sync::Arc;
 use faer::Mat;
 use num_complex::Complex64;
 
-use crate::form::Matrices;
 use crate::linear::BlockMatrix;
 use crate::prelude::*;
-use crate::solver::{Plan, State, Step};
+use crate::solver::{Control, Plan, Stage, StageLayout, State, Step};
+
+fn first_stage(plan: &Plan) -> Stage {
+    let splitting = Control::new(plan).first_splitting(plan).unwrap();
+    Stage::new(plan, StageLayout::new(plan, 0, splitting).unwrap()).unwrap()
+}
 
 /// Slabs with the given unknowns.
-fn slabs<const D: usize>(plan: &Plan, mut unknowns: impl FnMut(&State) -> Vec<Complex64>) -> Vec<Slab<D>> {
-    let form = Arc::new(plan.form(0).unwrap());
-    let mut all: Vec<Slab<D>> = Vec::new();
-    for index in 0..plan.problem.time.steps() {
-        let mut state = State { form: form.clone(), index, unknowns: Arc::default() };
-        state.unknowns = unknowns(&state).into();
-        all.push(Slab(Step::restored(state, Default::default())));
-    }
-    all
+fn slabs<const D: usize>(stage: &Stage, unknowns: &[Vec<Complex64>]) -> Vec<Slab<D>> {
+    let slab = |(index, unknowns): (usize, &Vec<Complex64>)| {
+        let coefficients = stage.subspace.expand(&stage.form.space, Arc::new(unknowns.clone()));
+        Slab(Step::restored(State { form: stage.form.clone(), index, coefficients }, Default::default()))
+    };
+    unknowns.iter().enumerate().map(slab).collect()
 }
 
 fn errors<const D: usize>(slabs: &[Slab<D>], exact: Field<D>) -> Errors {
@@ -45,6 +46,10 @@ fn plans() -> Vec<Plan> {
         let solver = Solver::new(&problem, trefftz_basis!(d = 2, p = 2));
         let trapped = problem.clone().potential(Field::steady(|[x, y]: [f64; 2]| 9.0 * x * x - y));
         plans.push(Solver::new(&trapped, trefftz_basis!(d = 2, p = 2)).plan().unwrap());
+        let walled =
+            Field::steady(|[x, y]: [f64; 2]| if y > 0.5 && x < 0.3 { 1e5 * (1.0 + x) } else { f64::from(y > 0.5) });
+        let sheet = problem.clone().potential(walled).sheet(1, 0.5, Field::steady(|[x, _]| 30.0 * x - 2.0)).unwrap();
+        plans.push(Solver::new(&sheet, trefftz_basis!(d = 2, p = 2)).plan().unwrap());
         plans.push(Solver::polynomial(&problem, Polynomials::Full, 3).plan().unwrap());
         plans.push(solver.plan().unwrap());
         plans.push(solver.penalty(Penalty::Paper).scaling(Scaling::Balanced).plan().unwrap());
@@ -57,13 +62,18 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
     let mut rng = fastrand::Rng::with_seed(1);
     for plan in plans() {
         let mut random = |_| Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5);
-        let w = slabs::<2>(&plan, |state| (0..state.form.space.unknowns()).map(&mut random).collect());
-        let Matrices { matrix, carry } = w[0].0.state.form.assemble();
-        let unknowns = |k: usize| &w[k].0.state.unknowns;
+        let stage = first_stage(&plan);
+        let space = &stage.form.space;
+        let is_open = |k: usize| !space.range(k / space.unknowns_per_cell).is_empty();
+        let mut unknown = |k| if is_open(k) { random(k) } else { Complex64::ZERO };
+        let unknowns: Vec<Vec<_>> = (0..3).map(|_| (0..space.all_unknowns()).map(&mut unknown).collect()).collect();
+        let w = slabs::<2>(&stage, &unknowns);
         let against =
-            |k: usize, y: Vec<Complex64>| unknowns(k).iter().zip(y).map(|(s, y)| s.conj() * y).sum::<Complex64>();
-        let form = (0..3).map(|k| against(k, matrix.apply(unknowns(k)))).sum::<Complex64>()
-            - (1..3).map(|k| against(k, carry.as_ref().unwrap().apply(unknowns(k - 1)))).sum::<Complex64>();
+            |k: usize, y: &[Complex64]| unknowns[k].iter().zip(y).map(|(s, y)| s.conj() * y).sum::<Complex64>();
+        let load = |k: usize| stage.load(k, Some(&w[k - 1].0.state)).unwrap();
+        let carried: Complex64 = (1..3).map(|k| against(k, &stage.subspace.restrict(space, &load(k)))).sum();
+        let matrix = stage.system.into_matrix();
+        let form = (0..3).map(|k| against(k, &matrix.apply(&unknowns[k]))).sum::<Complex64>() - carried;
         let squared_norm = errors(&w, Field::zero()).dg.powi(2);
         assert!((form.im / squared_norm - 1.0).abs() < 1e-12, "{} against {squared_norm}", form.im);
     }
@@ -72,9 +82,9 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
 #[test]
 fn the_matrix_is_complex_symmetric_without_being_made_so() {
     for mut plan in plans() {
-        let shortcut = dense(&plan.form(0).unwrap().assemble().matrix);
+        let shortcut = dense(&first_stage(&plan).system.into_matrix());
         plan.builder.family.time_symmetric = false;
-        let general = dense(&plan.form(0).unwrap().assemble().matrix);
+        let general = dense(&first_stage(&plan).system.into_matrix());
         let size = general.norm_max();
         assert!((&general - general.transpose()).norm_max() < 1e-12 * size);
         assert!((&general - &shortcut).norm_max() < 1e-12 * size);
@@ -92,11 +102,10 @@ fn the_error_is_at_most_three_times_an_approximants_dg_plus_error() {
         let problem = Problem::new(mesh, time, psi).dirichlet(psi);
         let solver = Solver::new(&problem, trefftz_basis!(d = 1, p = 2)).penalty(Penalty::Paper).scaling(Scaling::Unit);
         let h = 1.0 / cells as f64;
-        let taylor = slabs(&solver.plan().unwrap(), |state| {
-            let term = |n: i32| (5.0 * h).powi(n) / f64::from((1..=n).product::<i32>());
-            let centre = |cell: usize| psi([(cell as f64 + 0.5) * h], state.middle());
-            (0..cells).flat_map(|cell| (0..5).map(move |n| centre(cell) * term(n))).collect()
-        });
+        let term = |n: i32| (5.0 * h).powi(n) / f64::from((1..=n).product::<i32>());
+        let centre = |cell: usize, slab: usize| psi([(cell as f64 + 0.5) * h], (slab as f64 + 0.5) * h);
+        let on_slab = |slab| (0..cells).flat_map(|cell| (0..5).map(move |n| centre(cell, slab) * term(n))).collect();
+        let taylor = slabs(&first_stage(&solver.plan().unwrap()), &(0..cells).map(on_slab).collect::<Vec<_>>());
         let bound = errors(&taylor, exact.clone()).dg_plus.unwrap();
         assert!(solver.solve().unwrap().errors(psi).unwrap().dg <= 3.0 * bound);
         bound

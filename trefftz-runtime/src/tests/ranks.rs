@@ -19,6 +19,14 @@ fn grid() -> Grid<2> {
     Grid::even([[0.0, 1.0]; 2], [4, 3])
 }
 
+/// A wall, a sheet, a kick, a kink and a drive.
+fn with_everything() -> Problem<2> {
+    let potential =
+        |[x, y]: [f64; 2], t: f64| if y > 2.0 / 3.0 && x < 0.5 { 1e7 } else { (y - 0.2).abs() + 40.0 * t * y };
+    let problem = problem(grid()).potential(potential).sheet(0, 0.75, Field::steady(|[_, y]| 1.0 + y)).unwrap();
+    problem.kick(0.025, Field::steady(|[_, y]| y)).unwrap()
+}
+
 fn solver(problem: &Problem<2>) -> Solver<2> {
     Solver::new(problem, trefftz_basis!(d = 2, p = 2))
 }
@@ -40,7 +48,12 @@ fn figures(problem: &Problem<2>, solver: Solver<2>) -> Vec<f64> {
 #[test]
 fn results_do_not_depend_on_the_ranks() {
     let driven = |[x, y]: [f64; 2], t: f64| if y > 0.7 { Complex64::new(100.0 * t * x, -1.0) } else { Complex64::ZERO };
-    for problem in [problem(grid()), problem(grid().simplices()).dirichlet(wave), problem(grid()).potential(driven)] {
+    for problem in [
+        problem(grid()),
+        problem(grid().simplices()).dirichlet(wave),
+        problem(grid()).potential(driven),
+        with_everything(),
+    ] {
         let alone = figures(&problem, solver(&problem));
         for (ranks, choice) in
             [(2, LinearSolver::Auto), (3, LinearSolver::Iterative), (12, LinearSolver::Auto), (3, LinearSolver::Direct)]
@@ -59,10 +72,16 @@ fn results_do_not_depend_on_the_ranks() {
 
 #[test]
 fn a_checkpoint_moves_between_teams() {
-    let (problem, folder) = (problem(grid().simplices()), tempfile::tempdir().unwrap());
-    let (path, wanted) = (folder.path().join("state"), solver(&problem).solve().unwrap().norm());
+    assert_moves_between_teams(&problem(grid().simplices()));
+    assert_moves_between_teams(&with_everything());
+}
+
+fn assert_moves_between_teams(problem: &Problem<2>) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    let wanted = solver(problem).solve().unwrap().norm();
     for (before, after) in [(3, 1), (1, 2), (2, 3)] {
-        let solver = |team| solver(&problem).linear_solver(LinearSolver::Iterative).in_team(team);
+        let solver = |team| solver(problem).linear_solver(LinearSolver::Iterative).in_team(team);
         on_ranks(before, |team| {
             let mut march = solver(team).march().unwrap();
             march.nth(2);

@@ -1,0 +1,80 @@
+//! The form applied to coefficients, from the stored tables and without a matrix.
+
+use faer::Mat;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::facet_terms::FacetTerms;
+use super::slab_form::Form;
+use super::terms::UPWIND;
+use crate::space::Role;
+
+/// Cells, and pairs to add to the load of each.
+pub(super) type Part = (Vec<u32>, Mat<f64>);
+
+/// Multiplies each row by its weight, and all by `factor`.
+pub(super) fn weigh(values: &mut Mat<Complex64>, weights: &[f64], factor: Complex64) {
+    for k in 0..values.ncols() {
+        values.col_as_slice_mut(k).iter_mut().zip(weights).for_each(|(value, w)| *value *= factor * w);
+    }
+}
+
+impl Form {
+    /// Subtracts the facet terms of ψ, whose ghosts are filled, from a load. The boundary data are left out.
+    pub fn subtract_facet_terms(&self, psi: &[Complex64], load: &mut [Complex64]) {
+        let on_batch = |facets: &[u32]| {
+            let terms = self.terms(facets[0] as usize);
+            let on_side = |&side| {
+                let stored = self.side_tables(side);
+                let pairs = self.space.pairs(psi, &self.cells_beside(facets, side.is_outer()));
+                stored.tables.iter().map(|table| table.sample(pairs.as_ref(), &stored.time)).collect()
+            };
+            let traces: Vec<_> = terms.sides.iter().map(on_side).collect();
+            self.test_residuals(facets, &terms, &terms.residuals(&traces), -1.0)
+        };
+        let parts: Vec<Part> = self.facets.batches().into_par_iter().flat_map_iter(on_batch).collect();
+        self.add_parts(parts, load);
+    }
+
+    /// `factor` Σ ∫ residual (test · s̄) over the terms of some facets of one class, for the cells on each side.
+    pub(super) fn test_residuals(
+        &self,
+        facets: &[u32],
+        terms: &FacetTerms,
+        residuals: &[Mat<Complex64>],
+        factor: f64,
+    ) -> Vec<Part> {
+        let on_side = |(index, &side): (usize, &crate::mesh::Side)| {
+            let stored = self.side_tables(side);
+            let [value, flux] = [0, 1].map(|k| {
+                let mut data = terms.against(residuals, index, k);
+                weigh(&mut data, &stored.all_weights, factor.into());
+                stored.tables[k].test(&data, &stored.time)
+            });
+            (self.cells_beside(facets, side.is_outer()), value + flux)
+        };
+        terms.sides.iter().enumerate().map(on_side).collect()
+    }
+
+    /// On the modal cells, adds `factor` i ∫ ψ s̄, with s at the slab's first time, and ψ at its first or its `last`.
+    pub fn add_modal_upwind(&self, psi: &[Complex64], last: bool, factor: f64, load: &mut [Complex64]) {
+        let on_batch = |cells: &[u32]| {
+            let stored = self.end_tables(cells[0] as usize);
+            let ends = stored.tables[0].sample(self.space.pairs(psi, cells).as_ref(), &stored.time);
+            let count = stored.weights.len();
+            let mut data = Mat::zeros(2 * count, cells.len());
+            data.subrows_mut(0, count).copy_from(ends.subrows(if last { count } else { 0 }, count));
+            weigh(&mut data, &stored.weights, factor * UPWIND);
+            (cells.to_vec(), stored.tables[0].test(&data, &stored.time))
+        };
+        let mut batches = self.space.owned.batches();
+        batches.retain(|cells| self.space.role(cells[0] as usize) == Role::Modal);
+        self.add_parts(batches.into_par_iter().map(on_batch).collect(), load);
+    }
+
+    pub(super) fn add_parts(&self, parts: Vec<Part>, load: &mut [Complex64]) {
+        for (cells, pairs) in parts {
+            self.space.add_to(load, &cells, &pairs);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! W = V − V₀ on one slab: the part of the potential that the matrix does not hold.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::slab_form::Form;
+use super::stored::Tables;
+use crate::error::Result;
+use crate::space::{Batch, CellPotential, Derivatives, Integrand, Role, RoughnessTest, Subspace, Survey};
+
+pub(crate) struct Remainder {
+    groups: Vec<Group>,
+    /// The largest |W′|Δt.
+    pub size: f64,
+    pub is_real: bool,
+    /// Whether it is zero wherever the subspace cannot take it.
+    pub fits: bool,
+}
+
+/// Modal cells that have one rule.
+struct Group {
+    cells: Vec<u32>,
+    tables: Arc<Tables>,
+    /// For each cell, W′ times the weight at each point: at each time of the rule, or once if it is steady.
+    values: Vec<Vec<Complex64>>,
+}
+
+/// What W is like on some cells.
+#[derive(Default)]
+struct Finding {
+    groups: Vec<Group>,
+    largest: f64,
+    is_complex: bool,
+    misfits: bool,
+}
+
+impl Remainder {
+    /// From a `survey` at the `times` of a slab's rule, and a `reference` one at the time of V₀.
+    pub fn new(form: &Form, subspace: &Subspace, survey: &Survey, reference: &Survey, times: &[f64]) -> Result<Self> {
+        let batches = survey.batches.par_iter().zip(&reference.batches);
+        let found: Vec<_> =
+            batches.map(|(batch, reference)| examine(form, subspace, batch, reference, times)).collect();
+        let team = &form.space.partition.team;
+        let found = team.agree(found.into_iter().collect::<Result<Vec<_>>>())?;
+        Ok(Self {
+            size: form.space.step * team.max(found.iter().map(|found| found.largest).fold(0.0, f64::max)),
+            is_real: !team.any(found.iter().any(|found| found.is_complex)),
+            fits: !team.any(found.iter().any(|found| found.misfits)),
+            groups: found.into_iter().flat_map(|found| found.groups).collect(),
+        })
+    }
+
+    /// The coefficients in P of Wψ, on the cells that this rank owns.
+    ///
+    /// The iteration asks for nothing else, and does not need it to be linear in ψ.
+    pub fn times(&self, form: &Form, psi: &[Complex64]) -> Vec<Complex64> {
+        let space = &form.space;
+        let on_group = |Group { cells, tables, values }: &Group| {
+            let mut products = tables.tables[0].sample(space.pairs(psi, cells).as_ref(), &tables.time);
+            let places = tables.weights.len();
+            for (k, values) in values.iter().enumerate() {
+                let by_time =
+                    products.col_as_slice_mut(k).chunks_exact_mut(places).zip(values.chunks_exact(places).cycle());
+                for ((products, values), instant) in by_time.zip(&tables.time.instants) {
+                    let share = instant.weight / space.step;
+                    products.iter_mut().zip(values).for_each(|(psi, w)| *psi *= w * share);
+                }
+            }
+            tables.tables[0].test(&products, &tables.time)
+        };
+        let parts: Vec<Mat<f64>> = self.groups.par_iter().map(on_group).collect();
+        let mut f = vec![Complex64::ZERO; psi.len()];
+        for (group, pairs) in self.groups.iter().zip(parts) {
+            space.add_to(&mut f, &group.cells, &pairs);
+        }
+        f
+    }
+}
+
+fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, times: &[f64]) -> Result<Finding> {
+    let space = &form.space;
+    let mut found = Finding::default();
+    let mut cells = Vec::new();
+    let mut values = Vec::new();
+    for (k, &cell) in batch.cells.iter().enumerate() {
+        let role = space.role(cell as usize);
+        if role == Role::Wall || !space.partition.owns(cell) {
+            continue;
+        }
+        let mut w = Vec::with_capacity(batch.by_time.len() * batch.values(0, k).len());
+        for time in 0..batch.by_time.len() {
+            if subspace.layout.potentials[cell as usize] == CellPotential::Zero {
+                w.extend_from_slice(batch.values(time, k));
+            } else {
+                w.extend(batch.values(time, k).iter().zip(reference.values(0, k)).map(|(now, then)| now - then));
+            }
+        }
+        let largest = w.iter().map(|w| w.l1_norm()).fold(0.0, f64::max);
+        if largest <= form.potential.negligible() {
+            continue;
+        }
+        found.largest = found.largest.max(largest);
+        found.is_complex |= w.iter().any(|w| w.im != 0.0);
+        if role != Role::Modal || !subspace.layout.iterates {
+            found.misfits = true;
+        } else if let Some(group) = on_rough_cell(form, subspace, cell, times)? {
+            found.groups.push(group);
+        } else {
+            cells.push(cell);
+            values.push(w);
+        }
+    }
+    if let Some(&cell) = cells.first() {
+        found.groups.push(Group::new(cells, form.volume_tables(cell as usize), values));
+    }
+    Ok(found)
+}
+
+/// W on the cell's own rule, if the cell has one and W is rough too.
+fn on_rough_cell(form: &Form, subspace: &Subspace, cell: u32, times: &[f64]) -> Result<Option<Group>> {
+    let Some(rule) = subspace.rough_rules.get(&cell) else { return Ok(None) };
+    let space = &form.space;
+    let test = RoughnessTest::new(&form.potential, cell as usize, Integrand::Potential.degree(space.degrees[0]));
+    if !test.is_change_rough(&form.potential, cell as usize, form.reference_time, times)? {
+        return Ok(None);
+    }
+    let reference = form.potential.without_absorbers(&[cell], &rule.points, &[form.reference_time])?.concat();
+    let mut w = form.potential.without_absorbers(&[cell], &rule.points, times)?.concat();
+    w.iter_mut().zip(reference.iter().cycle()).for_each(|(now, then)| *now -= then);
+    let time = space.time_rule(Integrand::Products);
+    let tables = space.element(cell as usize).tabulate(&rule.points, &time, Derivatives::None);
+    Ok(Some(Group::new(vec![cell], Arc::new(Tables::new(tables, rule.weights.clone(), time)), vec![w])))
+}
+
+impl Group {
+    fn new(cells: Vec<u32>, tables: Arc<Tables>, mut values: Vec<Vec<Complex64>>) -> Self {
+        for at_one_time in values.iter_mut().flat_map(|values| values.chunks_exact_mut(tables.weights.len())) {
+            at_one_time.iter_mut().zip(&tables.weights).for_each(|(value, weight)| *value *= weight);
+        }
+        Self { cells, tables, values }
+    }
+}

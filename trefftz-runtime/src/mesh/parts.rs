@@ -1,0 +1,50 @@
+//! A cell as images of the unit cube, on whose boxes quadrature can be refined.
+
+use super::geometry::{CellKind, Geometry};
+use super::patch::Patch;
+use crate::point::Point;
+use crate::quadrature::Rule;
+
+/// In the local coordinates of its cell.
+pub(crate) enum Part {
+    /// From the origin to `size`.
+    Box { dim: usize, size: Point },
+    /// The first coordinate runs from the apex to the base, and the others over the base.
+    Cone { apex: Point, base: Patch },
+}
+
+impl Geometry {
+    /// Parts that fill a cell.
+    pub fn parts(&self, cell: usize) -> Vec<Part> {
+        if self.cells[cell].kind == CellKind::Box {
+            return vec![Part::Box { dim: self.dim, size: self.relative(&self.cell_nodes[cell])[1] }];
+        }
+        let (apex, bases) = self.cone_bases(cell);
+        bases.into_iter().map(|base| Part::Cone { apex, base }).collect()
+    }
+}
+
+impl Part {
+    /// A rule of `degree` on the image of the box between two corners within the unit cube.
+    pub fn rule(&self, [low, high]: [Point; 2], degree: usize) -> Rule {
+        match self {
+            Self::Box { dim, size } => {
+                let [low, high] = [low, high].map(|corner| Point::from_fn(|l| corner[l] * size[l]));
+                Rule::tensor(low, high, 0..*dim, degree)
+            }
+            Self::Cone { apex, base } => {
+                let dim = base.dim;
+                let on_base = base.rule_within([[low[1], low[2]], [high[1], high[2]]], degree);
+                let along = Rule::tensor(Point::new(&[low[0]]), high, 0..1, degree + dim - 1);
+                let mut rule = Rule::default();
+                for (s, w) in along.points.iter().map(|s| s[0]).zip(&along.weights) {
+                    for ((&y, v), &normal) in on_base.points.iter().zip(&on_base.weights).zip(&on_base.normals) {
+                        rule.points.push(*apex + (y - *apex) * s);
+                        rule.weights.push(w * s.powi(dim as i32 - 1) * v * (y - *apex).dot(normal));
+                    }
+                }
+                rule
+            }
+        }
+    }
+}

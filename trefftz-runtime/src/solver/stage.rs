@@ -1,0 +1,70 @@
+//! All that the slabs of one length share while V₀ stays the same.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::plan::Plan;
+use super::state::State;
+use crate::error::Result;
+use crate::form::{Assembly, Form, Matrices};
+use crate::linear::{BlockMatrix, System};
+use crate::space::{SpaceLayout, Splitting, Subspace, SubspaceLayout};
+
+/// What a stage will be like, found without making its elements.
+pub(crate) struct StageLayout {
+    pub splitting: Splitting,
+    pub space: SpaceLayout,
+    pub subspace: SubspaceLayout,
+}
+
+impl StageLayout {
+    pub fn new(plan: &Plan, index: usize, splitting: Splitting) -> Result<Self> {
+        let subspace = SubspaceLayout::new(&plan.builder, &splitting, plan.builder.step(index))?;
+        Ok(Self { space: plan.builder.layout(index, &subspace.roles)?, subspace, splitting })
+    }
+}
+
+pub(crate) struct Stage {
+    pub splitting: Splitting,
+    pub form: Arc<Form>,
+    pub subspace: Subspace,
+    pub system: System,
+    /// As in [`Matrices`].
+    carry: Option<BlockMatrix>,
+    pub upwind: Option<BlockMatrix>,
+}
+
+impl Stage {
+    pub fn new(plan: &Plan, layout: StageLayout) -> Result<Self> {
+        let StageLayout { splitting, space, subspace } = layout;
+        let form = plan.form_on(plan.builder.space(space)?, splitting.time)?;
+        let mut subspace = Subspace::new(&form.space, subspace);
+        subspace.project(&plan.builder, &form.space, splitting.time)?;
+        let Matrices { matrix, carry, upwind } = Assembly::new(&form, &subspace).assemble();
+        subspace.drop_volume_terms();
+        Ok(Self { splitting, form: Arc::new(form), subspace, system: System::new(matrix), carry, upwind })
+    }
+
+    /// Whether V₀ is real.
+    pub fn is_real(&self) -> bool {
+        self.form.space.real && self.subspace.layout.is_real
+    }
+
+    /// The load on the coefficients of slab `index`.
+    pub fn load(&self, index: usize, before: Option<&State>) -> Result<Vec<Complex64>> {
+        let form = &self.form;
+        let mut load = match before {
+            Some(before) if before.continues_into(form, index) && !form.space.varies => {
+                let psi = &before.coefficients;
+                let mut load =
+                    self.carry.as_ref().map_or_else(|| vec![Complex64::ZERO; psi.len()], |carry| carry.apply(psi));
+                form.add_modal_upwind(psi, true, 1.0, &mut load);
+                load
+            }
+            _ => form.load_from(|cells, points| State::incoming(form, index, before, cells, points))?,
+        };
+        form.add_boundary_data(index, &mut load)?;
+        Ok(load)
+    }
+}

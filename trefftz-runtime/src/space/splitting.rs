@@ -1,0 +1,164 @@
+//! Splits V into the part V₀ that the matrix holds and a rest W, and says what that makes of each cell.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::adaptive::RoughnessTest;
+use super::builder::SpaceBuilder;
+use super::element::Role;
+use super::projection::Tests;
+use crate::error::Result;
+
+/// The largest |Im V′|Δt for which adjoint test functions are used. Steps were contractions up to it in all trials.
+const MILD_ABSORPTION: f64 = 2.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Splitting {
+    /// V₀ is V at this time.
+    pub time: f64,
+    /// Unless V₀ is all of V(x, t) during this one slab.
+    pub slab: Option<usize>,
+    /// Whether W may appear wherever V depends on time.
+    pub driven: bool,
+    /// On a large grid, V₀ = 0 where |V′|Δt is at most this, so that the cells share their blocks.
+    pub weak: f64,
+    /// The test functions to use if the absorption is mild.
+    pub tests: Tests,
+    /// The cells of the whole mesh that are walls, in increasing order.
+    pub walls: Arc<[u32]>,
+}
+
+/// V₀ on one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum CellPotential {
+    /// Zero, whatever V is.
+    Zero,
+    /// The fingerprint of its samples.
+    Smooth(u64),
+    /// It needs a rule of its own on this cell.
+    Rough(u32),
+}
+
+/// What a [`Splitting`] makes of the cells that this rank holds. Lists run over the whole mesh.
+pub(crate) struct SubspaceLayout {
+    pub roles: Vec<Role>,
+    pub potentials: Vec<CellPotential>,
+    /// The times at which V₀ is sampled.
+    pub times: Vec<f64>,
+    pub is_real: bool,
+    /// Whether there may be a W.
+    pub iterates: bool,
+    pub tests: Tests,
+    /// Whether the matrix is symmetric if the space is time-symmetric.
+    pub symmetric: bool,
+}
+
+/// What the samples of V₀ on a cell show.
+struct Finding {
+    cell: u32,
+    potential: CellPotential,
+    /// The largest |V′|.
+    size: f64,
+    /// The least and the greatest Im V′.
+    imaginary: [f64; 2],
+    varies: bool,
+}
+
+impl SubspaceLayout {
+    /// With an explicit element on each of so many cells.
+    pub fn without_potential(cells: usize) -> Self {
+        Self {
+            roles: vec![Role::Explicit; cells],
+            potentials: vec![CellPotential::Zero; cells],
+            times: Vec::new(),
+            is_real: true,
+            iterates: false,
+            tests: Tests::Galerkin,
+            symmetric: true,
+        }
+    }
+
+    /// For a slab of length `step`.
+    pub fn new(builder: &SpaceBuilder, splitting: &Splitting, step: f64) -> Result<Self> {
+        let potential = &builder.potential;
+        let mut layout = Self::without_potential(potential.problem.mesh.cells.len());
+        layout.times = splitting.slab.map_or(vec![splitting.time], |index| builder.times(index));
+        for &cell in &*splitting.walls {
+            layout.roles[cell as usize] = Role::Wall;
+        }
+        if potential.is_zero() || !builder.family.is_trefftz() {
+            return Ok(layout);
+        }
+        let findings = layout.examine(builder, splitting.time)?;
+        let team = &builder.partition.team;
+        let is_weak = |found: &Finding| {
+            let is_smooth = matches!(found.potential, CellPotential::Smooth(_));
+            is_smooth && found.imaginary == [0.0; 2] && found.size * step <= splitting.weak
+        };
+        let weak = findings.iter().filter(|found| is_weak(found) && builder.partition.owns(found.cell));
+        let distinct = weak.map(|found| found.potential).collect::<HashSet<_>>().len();
+        let shares_blocks = splitting.slab.is_none() && builder.is_worth_sharing(team.sum(distinct as f64));
+        for found in &findings {
+            let cell = found.cell as usize;
+            if found.potential != CellPotential::Zero || (splitting.driven && !potential.is_steady_on(cell)) {
+                layout.roles[cell] = Role::Modal;
+            }
+            if !(shares_blocks && is_weak(found)) {
+                layout.potentials[cell] = found.potential;
+            }
+        }
+        let loss = team.max(findings.iter().map(|found| -found.imaginary[0]).fold(0.0, f64::max));
+        let varies = team.any(findings.iter().any(|found| found.varies));
+        let has_gain = team.any(findings.iter().any(|found| found.imaginary[1] > 0.0));
+        layout.is_real = loss == 0.0 && !has_gain;
+        layout.iterates = splitting.driven || shares_blocks;
+        if !varies && !layout.is_real && !has_gain && loss * step <= MILD_ABSORPTION {
+            layout.tests = splitting.tests;
+        }
+        layout.symmetric = !varies && (layout.is_real || layout.tests == Tests::Adjoint);
+        Ok(layout)
+    }
+
+    /// Samples V₀ on each cell that is no wall, and looks whether it is rough at time `t`.
+    fn examine(&self, builder: &SpaceBuilder, t: f64) -> Result<Vec<Finding>> {
+        let potential = &builder.potential;
+        let negligible = potential.negligible();
+        let on_cell = |cell: u32, test: &RoughnessTest| {
+            let sample = |t| potential.scaled(cell as usize, &test.rule.points, t);
+            let at_reference = sample(t)?;
+            let values = match self.times[..] {
+                [_] => at_reference.clone(),
+                _ => self.times.iter().map(|&t| sample(t)).collect::<Result<Vec<_>>>()?.concat(),
+            };
+            let size = values.iter().map(|v| v.l1_norm()).fold(0.0, f64::max);
+            let potential = if test.is_rough(potential, cell as usize, &at_reference, t)? {
+                CellPotential::Rough(cell)
+            } else if size > negligible {
+                CellPotential::Smooth(fingerprint(&values))
+            } else {
+                return Ok(Finding { cell, potential: CellPotential::Zero, size, imaginary: [0.0; 2], varies: false });
+            };
+            let imaginary = values.iter().fold([0.0; 2], |[low, high], v| [v.im.min(low), v.im.max(high)]);
+            let varies = values.chunks(at_reference.len()).any(|values| values != at_reference);
+            Ok(Finding { cell, potential, size, imaginary, varies })
+        };
+        let open = builder.partition.held.iter().copied().filter(|&cell| self.roles[cell as usize] != Role::Wall);
+        let shapes = builder.shapes.among(open);
+        let on_batch = |cells: &[u32]| {
+            let test = RoughnessTest::new(potential, builder.standard(cells[0] as usize), builder.potential_degree());
+            cells.iter().map(|&cell| on_cell(cell, &test)).collect::<Result<Vec<_>>>()
+        };
+        let found: Vec<_> = shapes.batches().into_par_iter().map(on_batch).collect();
+        Ok(builder.partition.team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten().collect())
+    }
+}
+
+fn fingerprint(values: &[Complex64]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    values.iter().for_each(|v| [v.re, v.im].map(f64::to_bits).hash(&mut hasher));
+    hasher.finish()
+}
