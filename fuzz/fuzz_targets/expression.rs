@@ -1,4 +1,4 @@
-//! Compiles and evaluates `expression;name=definition;...`. Nothing may panic, every fault must point into its text,
+//! Compiles and evaluates `potential;name=definition;...`. Nothing may panic, every fault must point into its text,
 //! and a point must have the same value alone as in a batch.
 
 #![no_main]
@@ -14,8 +14,15 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
     let definitions: Vec<(String, String)> =
         parts.filter_map(|part| part.split_once('=')).map(|(name, text)| (name.into(), text.into())).collect();
     let dim = input.len() % 4;
-    match Scope::new(&definitions, &[("hbar", 1e-34)]).and_then(|scope| scope.compile(text, dim)) {
-        Ok(expression) => {
+    let scope = Scope::with_tables(&definitions, &[("hbar", 1e-34)], &["table"]);
+    match scope.and_then(|scope| scope.compile_potential(text, dim)) {
+        Ok(potential) => {
+            for delta in &potential.deltas {
+                assert!(delta.position.is_finite() && !delta.coefficient.depends_on_time());
+                assert!(text.get(delta.span.clone()).is_some());
+                evaluate(&delta.coefficient, dim);
+            }
+            let expression = potential.regular;
             let (constant, rest) = expression.split_constant();
             assert!(constant.is_finite());
             evaluate(&expression, dim);

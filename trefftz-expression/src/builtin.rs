@@ -20,6 +20,7 @@ pub enum Builtin {
     Laguerre,
     Legendre,
     Bessel,
+    Delta,
 }
 
 use Builtin::*;
@@ -75,6 +76,7 @@ const TABLE: &[(&[&str], Builtin)] = &[
     (&["laguerre"], Laguerre),
     (&["legendre"], Legendre),
     (&["besselj"], Bessel),
+    (&["delta"], Delta),
 ];
 
 pub fn find(name: &str) -> Option<Builtin> {
@@ -90,7 +92,7 @@ impl Builtin {
     /// How many arguments it takes, and how they are shown in a message.
     pub fn parameters(self) -> (RangeInclusive<usize>, &'static str) {
         match self {
-            Plain(_) | Reciprocal(_) => (1..=1, "a"),
+            Plain(_) | Reciprocal(_) | Delta => (1..=1, "a"),
             Pair(Atan2) => (2..=2, "y, x"),
             Pair(_) | Pow => (2..=2, "a, b"),
             Fold(_) => (2..=usize::MAX, "a, b, ..."),

@@ -1,12 +1,15 @@
 //! An expression that is ready to evaluate.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 
-use crate::graph::{Graph, Id};
+use crate::graph::{Graph, Id, Subexpression};
+use crate::operation::Operation;
 use crate::program::Program;
-use crate::{derivative, machine, split};
+use crate::table::TableUse;
+use crate::{derivative, machine, miss, split};
 
 /// A compiled function of space and time. Clones share their code, and any number of threads may evaluate it.
 #[derive(Clone, Debug)]
@@ -14,20 +17,26 @@ pub struct Expression(Arc<Compiled>);
 
 #[derive(Debug)]
 struct Compiled {
-    graph: Graph,
+    graph: Arc<Graph>,
     root: Id,
     dim: usize,
+    table_uses: BTreeSet<TableUse>,
     values: Program,
     gradients: OnceLock<Program>,
 }
 
 impl Expression {
-    pub(crate) fn new(graph: Graph, root: Id, dim: usize) -> Self {
+    pub(crate) fn new(graph: Arc<Graph>, root: Id, dim: usize) -> Self {
         let values = Program::new(&graph, &[root]);
-        Self(Arc::new(Compiled { graph, root, dim, values, gradients: OnceLock::new() }))
+        let table_use = |id: Id| match graph[id].subexpression {
+            Subexpression::Apply(Operation::Lookup(lookup, _)) => Some(lookup.table),
+            _ => None,
+        };
+        let table_uses = graph.needed(&[root]).into_iter().filter_map(table_use).collect();
+        Self(Arc::new(Compiled { graph, root, dim, table_uses, values, gradients: OnceLock::new() }))
     }
 
-    /// The value, if it is free of `x`, `y`, `z` and `t`.
+    /// The value, if it is free of `x`, `y`, `z`, `t` and tables.
     pub fn constant(&self) -> Option<Complex64> {
         self.0.graph.value(self.0.root)
     }
@@ -35,6 +44,16 @@ impl Expression {
     /// Whether `t` occurs in it.
     pub fn depends_on_time(&self) -> bool {
         self.0.graph[self.0.root].in_time
+    }
+
+    /// The ways in which it reads tables.
+    pub fn table_uses(&self) -> &BTreeSet<TableUse> {
+        &self.0.table_uses
+    }
+
+    /// The message of a table that lacks a value, if that is why the expression is NaN at `point` and `t`. This is slow.
+    pub fn miss(&self, point: &[f64], t: f64) -> Option<String> {
+        miss::explain(&self.0.graph, self.0.root, point, t)
     }
 
     /// Writes one value a point. `points` holds `dim` coordinates a point.
@@ -46,7 +65,7 @@ impl Expression {
     pub fn gradients(&self, points: &[f64], t: f64, out: &mut [Complex64]) {
         let Compiled { graph, root, dim, gradients, .. } = &*self.0;
         let program = gradients.get_or_init(|| {
-            let mut graph = graph.clone();
+            let mut graph = Graph::clone(graph);
             let components: Vec<Id> = (0..*dim).map(|axis| derivative::partial(&mut graph, *root, axis)).collect();
             Program::new(&graph, &components)
         });
@@ -57,8 +76,8 @@ impl Expression {
     ///
     /// The constant terms of sums are gathered before anything is rounded, so `1e15 + x^2` leaves exactly `x^2`.
     pub fn split_constant(&self) -> (Complex64, Expression) {
-        let mut graph = self.0.graph.clone();
+        let mut graph = Graph::clone(&self.0.graph);
         let (constant, rest) = split::split(&mut graph, self.0.root);
-        (constant, Self::new(graph, rest, self.0.dim))
+        (constant, Self::new(Arc::new(graph), rest, self.0.dim))
     }
 }

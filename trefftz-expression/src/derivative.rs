@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use crate::graph::{Graph, Id, Subexpression};
 use crate::operation::{Binary, Operation, RealBinary, Unary};
+use crate::table::Lookup;
 
 /// The derivative of `root` along `axis`.
 pub fn partial(graph: &mut Graph, root: Id, axis: usize) -> Id {
@@ -23,6 +24,7 @@ pub fn partial(graph: &mut Graph, root: Id, axis: usize) -> Id {
             Subexpression::Apply(Operation::Binary(function, a, b)) => {
                 binary(graph, function, id, (a, slopes[a]), (b, slopes[b]))
             }
+            Subexpression::Apply(Operation::Lookup(lookup, arguments)) => table(graph, lookup, arguments, &slopes),
             _ => zero,
         };
     }
@@ -38,6 +40,17 @@ fn chain(graph: &mut Graph, factor: Id, slope: Id) -> Id {
 fn chain_over(graph: &mut Graph, divisor: Id, slope: Id) -> Id {
     let factor = graph.reciprocal(divisor);
     chain(graph, factor, slope)
+}
+
+/// The derivative of a table's value at `arguments`.
+fn table(graph: &mut Graph, lookup: Lookup, arguments: [Id; 3], slopes: &[Id]) -> Id {
+    let mut sum = graph.constant(0.0);
+    for (axis, argument) in (0..).zip(arguments) {
+        let factor = graph.lookup(Lookup { slope: Some(axis), ..lookup }, arguments);
+        let term = chain(graph, factor, slopes[argument]);
+        sum = graph.add(sum, term);
+    }
+    sum
 }
 
 /// The derivative of `value = function(u)`.

@@ -5,11 +5,13 @@
 use std::collections::HashMap;
 use std::f64::consts::E;
 use std::ops::Index;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 
 use crate::kernel::{self, Operand};
 use crate::operation::{Binary, Codomain, Operation, RealBinary, Unary};
+use crate::table::{Lookup, Tables};
 
 /// Whole powers up to this one become products.
 const LARGEST_EXPANDED_POWER: f64 = 16.0;
@@ -46,6 +48,9 @@ impl Node {
 pub struct Graph {
     nodes: Vec<Node>,
     ids: HashMap<Subexpression, Id>,
+    /// What lookups read.
+    pub tables: Option<Arc<dyn Tables>>,
+    effort: usize,
 }
 
 impl Index<Id> for Graph {
@@ -59,6 +64,15 @@ impl Index<Id> for Graph {
 impl Graph {
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The steps spent on delta terms, which need not add nodes.
+    pub fn effort(&self) -> usize {
+        self.effort
+    }
+
+    pub fn spend(&mut self, steps: usize) {
+        self.effort += steps;
     }
 
     /// The value of a constant node.
@@ -142,11 +156,14 @@ impl Graph {
         };
         let in_space = operation.operands().any(|id| self[id].in_space);
         let in_time = operation.operands().any(|id| self[id].in_time);
-        if in_space || in_time {
+        // Tables are not known yet, so they are read when the program runs, even at a fixed point.
+        let is_known =
+            !matches!(operation, Operation::Lookup(..)) && operation.operands().all(|id| self.value(id).is_some());
+        if !is_known {
             return self.intern(Node { subexpression: Subexpression::Apply(operation), codomain, in_space, in_time });
         }
         let operands = operation.map(|id| Operand::scalar(self.value(id).unwrap_or_default(), self.is_complex(id)));
-        self.constant(kernel::scalar(operands, codomain == Codomain::Complex))
+        self.constant(kernel::scalar(operands, None, codomain == Codomain::Complex))
     }
 
     fn whole(&self, id: Id) -> Option<f64> {
@@ -193,6 +210,10 @@ impl Graph {
             Some(value) if !value.is_nan() => a,
             _ => self.apply(Operation::Select(condition, a, b)),
         }
+    }
+
+    pub fn lookup(&mut self, lookup: Lookup, arguments: [Id; 3]) -> Id {
+        self.apply(Operation::Lookup(lookup, arguments))
     }
 
     pub fn real_binary(&mut self, function: RealBinary, a: Id, b: Id) -> Id {

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use crate::operation::{Binary, Operation, Unary};
+use crate::table::Tables;
 use crate::{complex, real};
 
 /// A value for each point of a batch, or one for all.
@@ -40,18 +41,18 @@ impl Operand<'_> {
 }
 
 /// The result of an operation on scalars.
-pub fn scalar(operation: Operation<Operand>, is_complex: bool) -> Complex64 {
+pub fn scalar(operation: Operation<Operand>, tables: Option<&dyn Tables>, is_complex: bool) -> Complex64 {
     let mut value = Complex64::ZERO;
     if is_complex {
-        apply(operation, Target::Complex(std::slice::from_mut(&mut value)));
+        apply(operation, tables, Target::Complex(std::slice::from_mut(&mut value)));
     } else {
-        apply(operation, Target::Real(std::slice::from_mut(&mut value.re)));
+        apply(operation, tables, Target::Real(std::slice::from_mut(&mut value.re)));
     }
     value
 }
 
 /// Fills `target`, which is real only if the result is known to be.
-pub fn apply(operation: Operation<Operand>, target: Target) {
+pub fn apply(operation: Operation<Operand>, tables: Option<&dyn Tables>, target: Target) {
     match operation {
         Operation::Unary(function, a) => unary(function, a, target),
         Operation::Binary(function, a, b) => binary(function, a, b, target),
@@ -60,6 +61,9 @@ pub fn apply(operation: Operation<Operand>, target: Target) {
             value if value.is_nan() => complex::NAN,
             _ => a.at(point),
         }),
+        Operation::Lookup(lookup, arguments) => {
+            each(target, |point| lookup.at(tables, arguments.map(|argument| real_or_nan(argument.at(point)))));
+        }
     }
 }
 

@@ -48,7 +48,7 @@ const MINUS: [char; 5] = ['-', '−', '–', '‐', '‑'];
 const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// A spelling comes before any shorter one that begins it.
-const SYMBOLS: [(&[&str], Token); 13] = [
+const SYMBOLS: [(&[&str], Token); 14] = [
     (&["**", "^"], Token::Infix(Infix::Power)),
     (&["*", "×", "·", "⋅", "∗"], Token::Infix(Infix::Times)),
     (&["/", "÷", "∕"], Token::Infix(Infix::Divide)),
@@ -62,6 +62,7 @@ const SYMBOLS: [(&[&str], Token); 13] = [
     (&["("], Token::Open),
     (&[")"], Token::Close),
     (&[","], Token::Comma),
+    (&["∞"], Token::Number(f64::INFINITY)),
 ];
 
 /// The tokens of `text` with their bytes. The last is `End`.
@@ -84,7 +85,7 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Fault> {
             return Err(Fault::new(message, suggest::for_character(first), start..start + first.len_utf8()));
         };
         let span = start..start + length;
-        if token == Token::Number(f64::INFINITY) {
+        if token == Token::Number(f64::INFINITY) && first != '∞' {
             return Err(Fault::new("this number is too large to be finite", "numbers reach about 1.8e308", span));
         }
         start = span.end;

@@ -9,24 +9,35 @@ use crate::graph::{Graph, Id};
 use crate::lexer::{Infix, Relation};
 use crate::operation::{Binary, RealBinary, Unary};
 use crate::parser::{Term, Terms};
+use crate::sum::Sum;
+use crate::table::{Lookup, TableUse};
 use crate::{polynomial, suggest};
 
 /// The most nodes in an expression together with all definitions.
 const MAX_NODES: usize = 200_000;
+/// The most planes and instants in the delta terms of one expression.
+const MAX_DELTAS: usize = 1000;
+/// The most steps spent on the delta terms of an expression together with all definitions.
+const MAX_EFFORT: usize = 1_000_000;
 /// The highest degree of a polynomial, and order of a Bessel function.
 const MAX_ORDER: i32 = 500;
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// What a name stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Binding {
-    pub id: Id,
+    pub sum: Sum,
     /// The least dimension that has all the axes in its text.
     pub dim: usize,
+    /// The position of a table, whose name can also be called.
+    pub table: Option<usize>,
 }
 
 pub type Names = BTreeMap<String, Binding>;
+
+/// A subexpression, and the bytes that it came from.
+type Operand = (Sum, Range<usize>);
 
 /// A node, and the bytes that it came from.
 type Value = (Id, Range<usize>);
@@ -34,7 +45,7 @@ type Value = (Id, Range<usize>);
 /// Adds the `terms` of `text` to `graph`, allowing the first `dim` axes.
 pub fn lower(graph: &mut Graph, names: &Names, text: &str, terms: &Terms, dim: usize) -> Result<Binding, Fault> {
     let mut lowering = Lowering { graph, names, text };
-    let mut stack: Vec<Value> = Vec::new();
+    let mut stack: Vec<Operand> = Vec::new();
     let mut least_dim = 0;
     for (term, span) in terms {
         let count = match term {
@@ -44,27 +55,58 @@ pub fn lower(graph: &mut Graph, names: &Names, text: &str, terms: &Terms, dim: u
             Term::Call(_, count) => *count,
             Term::Chain(relations) => relations.len() + 1,
         };
-        let operands = stack.split_off(stack.len() - count);
-        let id = match term {
-            Term::Number(value) => lowering.graph.constant(*value),
+        let mut operands = stack.split_off(stack.len() - count);
+        let sum = match term {
+            Term::Number(value) => Sum::number(lowering.graph, *value),
             Term::Name(name) => {
                 let binding = lowering.name(name, span, dim)?;
                 least_dim = least_dim.max(binding.dim);
-                binding.id
+                binding.sum.named_at(lowering.graph, span)
             }
-            Term::Negate => lowering.graph.scale(-1.0, operands[0].0),
-            Term::Not => lowering.against_zero(RealBinary::Equal, &operands[0])?,
-            Term::Infix(infix) => lowering.infix(*infix, &operands[0], &operands[1])?,
-            Term::Call(name, _) => lowering.call(name, &operands, span)?,
-            Term::Chain(relations) => lowering.chain(relations, &operands)?,
+            Term::Negate => operands.remove(0).0.negated(lowering.graph),
+            Term::Not => {
+                let value = regular(&operands[0], CONDITION)?;
+                Sum::plain(lowering.against_zero(RealBinary::Equal, &value)?)
+            }
+            Term::Infix(infix) => lowering.infix(*infix, operands.remove(0), operands.remove(0))?,
+            Term::Call(name, _) => lowering.call(name, operands, span)?,
+            Term::Chain(relations) => Sum::plain(lowering.chain(relations, &all_regular(&operands, CONDITION)?)?),
         };
         if lowering.graph.size() > MAX_NODES {
             let message = format!("this expression and the definitions need more than {MAX_NODES} operations");
             return Err(Fault::new(message, "use fewer terms, or polynomials of lower degree", span.clone()));
         }
-        stack.push((id, span.clone()));
+        if sum.deltas.len() > MAX_DELTAS {
+            let message = format!("this has more than {MAX_DELTAS} `delta` terms");
+            return Err(Fault::new(message, "use fewer, or a periodic potential of thin barriers", span.clone()));
+        }
+        check_effort(lowering.graph, span)?;
+        stack.push((sum, span.clone()));
     }
-    Ok(Binding { id: stack[0].0, dim: least_dim })
+    Ok(Binding { sum: stack.remove(0).0, dim: least_dim, table: None })
+}
+
+/// Refuses delta terms that have taken too long.
+pub fn check_effort(graph: &Graph, span: &Range<usize>) -> Result<(), Fault> {
+    if graph.effort() <= MAX_EFFORT {
+        return Ok(());
+    }
+    let message = format!("the `delta` terms here and in the definitions need more than {MAX_EFFORT} operations");
+    Err(Fault::new(message, "use fewer terms, with simpler factors", span.clone()))
+}
+
+const CONDITION: &str = "in a condition";
+
+/// Refuses delta terms in an `operand`, which stands at `place`.
+fn regular((sum, span): &Operand, place: &str) -> Result<Value, Fault> {
+    let Some(delta) = sum.delta_span() else { return Ok((sum.regular, span.clone())) };
+    let help = "write the potential as a sum of terms with at most one `delta` as a factor, \
+                as in `x^2 + 3*delta(x - 1)`, or use a thin barrier or a short pulse";
+    Err(Fault::new(format!("`delta` cannot stand {place}"), help, delta))
+}
+
+fn all_regular(operands: &[Operand], place: &str) -> Result<Vec<Value>, Fault> {
+    operands.iter().map(|operand| regular(operand, place)).collect()
 }
 
 struct Lowering<'a> {
@@ -73,13 +115,13 @@ struct Lowering<'a> {
     text: &'a str,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
     fn known(&self) -> Vec<&str> {
         self.names.keys().map(String::as_str).collect()
     }
 
-    fn name(&self, name: &str, span: &Range<usize>, dim: usize) -> Result<Binding, Fault> {
-        let Some(&binding) = self.names.get(name) else {
+    fn name(&self, name: &str, span: &Range<usize>, dim: usize) -> Result<&'a Binding, Fault> {
+        let Some(binding) = self.names.get(name) else {
             let help = suggest::for_name(name, &self.known());
             return Err(Fault::new(format!("unknown name `{name}`"), help, span.clone()));
         };
@@ -123,21 +165,35 @@ impl Lowering<'_> {
         Ok(self.graph.real_binary(relation, id, zero))
     }
 
-    fn infix(&mut self, infix: Infix, left: &Value, right: &Value) -> Result<Id, Fault> {
-        let function = match infix {
-            Infix::Plus => Binary::Add,
-            Infix::Minus => Binary::Sub,
-            Infix::Times => Binary::Mul,
-            Infix::Divide => Binary::Div,
-            Infix::Power => Binary::Pow,
+    fn infix(&mut self, infix: Infix, left: Operand, right: Operand) -> Result<Sum, Fault> {
+        Ok(match infix {
+            Infix::Plus => left.0.plus(self.graph, right.0),
+            Infix::Minus => left.0.minus(self.graph, right.0),
+            Infix::Times if left.0.deltas.is_empty() && !right.0.deltas.is_empty() => {
+                right.0.times(self.graph, &left.0)
+            }
+            Infix::Times => {
+                regular(&right, "in a product with another `delta`")?;
+                left.0.times(self.graph, &right.0)
+            }
+            Infix::Divide => {
+                regular(&right, "in a denominator")?;
+                left.0.over(self.graph, &right.0)
+            }
+            Infix::Power => {
+                let (base, _) = regular(&left, "in a power")?;
+                let (exponent, _) = regular(&right, "in a power")?;
+                let power = self.graph.binary(Binary::Pow, base, exponent);
+                Sum { has_inf: left.0.has_inf || right.0.has_inf, ..Sum::plain(power) }
+            }
             Infix::And | Infix::Or => {
-                let (left, right) = (self.real(left)?, self.against_zero(RealBinary::Unequal, right)?);
+                let left = self.real(&regular(&left, CONDITION)?)?;
+                let right = self.against_zero(RealBinary::Unequal, &regular(&right, CONDITION)?)?;
                 let settled = self.graph.constant(f64::from(infix == Infix::Or));
                 let (a, b) = if infix == Infix::Or { (settled, right) } else { (right, settled) };
-                return Ok(self.graph.select(left, a, b));
+                Sum::plain(self.graph.select(left, a, b))
             }
-        };
-        Ok(self.graph.binary(function, left.0, right.0))
+        })
     }
 
     fn chain(&mut self, relations: &[Relation], operands: &[Value]) -> Result<Id, Fault> {
@@ -178,10 +234,38 @@ impl Lowering<'_> {
         Err(Fault::new(format!("`{name}` does not take {count} argument{plural}"), help, span.clone()))
     }
 
-    fn call(&mut self, name: &str, arguments: &[Value], span: &Range<usize>) -> Result<Id, Fault> {
-        let builtin = self.function(name, arguments.len(), span)?;
+    /// The table at position `table`, called with `arguments`.
+    fn lookup(&mut self, name: &str, table: usize, arguments: &[Value], span: &Range<usize>) -> Result<Id, Fault> {
+        if !(1..=AXES.len()).contains(&arguments.len()) {
+            let message = format!("the table `{name}` does not take {} arguments", arguments.len());
+            let help = format!("give one for each of its axes, as in `{name}(x)`, or write `{name}` alone");
+            return Err(Fault::new(message, help, span.clone()));
+        }
+        let mut point = [self.graph.constant(0.0); 3];
+        for (coordinate, argument) in point.iter_mut().zip(arguments) {
+            *coordinate = self.real(argument)?;
+        }
+        let table = TableUse { table, arguments: Some(arguments.len()) };
+        Ok(self.graph.lookup(Lookup { table, slope: None }, point))
+    }
+
+    fn call(&mut self, name: &str, mut operands: Vec<Operand>, span: &Range<usize>) -> Result<Sum, Fault> {
+        let within = format!("within `{name}`");
+        if let Some(table) = self.names.get(name).and_then(|binding| binding.table) {
+            return self.lookup(name, table, &all_regular(&operands, &within)?, span).map(Sum::plain);
+        }
+        let builtin = self.function(name, operands.len(), span)?;
+        let arguments = match builtin {
+            Builtin::If => all_regular(&operands[..1], CONDITION)?,
+            _ => all_regular(&operands, &within)?,
+        };
         let (first, id) = (&arguments[0], |position: usize| arguments[position].0);
-        Ok(match builtin {
+        let value = match builtin {
+            Builtin::Delta => return Sum::delta(self.graph, id(0), span),
+            Builtin::If => {
+                let condition = self.real(first)?;
+                return Ok(Sum::select(self.graph, condition, operands.remove(1).0, operands.remove(1).0));
+            }
             Builtin::Plain(Unary::Factorial) if self.graph.value(id(0)).is_none() => {
                 let message = "the argument of `factorial` must be constant";
                 return Err(Fault::new(message, "it cannot depend on x, y, z or t", first.1.clone()));
@@ -200,13 +284,13 @@ impl Lowering<'_> {
                 value
             }
             Builtin::Pow => self.graph.binary(Binary::Pow, id(0), id(1)),
-            Builtin::If => self.graph.select(self.real(first)?, id(1), id(2)),
             Builtin::Hermite => polynomial::hermite(self.graph, self.order(first, 0)?, id(1)),
             Builtin::Legendre => polynomial::legendre(self.graph, self.order(first, 0)?, id(1)),
             Builtin::Laguerre => polynomial::laguerre(self.graph, self.order(first, 0)?, id(1), id(2)),
             Builtin::Bessel => {
                 self.graph.unary(Unary::BesselJ(self.order(first, -MAX_ORDER)?), self.real(&arguments[1])?)
             }
-        })
+        };
+        Ok(Sum { has_inf: operands.iter().any(|(sum, _)| sum.has_inf), ..Sum::plain(value) })
     }
 }

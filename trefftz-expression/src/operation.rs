@@ -1,5 +1,7 @@
 //! The primitive operations, and what can be known of their results before any is evaluated.
 
+use crate::table::Lookup;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     Exp,
@@ -74,6 +76,8 @@ pub enum Operation<T> {
     Binary(Binary, T, T),
     /// A condition, the value where it is not zero, and the value where it is.
     Select(T, T, T),
+    /// A table at a point, which is filled up with zeros.
+    Lookup(Lookup, [T; 3]),
 }
 
 /// A set that holds every value of a node, NaN apart. Each is contained in the next.
@@ -110,6 +114,7 @@ impl<T: Copy> Operation<T> {
             Self::Unary(function, a) => Operation::Unary(function, f(a)),
             Self::Binary(function, a, b) => Operation::Binary(function, f(a), f(b)),
             Self::Select(condition, a, b) => Operation::Select(f(condition), f(a), f(b)),
+            Self::Lookup(lookup, arguments) => Operation::Lookup(lookup, arguments.map(f)),
         }
     }
 
@@ -118,6 +123,7 @@ impl<T: Copy> Operation<T> {
             Self::Unary(_, a) => [Some(a), None, None],
             Self::Binary(_, a, b) => [Some(a), Some(b), None],
             Self::Select(condition, a, b) => [Some(condition), Some(a), Some(b)],
+            Self::Lookup(_, arguments) => arguments.map(Some),
         };
         operands.into_iter().flatten()
     }
@@ -136,7 +142,7 @@ impl Operation<Codomain> {
             Self::Binary(Binary::Pow, Codomain::NonNegative, Codomain::NonNegative | Codomain::Real) => {
                 Codomain::NonNegative
             }
-            Self::Binary(Binary::Pow, ..) => Codomain::Complex,
+            Self::Binary(Binary::Pow, ..) | Self::Lookup(..) => Codomain::Complex,
             Self::Binary(Binary::Real(Less | AtMost | Equal | Unequal | Hypot), ..) => Codomain::NonNegative,
             Self::Binary(Binary::Real(Max), a, b) => a.min(b).min(Codomain::Real),
             Self::Binary(Binary::Real(Atan2 | Min | Mod), ..) => Codomain::Real,

@@ -1,9 +1,12 @@
 //! The nodes of a graph as straight-line code, with registers that are reused once their value is dead.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use crate::graph::{Graph, Id, Subexpression};
 use crate::operation::Operation;
+use crate::table::Tables;
 
 /// The registers of a batch should fit in a first-level cache of this many bytes.
 const CACHE: usize = 32 * 1024;
@@ -27,7 +30,7 @@ pub const TIME: usize = 0;
 pub struct Program {
     /// The scalars before a call, with the constants in place.
     pub scalars: Vec<Complex64>,
-    /// The steps that depend on `t` alone, run once a call.
+    /// The steps that do not depend on position, run once a call.
     pub prelude: Vec<(Operation<Slot>, Slot)>,
     /// Each axis in use, and the real register that receives it.
     pub axes: Vec<(usize, usize)>,
@@ -38,6 +41,7 @@ pub struct Program {
     pub complex_registers: usize,
     /// The most points in a batch.
     pub batch: usize,
+    pub tables: Option<Arc<dyn Tables>>,
 }
 
 #[derive(Default)]
@@ -109,6 +113,7 @@ impl Program {
             real_registers: real.count,
             complex_registers: complex.count,
             batch: (CACHE / bytes_a_point.max(1)).clamp(32, 256),
+            tables: graph.tables.clone(),
         }
     }
 }

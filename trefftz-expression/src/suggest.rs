@@ -48,10 +48,14 @@ pub fn for_neighbours(left: &str, right: &str) -> String {
 /// Help for a name that is not among the `known` values.
 pub fn for_name(name: &str, known: &[&str]) -> String {
     let define = format!("add `{name} = ...` under [define]");
-    if builtin::find(name).is_some() {
+    if name == "delta" {
+        format!("{define}, or write `delta(...)` for the delta function")
+    } else if builtin::find(name).is_some() {
         format!("`{name}` is a function: write `{name}(...)`")
     } else if matches!(name, "j" | "J" | "I") {
         format!("the imaginary unit is `i`; otherwise {define}")
+    } else if ["infinity", "infty"].contains(&name.to_lowercase().as_str()) {
+        format!("infinity is `inf`; otherwise {define}")
     } else if let Some(guess) = product(name, known).or_else(|| nearest(name, known).map(str::to_owned)) {
         format!("did you mean `{guess}`? Otherwise {define}")
     } else {

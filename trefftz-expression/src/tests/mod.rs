@@ -3,8 +3,10 @@
 mod faults;
 mod functions;
 mod gradients;
+mod potentials;
 mod random;
 mod semantics;
+mod tables;
 
 use num_complex::Complex64 as C;
 

@@ -1,0 +1,46 @@
+//! Tabulated functions, whose values the caller supplies.
+
+use std::fmt::Debug;
+
+use num_complex::Complex64;
+
+/// One way in which an expression reads a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TableUse {
+    /// The position of the table's name among those given to the scope.
+    pub table: usize,
+    /// The number of arguments of a call, from 1 to 3. The bare name has none, and is read at (x, y, z).
+    pub arguments: Option<usize>,
+}
+
+/// The tables of a scope. A `point` has no NaN, and is filled up with zeros.
+pub trait Tables: Debug + Send + Sync {
+    /// The value at `point`, or NaN where the table has none.
+    fn value(&self, table: TableUse, point: [f64; 3]) -> Complex64;
+
+    /// The derivative along `axis`, or NaN where the table has no value.
+    fn slope(&self, table: TableUse, axis: usize, point: [f64; 3]) -> Complex64;
+
+    /// Why there is no value at `point`, in the form "cause; remedy".
+    fn explain(&self, table: TableUse, point: [f64; 3]) -> String;
+}
+
+/// The operation that reads a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lookup {
+    pub table: TableUse,
+    /// The axis along which it is differentiated, if it is.
+    pub slope: Option<u8>,
+}
+
+impl Lookup {
+    /// The result at `point`. It is NaN if a coordinate is.
+    pub fn at(self, tables: Option<&dyn Tables>, point: [f64; 3]) -> Complex64 {
+        match (tables, self.slope) {
+            _ if point.iter().any(|x| x.is_nan()) => crate::complex::NAN,
+            (None, _) => crate::complex::NAN,
+            (Some(tables), None) => tables.value(self.table, point),
+            (Some(tables), Some(axis)) => tables.slope(self.table, axis.into(), point),
+        }
+    }
+}
