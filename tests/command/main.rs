@@ -6,6 +6,7 @@ mod keys;
 mod matrix;
 mod output;
 mod physics;
+mod potentials;
 mod refusals;
 mod resume;
 mod support;

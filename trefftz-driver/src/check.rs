@@ -55,7 +55,7 @@ fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obs
     if let Some(warning) = warnings::on_initial_state(&fit, setup) {
         observer.warning(&warning);
     }
-    let steps = setup.time.grid.steps();
+    let steps = discrete.steps();
     Ok(Sizes {
         dimension: D,
         cells: discrete.mesh.cell_count(),

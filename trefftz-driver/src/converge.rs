@@ -133,7 +133,7 @@ fn measure<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obse
     let started = Instant::now();
     let explain = |error| setup.explain(error);
     let discrete = setup.discretise::<D>(ranks)?;
-    let steps = setup.time.grid.steps();
+    let steps = discrete.steps();
     let mut meter = discrete.exact.map(ErrorMeter::new);
     let mut dofs = 0;
     let mut last = None;

@@ -38,7 +38,7 @@ pub struct MeshReport {
     pub regions: Vec<Region>,
 }
 
-/// Describes the mesh of a problem, after so many more `halvings` of its cells.
+/// Describes the mesh of a problem, after so many more `halvings` of its cells, as the potential's sheets cut it.
 ///
 /// # Errors
 /// The mesh is refused, or too large.
@@ -56,21 +56,26 @@ pub fn describe_gmsh_file(path: impl AsRef<Path>, periodic: bool, halvings: usiz
 }
 
 fn of_problem<const D: usize>(setup: &Setup, halvings: usize) -> Result<MeshReport> {
-    describe::<D>(setup.mesh.build(0.0)?, halvings)
+    let mesh = halved::<D>(setup.mesh.build(0.0)?, halvings)?;
+    Ok(describe(&setup.cut_by_sheets(mesh)?))
 }
 
 fn of_gmsh_file<const D: usize>(file: &GmshFile, periodic: bool, halvings: usize) -> Result<MeshReport> {
     let mesh = if periodic { file.periodic_mesh()? } else { file.mesh()? };
-    describe::<D>(mesh, halvings)
+    Ok(describe::<D>(&halved(mesh, halvings)?))
 }
 
-fn describe<const D: usize>(mut mesh: Mesh<D>, halvings: usize) -> Result<MeshReport> {
+fn halved<const D: usize>(mut mesh: Mesh<D>, halvings: usize) -> Result<Mesh<D>> {
     for _ in 0..halvings {
         mesh = mesh.refined()?;
     }
+    Ok(mesh)
+}
+
+fn describe<const D: usize>(mesh: &Mesh<D>) -> MeshReport {
     let [h_min, h_max] = mesh.diameter_range();
     let on_boundary = |&facet: &usize| matches!(mesh.facet_cells(facet), Ok((_, None)));
-    Ok(MeshReport {
+    MeshReport {
         dimension: D,
         cells: mesh.cell_count(),
         kinds: mesh.cell_kinds(),
@@ -82,5 +87,5 @@ fn describe<const D: usize>(mut mesh: Mesh<D>, halvings: usize) -> Result<MeshRe
         boundary_facets: (0..mesh.facet_count()).filter(on_boundary).count(),
         boundaries: mesh.boundaries(),
         regions: mesh.regions(),
-    })
+    }
 }

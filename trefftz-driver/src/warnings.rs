@@ -16,7 +16,7 @@ const INDICATOR_WARNING: &str = "the error indicator";
 /// The warnings that need no solve.
 pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Result<Vec<String>> {
     let warnings = discrete.solver.warnings().map_err(|error| setup.explain(error))?;
-    let steps = setup.time.grid.steps();
+    let steps = discrete.steps();
     let loose = setup.method.tolerance.filter(|tolerance| tolerance * steps as f64 > LOOSE_SOLVES).map(|tolerance| {
         format!(
             "each of the {steps} steps may add a relative error of {tolerance:e}, which the error indicator does not bound; \

@@ -60,6 +60,14 @@ impl Node {
         self.fail_with(error.into())
     }
 
+    /// As [`Self::refuse`], for some bytes of this string.
+    pub fn refuse_within(&self, span: &Range<usize>, error: trefftz_runtime::Error) -> Error {
+        let error = Error::from(error);
+        let text = error.to_string();
+        let (message, help) = text.rsplit_once("; ").unwrap_or((&text, ""));
+        error.with_message(self.fail_within(span, message, help).to_string())
+    }
+
     /// Points at this value for an error whose message ends in a remedy.
     pub fn fail_with(&self, error: Error) -> Error {
         let text = error.to_string();

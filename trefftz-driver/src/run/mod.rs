@@ -124,7 +124,7 @@ impl<const D: usize> Run<'_, D> {
     }
 
     fn solve_slabs(&mut self, observer: &mut dyn Observer) -> Result {
-        let steps = self.setup.time.grid.steps();
+        let steps = self.discrete.steps();
         observer.started(self.march.latest().map_or(0, |slab| slab.index() + 1), steps);
         let needs_initial_checkpoint = self.recorder.is_none() && self.setup.output.writes_files();
         let initial_checkpoint =
@@ -188,7 +188,7 @@ impl<const D: usize> Run<'_, D> {
         }
         self.note.dofs += slab.dofs() as u64;
         // The norm costs an integral, so the resolution is looked at a few times only.
-        let steps = self.setup.time.grid.steps();
+        let steps = self.discrete.steps();
         if !slab.index().is_multiple_of(steps.div_ceil(3).min(50)) && slab.index() + 1 < steps {
             return Ok(Vec::new());
         }
@@ -231,7 +231,7 @@ impl<const D: usize> Run<'_, D> {
             dimension: D,
             cells: self.discrete.mesh.cell_count(),
             measure: self.discrete.mesh.measure(),
-            steps: self.setup.time.grid.steps(),
+            steps: self.discrete.steps(),
             p: self.setup.method.p,
             dofs: self.note.dofs,
             norm: norms.norm,

@@ -50,7 +50,7 @@ impl<'a, const D: usize> Recorder<'a, D> {
             folder,
             ranks,
             arrays: output.npz.then(|| NpzWriter::new(mesh, axes())).transpose()?,
-            series: output.csv.then(|| SeriesWriter::open(setup, mesh, folder, ranks, note)).transpose()?,
+            series: output.csv.then(|| SeriesWriter::open(setup, discrete, folder, ranks, note)).transpose()?,
             pictures,
             subdivisions: output.subdivisions.unwrap_or(([4, 2, 2][D - 1] * setup.method.p).min(affordable.max(1))),
             frames_done,

@@ -1,7 +1,7 @@
 //! The columns of `series.csv`.
 
 use trefftz_runtime::io::{Mark, Series};
-use trefftz_runtime::{Field, Mesh, Probes, Slab};
+use trefftz_runtime::{Field, Probes, Slab};
 
 use super::file_names::SERIES;
 use super::folder::Folder;
@@ -9,7 +9,7 @@ use super::note::Note;
 use super::schedule::due;
 use crate::error::Result;
 use crate::ranks::Ranks;
-use crate::setup::{Setup, Subdomain, field};
+use crate::setup::{Discretisation, Setup, Subdomain, field};
 
 pub struct SeriesWriter<'a, const D: usize> {
     setup: &'a Setup,
@@ -18,10 +18,17 @@ pub struct SeriesWriter<'a, const D: usize> {
     probes: Probes<D>,
     /// The functions of `output.expectation`, in order.
     expectations: Vec<Field<D>>,
+    steps: usize,
 }
 
 impl<'a, const D: usize> SeriesWriter<'a, D> {
-    pub fn open(setup: &'a Setup, mesh: &Mesh<D>, folder: &Folder<'_>, ranks: &Ranks, note: &Note) -> Result<Self> {
+    pub fn open(
+        setup: &'a Setup,
+        discrete: &Discretisation<D>,
+        folder: &Folder<'_>,
+        ranks: &Ranks,
+        note: &Note,
+    ) -> Result<Self> {
         let file = if !ranks.is_first() {
             None
         } else if let Some((bytes, checksum)) = note.series {
@@ -31,7 +38,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         };
         let points: Vec<_> = setup.output.probes.iter().map(|probe| std::array::from_fn(|l| probe.x[l])).collect();
         let expectations = setup.output.expectations.iter().map(|expectation| field(&expectation.of, 1.0)).collect();
-        Ok(Self { setup, file, probes: Probes::new(mesh, &points), expectations })
+        Ok(Self { setup, file, probes: Probes::new(&discrete.mesh, &points), expectations, steps: discrete.steps() })
     }
 
     /// Adds the rows that a slab serves.
@@ -47,7 +54,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         if done == 1 {
             self.add_row(slab, slab.start())?;
         }
-        if done.is_multiple_of(every) || done == self.setup.time.grid.steps() {
+        if done.is_multiple_of(every) || done == self.steps {
             self.add_row(slab, slab.end())?;
         }
         Ok(())
@@ -68,7 +75,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         }
         let mut complex = Vec::new();
         if output.autocorrelation {
-            complex.push(slab.autocorrelation(t)?);
+            complex.push(slab.autocorrelation(t).map_err(|error| self.setup.explain(error))?);
         }
         for (expectation, f) in output.expectations.iter().zip(&self.expectations) {
             complex.push(slab.expectation(f, t).map_err(|error| expectation.node.refuse(error))?);

@@ -5,14 +5,13 @@ use trefftz_runtime::{Absorber, Problem, Units};
 
 use super::field_source::FieldSource;
 use super::formulas::Formulas;
+use super::potential::PotentialSetup;
 use crate::error::Result;
-use crate::input::{Content, Node, suggest};
+use crate::input::Node;
 use crate::table::Interpolation;
 
 pub const KEYS: &[&str] = &["initial", "exact", "normalize", "potential", "hbar", "mass", "units"];
 pub const ABSORBER_KEYS: &[&str] = &["width", "wavenumber", "along"];
-
-const DEFAULT: &str = "default";
 
 #[derive(Clone)]
 pub struct EquationSetup {
@@ -22,8 +21,7 @@ pub struct EquationSetup {
     pub hbar: f64,
     pub mass: f64,
     pub units: Option<Units>,
-    /// By region.
-    potential: Vec<(String, Node, FieldSource)>,
+    pub potential: Option<PotentialSetup>,
     absorber: Option<(Node, Absorber)>,
 }
 
@@ -39,13 +37,6 @@ impl EquationSetup {
                 FieldSource::read(node, formulas, dim, Interpolation::Cubic)?
             }
         };
-        let pieces = match section.get("potential") {
-            Some(node @ Node { content: Content::Table(regions), .. }) if node.get("file").is_none() => regions.clone(),
-            whole => whole.map(|node| (DEFAULT.into(), node.clone())).into_iter().collect(),
-        };
-        let piece = |(name, node): (String, Node)| {
-            FieldSource::read(&node, formulas, dim, Interpolation::Monotone).map(|source| (name, node, source))
-        };
         let constant = |name| section.read(name, |node| formulas.positive(node));
         let units = formulas.units;
         Ok(Self {
@@ -55,7 +46,7 @@ impl EquationSetup {
             hbar: constant("hbar")?.unwrap_or(units.map_or(1.0, Units::hbar)),
             mass: constant("mass")?.unwrap_or(units.map_or(1.0, Units::electron_mass)),
             units,
-            potential: pieces.into_iter().map(piece).collect::<Result<_>>()?,
+            potential: section.read("potential", |node| PotentialSetup::read(node, formulas, dim))?,
             absorber: match absorber {
                 Some(node) => Some((node.clone(), read_absorber(node, formulas)?)),
                 None => None,
@@ -64,28 +55,21 @@ impl EquationSetup {
     }
 
     pub fn has_potential(&self) -> bool {
-        !self.potential.is_empty()
+        self.potential.is_some()
     }
 
     /// The checksums of the data files, by key.
     pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
-        self.potential.iter().map(|(_, _, source)| source).chain([&self.initial]).filter_map(FieldSource::checksum)
+        self.potential.iter().flat_map(PotentialSetup::checksums).chain(self.initial.checksum())
     }
 
     pub fn apply<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {
-        let mesh = problem.mesh();
-        let regions = mesh.regions();
         if let Some(units) = self.units {
             problem = problem.units(units);
         }
         problem = problem.hbar(self.hbar).mass(self.mass);
-        for (name, node, source) in &self.potential {
-            let known: Vec<&str> = regions.iter().map(|region| &*region.name).chain([DEFAULT]).collect();
-            problem = match &**name {
-                DEFAULT => problem.potential(source.potential(&mesh)?),
-                name if known.contains(&name) => problem.potential_in(name, source.potential(&mesh)?),
-                name => return Err(node.fail_key("the mesh has no region of this name", &suggest(name, &known))),
-            };
+        if let Some(potential) = &self.potential {
+            problem = potential.apply(problem)?;
         }
         match &self.absorber {
             Some((node, absorber)) => problem.absorber(absorber).map_err(|error| node.refuse(error)),

@@ -1,16 +1,17 @@
 //! A function that is given by an expression or by a table in a file.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 use trefftz_expression::Expression;
 use trefftz_runtime::{Field, Mesh};
 
-use super::formulas::{Formulas, field};
-use crate::error::{Error, Result};
+use super::defined_tables::DefinedTables;
+use super::formulas::{Formulas, evaluate, field};
+use super::table_file::TableFile;
+use crate::error::Result;
 use crate::input::{Content, Node, read_bytes};
-use crate::table::{Column, Interpolation, Options, Table};
+use crate::table::{Column, Interpolation, Options};
 
 const KEYS: &[&str] =
     &["file", "box", "endpoint", "indexing", "interpolation", "array", "columns", "x_unit", "factor", "outside"];
@@ -22,62 +23,20 @@ pub enum FieldSource {
     File(Arc<TableFile>),
 }
 
-pub struct TableFile {
-    node: Node,
-    path: PathBuf,
-    bytes: Vec<u8>,
-    factor: Complex64,
-    /// Without the bounds of the mesh, which is not made yet.
-    options: Options,
-}
-
 impl FieldSource {
     /// `interpolation` is the default for a table.
     pub fn read(node: &Node, formulas: &Formulas<'_>, dim: usize, interpolation: Interpolation) -> Result<Self> {
-        if !matches!(node.content, Content::Table(_)) {
-            if let Content::Text(text) = &node.content
-                && [".npy", ".npz", ".csv"].iter().any(|ending| text.to_lowercase().ends_with(ending))
-            {
-                return Err(
-                    node.fail("this is a file name, not an expression", &format!("write {{ file = {text:?} }}"))
-                );
-            }
-            return formulas.expression(node, dim).map(Self::Expression);
+        if matches!(node.content, Content::Table(_)) {
+            return Ok(Self::File(Arc::new(read_table(node, formulas, dim, interpolation)?)));
         }
-        node.allow(KEYS)?;
-        let file = node.need("file", "file = \"data.npy\"")?;
-        let path = file.path(formulas.folder)?;
-        let bytes = read_bytes(&path, MAX_BYTES).map_err(|error| file.fail_with(error))?;
-        let column = |item: &Node| match &item.content {
-            Content::Text(name) => Ok(Column::Name(name.clone())),
-            _ => formulas.count(item, 1..=1_000_000).map(Column::Number),
-        };
-        let interpolations = [
-            ("cubic", Interpolation::Cubic),
-            ("monotone", Interpolation::Monotone),
-            ("linear", Interpolation::Linear),
-            ("nearest", Interpolation::Nearest),
-        ];
-        let options = Options {
-            dim,
-            mesh_bounds: Vec::new(),
-            bounds: node.read("box", |node| bounds(node, formulas, dim))?,
-            endpoint: node.read("endpoint", Node::flag)?.unwrap_or(true),
-            swap_xy: node.read("indexing", |node| node.choice(&[("ij", false), ("xy", true)]))?.unwrap_or(false),
-            interpolation: node.read("interpolation", |node| node.choice(&interpolations))?.unwrap_or(interpolation),
-            array: node.read("array", |node| node.text().map(String::from))?,
-            columns: node.read("columns", |node| node.items().iter().map(column).collect())?,
-            x_unit: node.read("x_unit", |node| formulas.positive(node))?.unwrap_or(1.0),
-            outside: node.read("outside", |node| formulas.real(node))?,
-        };
-        let factor = node.read("factor", |node| formulas.constant(node))?.unwrap_or(Complex64::ONE);
-        Ok(Self::File(Arc::new(TableFile { node: file.clone(), path, bytes, factor, options })))
+        refuse_file_name(node)?;
+        formulas.expression(node, dim).map(Self::Expression)
     }
 
     /// A key for the file's checksum, and that checksum.
     pub fn checksum(&self) -> Option<(String, u32)> {
         let Self::File(file) = self else { return None };
-        Some((file.node.key.clone(), crc32fast::hash(&file.bytes)))
+        Some(file.checksum())
     }
 
     /// The function times `factor`.
@@ -86,10 +45,7 @@ impl FieldSource {
             Self::Expression(expression) => return Ok(field(expression, factor)),
             Self::File(file) => file,
         };
-        let name = file.path.display().to_string();
-        let options = Options { mesh_bounds: mesh.bounds().to_vec(), ..file.options.clone() };
-        let table = Table::parse(&name, &file.bytes, &options)
-            .map_err(|fault| file.node.fail_with(Error::bad_input(format!("{name}: {fault}"))))?;
+        let table = file.over_mesh(&mesh.bounds())?;
         let factor = file.factor * factor;
         let values = move |points: &[[f64; D]], _: f64, out: &mut [Complex64]| {
             table.values(points.as_flattened(), out);
@@ -101,17 +57,73 @@ impl FieldSource {
     /// As [`Self::field`], with a constant term kept apart from the rest.
     pub fn potential<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Field<D>> {
         let Self::Expression(expression) = self else { return self.field(mesh, 1.0) };
+        if expression.constant() == Some(f64::INFINITY.into()) {
+            return Ok(Field::constant(f64::INFINITY));
+        }
         let (constant, rest) = expression.split_constant();
         if constant.im == 0.0 {
             return Ok(field(&rest, 1.0).plus(constant.re));
         }
         let steady = !rest.depends_on_time();
-        let field = Field::batched(move |points, t, out| {
-            rest.values(points.as_flattened(), t, out);
+        let field = Field::try_batched(move |points, t, out| -> Result {
+            evaluate(&rest, points, t, out)?;
             out.iter_mut().for_each(|value| value.im += constant.im);
+            Ok(())
         });
         Ok(if steady { field.assume_steady() } else { field }.plus(constant.re))
     }
+}
+
+/// Refuses the name of a file where an expression is expected.
+pub fn refuse_file_name(node: &Node) -> Result {
+    match &node.content {
+        Content::Text(text) if [".npy", ".npz", ".csv"].iter().any(|ending| text.to_lowercase().ends_with(ending)) => {
+            Err(node.fail("this is a file name, not an expression", &format!("write {{ file = {text:?} }}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Reads the tables under `[define]`.
+pub fn read_defined_tables(formulas: &Formulas<'_>) -> Result<DefinedTables> {
+    let mut files = Vec::new();
+    for &(name, node) in &formulas.table_nodes {
+        // Only a use of the table tells whether its box has the right dimension.
+        let dim = node.get("box").map_or(1, |bounds| bounds.rows().len());
+        files.push((name.to_owned(), read_table(node, formulas, dim, Interpolation::Monotone)?));
+    }
+    Ok(DefinedTables::new(files))
+}
+
+fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, interpolation: Interpolation) -> Result<TableFile> {
+    node.allow(KEYS)?;
+    let file = node.need("file", "file = \"data.npy\"")?;
+    let path = file.path(formulas.folder)?;
+    let bytes = read_bytes(&path, MAX_BYTES).map_err(|error| file.fail_with(error))?;
+    let column = |item: &Node| match &item.content {
+        Content::Text(name) => Ok(Column::Name(name.clone())),
+        _ => formulas.count(item, 1..=1_000_000).map(Column::Number),
+    };
+    let interpolations = [
+        ("cubic", Interpolation::Cubic),
+        ("monotone", Interpolation::Monotone),
+        ("linear", Interpolation::Linear),
+        ("nearest", Interpolation::Nearest),
+    ];
+    let options = Options {
+        dim,
+        mesh_bounds: Vec::new(),
+        bounds: node.read("box", |node| bounds(node, formulas, dim))?,
+        endpoint: node.read("endpoint", Node::flag)?.unwrap_or(true),
+        swap_xy: node.read("indexing", |node| node.choice(&[("ij", false), ("xy", true)]))?.unwrap_or(false),
+        interpolation: node.read("interpolation", |node| node.choice(&interpolations))?.unwrap_or(interpolation),
+        array: node.read("array", |node| node.text().map(String::from))?,
+        columns: node.read("columns", |node| node.items().iter().map(column).collect())?,
+        x_unit: node.read("x_unit", |node| formulas.positive(node))?.unwrap_or(1.0),
+        outside: node.read("outside", |node| formulas.real(node))?,
+    };
+    let factor = node.read("factor", |node| formulas.constant(node))?.unwrap_or(Complex64::ONE);
+    Ok(TableFile { node: file.clone(), path, bytes, factor, options })
 }
 
 fn bounds(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<[f64; 2]>> {

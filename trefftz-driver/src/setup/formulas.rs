@@ -2,12 +2,14 @@
 
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::Arc;
 
 use num_complex::Complex64;
-use trefftz_expression::{Expression, Fault, Scope};
+use trefftz_expression::{Expression, Fault, Potential, Scope};
 use trefftz_runtime::{Field, Units};
 
 use super::constants;
+use super::defined_tables::DefinedTables;
 use crate::error::{Error, Result};
 use crate::input::{Content, Node};
 
@@ -17,6 +19,10 @@ pub struct Formulas<'a> {
     root: &'a Node,
     pub units: Option<Units>,
     pub folder: &'a Path,
+    /// The definitions that are tables, by name.
+    pub table_nodes: Vec<(&'a str, &'a Node)>,
+    /// Empty until [`Self::set_tables`], as the keys of a table are formulas themselves.
+    pub tables: Arc<DefinedTables>,
 }
 
 impl<'a> Formulas<'a> {
@@ -24,8 +30,14 @@ impl<'a> Formulas<'a> {
         let definitions = root.get("define");
         let units = constants::units(root)?;
         let entries = definitions.map_or(Ok(&[][..]), Node::entries)?;
-        let mut texts =
-            entries.iter().map(|(name, node)| Ok((name.clone(), text(node)?))).collect::<Result<Vec<_>>>()?;
+        let mut texts = Vec::new();
+        let mut table_nodes = Vec::new();
+        for (name, node) in entries {
+            match node.content {
+                Content::Table(_) => table_nodes.push((name.as_str(), node)),
+                _ => texts.push((name.clone(), text_or_infinity(node)?)),
+            }
+        }
         let mut known = units.map(constants::in_units).unwrap_or_default();
         // `hbar` and `mass` stand for the equation's, unless the user defines those names.
         for (name, default) in
@@ -44,22 +56,58 @@ impl<'a> Formulas<'a> {
                 _ => known.push((name, default)),
             }
         }
-        let scope = Scope::new(&texts, &known).map_err(|fault| locate(&fault, root, None))?;
-        Ok(Self { scope, root, units, folder })
+        let table_names: Vec<&str> = table_nodes.iter().map(|(name, _)| *name).collect();
+        let scope = Scope::with_tables(&texts, &known, &table_names).map_err(|fault| locate(&fault, root, None))?;
+        Ok(Self { scope, root, units, folder, table_nodes, tables: Arc::default() })
+    }
+
+    /// Supplies the tables of `table_nodes`, in their order. Only constants can be read before this.
+    pub fn set_tables(&mut self, tables: DefinedTables) {
+        self.tables = Arc::new(tables);
+        self.scope.set_tables(self.tables.clone());
     }
 
     /// A function of `dim` coordinates and time.
     pub fn expression(&self, node: &Node, dim: usize) -> Result<Expression> {
+        let expression = self.compile(node, dim)?;
+        self.prepare_tables(&expression)?;
+        Ok(expression)
+    }
+
+    /// As [`Self::expression`], with delta terms.
+    pub fn potential(&self, node: &Node, dim: usize) -> Result<Potential> {
+        let text = text_or_infinity(node)?;
+        let potential =
+            self.scope.compile_potential(&text, dim).map_err(|fault| locate(&fault, self.root, Some(node)))?;
+        self.prepare_tables(&potential.regular)?;
+        for delta in &potential.deltas {
+            self.prepare_tables(&delta.coefficient)?;
+        }
+        Ok(potential)
+    }
+
+    fn compile(&self, node: &Node, dim: usize) -> Result<Expression> {
         self.scope.compile(&text(node)?, dim).map_err(|fault| locate(&fault, self.root, Some(node)))
+    }
+
+    fn prepare_tables(&self, expression: &Expression) -> Result {
+        expression.table_uses().iter().try_for_each(|&usage| self.tables.prepare(usage))
     }
 
     pub fn constant(&self, node: &Node) -> Result<Complex64> {
         let value = match node.content {
             Content::Number(x) => x.into(),
-            _ => self
-                .expression(node, 3)?
-                .constant()
-                .ok_or_else(|| node.fail("this must be a constant", "remove x, y, z and t from it"))?,
+            _ => {
+                let expression = self.compile(node, 3)?;
+                if !expression.table_uses().is_empty() {
+                    return Err(
+                        node.fail("this must be a constant, so it cannot use a table", "write the number itself")
+                    );
+                }
+                expression
+                    .constant()
+                    .ok_or_else(|| node.fail("this must be a constant", "remove x, y, z and t from it"))?
+            }
         };
         if value.is_finite() {
             Ok(value)
@@ -129,6 +177,14 @@ fn text(node: &Node) -> Result<String> {
     }
 }
 
+/// As [`text`], where TOML's `inf` is allowed. It stays infinite even if the problem defines the name `inf`.
+fn text_or_infinity(node: &Node) -> Result<String> {
+    match node.content {
+        Content::Number(f64::INFINITY) => Ok("∞".into()),
+        _ => text(node),
+    }
+}
+
 /// Points at a fault in the value of `user`, or in a definition.
 fn locate(fault: &Fault, root: &Node, user: Option<&Node>) -> Error {
     let definition = fault
@@ -151,6 +207,18 @@ fn locate(fault: &Fault, root: &Node, user: Option<&Node>) -> Error {
     node.fail_within(&fault.span, &message, help)
 }
 
+/// Writes the values at `points`, or says which table lacks one.
+pub fn evaluate<const D: usize>(expression: &Expression, points: &[[f64; D]], t: f64, out: &mut [Complex64]) -> Result {
+    expression.values(points.as_flattened(), t, out);
+    if !expression.table_uses().is_empty()
+        && let Some(at) = out.iter().position(|value| value.is_nan())
+        && let Some(message) = expression.miss(&points[at], t)
+    {
+        return Err(Error::bad_input(message));
+    }
+    Ok(())
+}
+
 /// `factor` times an expression, with its gradient.
 pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
     if expression.constant() == Some(Complex64::ZERO) {
@@ -158,9 +226,10 @@ pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
     }
     let (values, gradients) = (expression.clone(), expression.clone());
     let scale = move |out: &mut [Complex64]| out.iter_mut().for_each(|value| *value *= factor);
-    let field = Field::batched(move |points, t, out| {
-        values.values(points.as_flattened(), t, out);
+    let field = Field::try_batched(move |points, t, out| -> Result {
+        evaluate(&values, points, t, out)?;
         scale(out);
+        Ok(())
     })
     .with_batched_gradient(move |points, t, out| {
         gradients.gradients(points.as_flattened(), t, out.as_flattened_mut());

@@ -10,7 +10,7 @@ use trefftz_runtime::{Mesh, memory_limit};
 
 use super::formulas::Formulas;
 use super::grid::GridSetup;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::{Content, Node};
 
 pub const KEYS: &[&str] =
@@ -78,6 +78,10 @@ impl MeshSetup {
             expression if expression.depends_on_time() => {
                 Err(node.fail("the mesh cannot change with time", "remove t from this"))
             }
+            expression if expression.table_uses().iter().any(|usage| usage.arguments.is_none()) => Err(node.fail(
+                "a table's bare name stands for a function on the mesh, which is not made yet",
+                "call the table with its coordinates, as in `mask(x, y)`",
+            )),
             expression => Ok(expression),
         };
         for node in section.list("refine_where") {
@@ -159,6 +163,14 @@ impl MeshSetup {
 }
 
 impl MeshOperation {
+    /// The message of a table that lacks the value which the condition needs at `x`.
+    fn miss(&self, x: &[f64]) -> Option<String> {
+        match self {
+            Self::Refine(condition) | Self::Remove(_, condition) => condition.miss(x, 0.0),
+            Self::Periodic(_) | Self::Wall(_) => None,
+        }
+    }
+
     fn apply<const D: usize>(&self, node: &Node, mesh: &Mesh<D>) -> Result<Mesh<D>> {
         let hits = Cell::new(0);
         let undefined = Cell::new(None);
@@ -179,10 +191,13 @@ impl MeshOperation {
             Self::Remove(name, condition) => mesh.without(name, |x| holds(condition, x)),
         };
         match (undefined.get(), hits.get()) {
-            (Some((x, value)), _) => Err(node.fail(
-                &format!("this is {value} at {x:?}, neither true nor false"),
-                "write a comparison, such as \"x > 0 and y > 0\"",
-            )),
+            (Some((x, value)), _) => Err(match self.miss(&x) {
+                Some(message) => node.fail_with(Error::bad_input(message)),
+                None => node.fail(
+                    &format!("this is {value} at {x:?}, neither true nor false"),
+                    "write a comparison, such as \"x > 0 and y > 0\"",
+                ),
+            }),
             (None, 0) => Err(node.fail("this holds at the centre of no cell", "widen it, or use smaller cells")),
             _ => changed.map_err(|error| node.refuse(error)),
         }

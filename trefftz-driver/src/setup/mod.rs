@@ -2,6 +2,7 @@
 
 mod boundary;
 mod constants;
+mod defined_tables;
 mod equation;
 mod field_source;
 mod formulas;
@@ -9,10 +10,13 @@ mod grid;
 mod mesh;
 mod method;
 mod output;
+mod potential;
+mod table_file;
 mod time;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver};
 
@@ -26,6 +30,7 @@ use crate::error::{Error, Result};
 use crate::input::{self, Node, Value};
 use crate::ranks::Ranks;
 use boundary::BoundarySetup;
+use defined_tables::DefinedTables;
 use equation::EquationSetup;
 use formulas::Formulas;
 use mesh::MeshSetup;
@@ -46,6 +51,7 @@ const SECTIONS: [(&str, &[&str]); 6] = [
 #[derive(Clone)]
 pub struct Setup {
     root: Node,
+    tables: Arc<DefinedTables>,
     pub(crate) mesh: MeshSetup,
     pub(crate) time: TimeSetup,
     pub(crate) equation: EquationSetup,
@@ -56,10 +62,18 @@ pub struct Setup {
 
 /// A [`Setup`] in the runtime's types.
 pub struct Discretisation<const D: usize> {
+    /// The problem's, in which sheets may have cut cells.
     pub mesh: Mesh<D>,
     pub problem: Problem<D>,
     pub solver: Solver<D>,
     pub exact: Option<Field<D>>,
+}
+
+impl<const D: usize> Discretisation<D> {
+    /// The number of slabs, with those that kicks have cut.
+    pub fn steps(&self) -> usize {
+        self.problem.time().steps()
+    }
 }
 
 impl Setup {
@@ -84,7 +98,8 @@ impl Setup {
 
     fn read(root: Node, folder: &Path) -> Result<Self> {
         check_keys(&root)?;
-        let formulas = Formulas::new(&root, folder)?;
+        let mut formulas = Formulas::new(&root, folder)?;
+        formulas.set_tables(field_source::read_defined_tables(&formulas)?);
         let section = |name| root.need(name, &format!("a section [{name}]; `trefftz new` writes a whole file"));
 
         let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
@@ -96,6 +111,7 @@ impl Setup {
         let method = MethodSetup::read(section("method")?, &formulas, dim)?;
         let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
         Ok(Self {
+            tables: formulas.tables,
             mesh,
             time,
             equation,
@@ -115,7 +131,7 @@ impl Setup {
     pub(crate) fn identity(&self) -> BTreeMap<String, String> {
         let mut all = BTreeMap::new();
         self.root.flatten(&mut all);
-        let files = self.equation.checksums().chain(self.mesh.checksum());
+        let files = self.equation.checksums().chain(self.mesh.checksum()).chain(self.tables.checksums());
         all.extend(files.map(|(key, sum)| (format!("the checksum of {key}"), format!("{sum:08x}"))));
         all.retain(|key, _| !key.starts_with("output.checkpoint_"));
         all
@@ -129,6 +145,7 @@ impl Setup {
     /// Builds the mesh, the problem and a solver that works on `ranks`.
     pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
         let mesh = self.mesh.build(16.0 * 8.0 * (2 * self.method.p + 1) as f64)?;
+        self.tables.cover(&mesh.bounds())?;
         self.output.check_points(&mesh)?;
         let discrete = self.scaled(&mesh, 1.0, ranks)?;
         if !self.equation.normalize {
@@ -144,6 +161,12 @@ impl Setup {
         self.scaled(&mesh, norm.recip(), ranks)
     }
 
+    /// `mesh` with the cells cut that the potential's sheets cross.
+    pub(crate) fn cut_by_sheets<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
+        let Some(potential) = &self.equation.potential else { return Ok(mesh) };
+        Ok(potential.apply_deltas(Problem::new(mesh, self.time.grid.clone(), Field::zero()))?.mesh())
+    }
+
     /// The problem with its initial state and exact solution times `factor`.
     fn scaled<const D: usize>(&self, mesh: &Mesh<D>, factor: f64, ranks: &Ranks) -> Result<Discretisation<D>> {
         let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
@@ -151,7 +174,7 @@ impl Setup {
         let problem = self.equation.apply(problem)?;
         let problem = self.boundary.apply(problem, exact.as_ref())?;
         let solver = ranks.distribute(self.method.solver(&problem));
-        Ok(Discretisation { mesh: mesh.clone(), problem, solver, exact })
+        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact })
     }
 
     fn key(&self, section: &str, name: &str) -> Option<&Node> {
@@ -162,13 +185,24 @@ impl Setup {
         self.key("equation", "initial").or(self.key("equation", "exact")).unwrap_or(&self.root)
     }
 
+    /// The key that gives the function which the library calls `what`.
+    fn function_key(&self, what: &str) -> Option<&Node> {
+        if what.contains("initial") {
+            Some(self.initial_key())
+        } else if what.contains("boundary") {
+            self.root.get("boundary")
+        } else if what.contains("potential") {
+            self.key("equation", "potential")
+        } else {
+            self.key("equation", "exact")
+        }
+    }
+
     /// Points an error of the library at the key that causes it.
     pub(crate) fn explain(&self, error: RuntimeError) -> Error {
         let node = match &error {
-            RuntimeError::NotFinite { what, .. } if what.contains("initial") => Some(self.initial_key()),
-            RuntimeError::NotFinite { what, .. } if what.contains("boundary") => self.root.get("boundary"),
-            RuntimeError::NotFinite { what, .. } if what.contains("potential") => self.key("equation", "potential"),
-            RuntimeError::NotFinite { .. } => self.key("equation", "exact"),
+            RuntimeError::NotFinite { what, .. } | RuntimeError::Field { what, .. } => self.function_key(what),
+            RuntimeError::BadSetting(message) if is_about_potential(message) => self.key("equation", "potential"),
             RuntimeError::IllConditioned { .. } => self.key("method", "space"),
             RuntimeError::TooLarge(_) => Some(&self.mesh.size),
             _ => None,
@@ -178,6 +212,11 @@ impl Setup {
             None => error.into(),
         }
     }
+}
+
+fn is_about_potential(message: &str) -> bool {
+    ["the potential", "the delta sheet", "the kick"].iter().any(|subject| message.starts_with(subject))
+        || message.contains("hard wall")
 }
 
 /// Refuses unknown keys, and says so if one belongs in another section.

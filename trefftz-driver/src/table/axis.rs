@@ -70,10 +70,15 @@ impl Axis {
             ));
         }
 
+        // Rounded digits are forgiven, but a missing node or half a cell is not.
+        let slack = steps.map(|step| (0.25 * step).clamp(1e-12 * length, 1e-3 * length));
+        if options.is_called() {
+            let slack = if options.outside.is_some() { [1e-12 * length; 2] } else { slack };
+            return Ok(Self { nodes, offsets, span, extent: [span[0] - slack[0], span[1] + slack[1]] });
+        }
         let mesh = options.mesh_bounds[l];
         let gaps = [span[0] - mesh[0], mesh[1] - span[1]];
-        // Rounded digits are forgiven, but a missing node or half a cell is not.
-        let covered = [0, 1].map(|end| gaps[end] <= (0.25 * steps[end]).clamp(1e-12 * length, 1e-3 * length));
+        let covered = [0, 1].map(|end| gaps[end] <= slack[end]);
         if covered != [true; 2] && options.outside.is_none() {
             let periodic = options.endpoint && covered[0] && gaps[1] < 1.25 * steps[1];
             return Err(format!(
@@ -87,9 +92,18 @@ impl Axis {
         Ok(Self { nodes, offsets, span, extent })
     }
 
+    pub fn span(&self) -> [f64; 2] {
+        self.span
+    }
+
+    /// Whether the table applies at `x`.
+    pub fn holds(&self, x: f64) -> bool {
+        (self.extent[0]..=self.extent[1]).contains(&x)
+    }
+
     /// The nodes that decide the value at `x`, unless that is beyond the table.
     pub fn stencil(&self, x: f64, interpolation: Interpolation) -> Option<Stencil<'_>> {
-        if !(self.extent[0]..=self.extent[1]).contains(&x) {
+        if !self.holds(x) {
             return None;
         }
         let (nodes, x) = (&self.nodes, x.clamp(self.span[0], self.span[1]));
@@ -97,8 +111,23 @@ impl Axis {
         if interpolation == Interpolation::Nearest && nodes.get(i + 1).is_some_and(|next| next - x <= x - nodes[i]) {
             i += 1;
         }
+        let is_at_node = x == nodes[i] || i + 1 == nodes.len();
+        Some(self.around(i, x, if is_at_node { Interpolation::Nearest } else { interpolation }))
+    }
+
+    /// The nodes that decide the slope at `x`. At a node, it is that of the next interval, or else of the last.
+    pub fn slope_stencil(&self, x: f64, interpolation: Interpolation) -> Stencil<'_> {
+        let x = x.clamp(self.span[0], self.span[1]);
+        match (0..=self.locate(x)).rfind(|&i| self.nodes.get(i + 1).is_some_and(|&next| next > self.nodes[i])) {
+            Some(i) => self.around(i, x, interpolation),
+            None => self.around(0, x, Interpolation::Nearest),
+        }
+    }
+
+    /// The stencil of the interval that starts at node `i`, or for `Nearest` of that node alone.
+    fn around(&self, i: usize, x: f64, interpolation: Interpolation) -> Stencil<'_> {
+        let nodes = &self.nodes;
         let size = match interpolation {
-            _ if x == nodes[i] || i + 1 == nodes.len() => 1,
             Interpolation::Nearest => 1,
             Interpolation::Linear => 2,
             Interpolation::Cubic => 4,
@@ -116,7 +145,7 @@ impl Axis {
             }
         }
         let limited = interpolation == Interpolation::Monotone;
-        Some(Stencil::new(&nodes[first..=last], &self.offsets[first..=last], i - first, x, limited))
+        Stencil::new(&nodes[first..=last], &self.offsets[first..=last], i - first, x, limited)
     }
 
     /// The offsets of the ends of the interval around `x`.

@@ -11,7 +11,11 @@ use super::sheet::{Row, Sheet};
 
 pub fn read(text: &str, options: &Options) -> Result<Samples, String> {
     if options.dim != 1 {
-        return Err(format!("a text table is 1D, but the mesh is {}D; save the grid with numpy.save", options.dim));
+        return Err(format!(
+            "a text table is 1D, but {}; save the grid with numpy.save, \
+             or name the table under [define] and call it with one argument, as in `curve(hypot(x, y))`",
+            options.demand()
+        ));
     }
     let sheet = Sheet::read(text)?;
     check_widths(&sheet, options.columns.is_some())?;

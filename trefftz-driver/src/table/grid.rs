@@ -16,7 +16,7 @@ pub struct Grid {
     im: Option<Vec<f64>>,
     known: Option<Vec<bool>>,
     interpolation: Interpolation,
-    outside: f64,
+    outside: Option<f64>,
 }
 
 impl Grid {
@@ -32,7 +32,7 @@ impl Grid {
         let values = array.values;
         let re = values.iter().map(|z| z.re).collect();
         let im = values.iter().any(|z| z.im != 0.0).then(|| values.iter().map(|z| z.im).collect());
-        Ok(Self { axes, re, im, known, interpolation: options.interpolation, outside: options.outside.unwrap_or(0.0) })
+        Ok(Self { axes, re, im, known, interpolation: options.interpolation, outside: options.outside })
     }
 
     pub fn dim(&self) -> usize {
@@ -42,11 +42,13 @@ impl Grid {
     pub fn value(&self, point: &[f64]) -> Complex64 {
         let mut stencils = [Stencil::default(); 3];
         for ((stencil, axis), &x) in stencils.iter_mut().zip(&self.axes).zip(point) {
-            let Some(found) = axis.stencil(x, self.interpolation) else { return self.outside.into() };
+            let Some(found) = axis.stencil(x, self.interpolation) else {
+                return self.outside.unwrap_or(f64::NAN).into();
+            };
             *stencil = found;
         }
-        if self.known.as_ref().is_some_and(|known| !self.touches(known, point, 0, 0)) {
-            return self.outside.into();
+        if self.is_masked(point) {
+            return self.outside.unwrap_or(0.0).into();
         }
         let [x, y, z] = &stencils;
         let part = |values: &[f64]| match self.dim() {
@@ -55,6 +57,34 @@ impl Grid {
             _ => x.apply(|i| y.apply(|j| z.apply(|k| values[i + j + k]))),
         };
         Complex64::new(part(&self.re), self.im.as_deref().map_or(0.0, part))
+    }
+
+    /// The derivative along axis `l`. The other axes are interpolated first, which matters only to a limiter.
+    pub fn slope(&self, l: usize, point: &[f64]) -> Complex64 {
+        if self.axes.iter().zip(point).any(|(axis, &x)| !axis.holds(x)) {
+            return self.outside.map_or(f64::NAN, |_| 0.0).into();
+        }
+        if l >= self.dim() || self.is_masked(point) {
+            return Complex64::ZERO;
+        }
+        let along = self.axes[l].slope_stencil(point[l], self.interpolation);
+        let mut others =
+            (0..self.dim()).filter(|&m| m != l).filter_map(|m| self.axes[m].stencil(point[m], self.interpolation));
+        let across = [others.next(), others.next()];
+        let part = |values: &[f64]| match &across {
+            [Some(a), Some(b)] => along.slope(|i| a.apply(|j| b.apply(|k| values[i + j + k]))),
+            [Some(a), None] => along.slope(|i| a.apply(|j| values[i + j])),
+            _ => along.slope(|i| values[i]),
+        };
+        Complex64::new(part(&self.re), self.im.as_deref().map_or(0.0, part))
+    }
+
+    pub fn spans(&self) -> Vec<[f64; 2]> {
+        self.axes.iter().map(Axis::span).collect()
+    }
+
+    fn is_masked(&self, point: &[f64]) -> bool {
+        self.known.as_ref().is_some_and(|known| !self.touches(known, point, 0, 0))
     }
 
     /// Whether a corner of the cell around `point` is `known`, given the `offset` along the axes before `l`.
@@ -73,16 +103,16 @@ fn nodes(coordinates: Vec<Option<Vec<f64>>>, shape: &[usize], options: &Options)
         return Err("`x_unit` is set, but the file holds no coordinates; remove it and give the extent in `box`".into());
     }
     let bounds = options.bounds.as_ref().unwrap_or(&options.mesh_bounds);
-    if bounds.len() != options.dim {
-        return Err(format!(
-            "`box` is {}D, but the mesh is {}D; give a range for each axis",
-            bounds.len(),
-            options.dim
-        ));
+    if bounds.is_empty() && coordinates.iter().any(Option::is_none) {
+        return Err("the table is called, but the file lacks coordinates; give what the values span in `box`".into());
     }
-    let axes = coordinates.into_iter().zip(bounds).zip(shape).map(|((coordinates, &[a, b]), &n)| match coordinates {
+    if !bounds.is_empty() && bounds.len() != options.dim {
+        return Err(format!("`box` is {}D, but {}; give a range for each axis", bounds.len(), options.demand()));
+    }
+    let axes = coordinates.into_iter().zip(shape).enumerate().map(|(l, (coordinates, &n))| match coordinates {
         Some(x) => x.into_iter().map(|x| x * options.x_unit).collect(),
         None => {
+            let [a, b] = bounds[l];
             let steps = (n - usize::from(options.endpoint)).max(1);
             (0..n).map(|i| if i == steps { b } else { a + (b - a) * (i as f64 / steps as f64) }).collect::<Vec<_>>()
         }

@@ -38,8 +38,23 @@ impl Table {
     /// The values at `points`, which holds `dim` numbers for each.
     pub fn values(&self, points: &[f64], out: &mut [Complex64]) {
         for (point, value) in points.chunks_exact(self.0.dim()).zip(out) {
-            *value = self.0.value(point);
+            *value = self.value(point);
         }
+    }
+
+    /// The value at `point`, whose surplus coordinates are ignored.
+    pub fn value(&self, point: &[f64]) -> Complex64 {
+        self.0.value(point)
+    }
+
+    /// The derivative of [`Self::value`] along `axis`. Jumps contribute nothing.
+    pub fn slope(&self, axis: usize, point: &[f64]) -> Complex64 {
+        self.0.slope(axis, point)
+    }
+
+    /// What the nodes of each axis span.
+    pub fn spans(&self) -> Vec<[f64; 2]> {
+        self.0.spans()
     }
 }
 

@@ -22,8 +22,9 @@ pub enum Column {
 /// What the problem file says about a table.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// Of the mesh: 1, 2 or 3.
+    /// Of the mesh, or the number of arguments of a call: 1, 2 or 3.
     pub dim: usize,
+    /// Empty for a table that is called, whose arguments may lie anywhere.
     pub mesh_bounds: Vec<[f64; 2]>,
     /// What an array without coordinates spans, if not `mesh_bounds`.
     pub bounds: Option<Vec<[f64; 2]>>,
@@ -38,6 +39,21 @@ pub struct Options {
     pub columns: Option<Vec<Column>>,
     /// Multiplies the coordinates that the file holds.
     pub x_unit: f64,
-    /// The value beyond the table. Without it, the table has to cover the mesh.
+    /// The value beyond the table. Without it, the table has to cover the mesh, and a call gives NaN there.
     pub outside: Option<f64>,
+}
+
+impl Options {
+    pub fn is_called(&self) -> bool {
+        self.mesh_bounds.is_empty()
+    }
+
+    /// Why the table needs `dim` axes, for a message.
+    pub fn demand(&self) -> String {
+        match self.dim {
+            dim if !self.is_called() => format!("the mesh is {dim}D"),
+            1 => "it is called with 1 argument".into(),
+            dim => format!("it is called with {dim} arguments"),
+        }
+    }
 }

@@ -83,7 +83,7 @@ pub fn orient(array: &mut Array, options: &Options) -> Result<(), String> {
             2 => "two axes, (nx, ny)",
             _ => "three axes, (nx, ny, nz)",
         };
-        return Err(format!("the array has shape {shape}, but the mesh is {dim}D; save an array with {wanted}"));
+        return Err(format!("the array has shape {shape}, but {}; save an array with {wanted}", options.demand()));
     }
     if options.columns.is_some() {
         return Err(format!("`columns` is set, but the array of shape {shape} is a grid of values; remove `columns`"));

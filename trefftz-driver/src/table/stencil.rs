@@ -17,6 +17,16 @@ struct Outer {
     weights: [f64; 2],
 }
 
+/// The interpolant over an interval: `start` + `rise` t + `share` t (t − 1) q(t).
+#[derive(Default)]
+struct Piece {
+    start: f64,
+    rise: f64,
+    /// q(0) and q(1).
+    q: [f64; 2],
+    share: f64,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Stencil<'a> {
     nodes: &'a [f64],
@@ -56,18 +66,33 @@ impl<'a> Stencil<'a> {
 
     /// Interpolates the values that `sample` finds at the nodes' offsets.
     pub fn apply(&self, sample: impl Fn(usize) -> f64) -> f64 {
+        let Piece { start, rise, q, share } = self.piece(sample);
+        let t = self.t;
+        let chord = start + t * rise;
+        if share == 0.0 { chord } else { chord + share * t * (t - 1.0) * (q[0] + t * (q[1] - q[0])) }
+    }
+
+    /// The derivative of [`Self::apply`] with respect to the coordinate.
+    pub fn slope(&self, sample: impl Fn(usize) -> f64) -> f64 {
+        let Some(next) = self.nodes.get(self.left + 1) else { return 0.0 };
+        let Piece { rise, q, share, .. } = self.piece(sample);
+        let t = self.t;
+        let bulge = (2.0 * t - 1.0) * (q[0] + t * (q[1] - q[0])) + t * (t - 1.0) * (q[1] - q[0]);
+        let slope = if share == 0.0 { rise } else { rise + share * bulge };
+        slope / (next - self.nodes[self.left])
+    }
+
+    fn piece(&self, sample: impl Fn(usize) -> f64) -> Piece {
         let start = sample(self.offsets[self.left]);
-        let Some(&next) = self.offsets.get(self.left + 1) else { return start };
+        let Some(&next) = self.offsets.get(self.left + 1) else { return Piece { start, ..Piece::default() } };
         let rise = sample(next) - start;
         let mut q = [0.0; 2];
         for outer in &self.outer[..self.outer_count] {
             let height = sample(outer.offset) - start - rise * outer.t;
             q = [q[0] + outer.weights[0] * height, q[1] + outer.weights[1] * height];
         }
-        let t = self.t;
-        let chord = start + t * rise;
         let share = if self.limited { share(rise, q, || self.curvature(&sample)) } else { 1.0 };
-        if share == 0.0 { chord } else { chord + share * t * (t - 1.0) * (q[0] + t * (q[1] - q[0])) }
+        Piece { start, rise, q, share }
     }
 
     /// The least size of the second divided differences in t, if there are at least three and they share a sign.

@@ -1,5 +1,6 @@
 mod accuracy;
 mod arrays;
+mod calls;
 mod extent;
 mod text;
 
