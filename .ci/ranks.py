@@ -43,6 +43,7 @@ CASES = {
     "gmsh": (f'file = "{STADIUM}"', ""),
     "periodic": (f"{SQUARE}\nperiodic = true", ""),
     "driven": (SQUARE, 'potential = "x^2/2 + y*sin(9*t)"'),
+    "rough": (SQUARE, 'potential = "if(x > 2.25, inf, abs(y - 0.2)) + y*sin(9*t) + delta(y - 1) + x*delta(t - 0.11)"'),
 }
 
 
@@ -90,7 +91,7 @@ def pieces_fill_the_mesh(binary: str, _: Path) -> None:
 
 
 def stopped_runs_resume_on_other_ranks(binary: str, folder: Path) -> None:
-    problem, settings = write(folder, "driven"), ("time.steps=100", "output.checkpoint_steps=1")
+    problem, settings = write(folder, "rough"), ("time.steps=100", "output.checkpoint_steps=1")
     solve([binary, *arguments(problem, folder / "whole", *settings)])
     for before, after, stop in [(2, 3, signal.SIGKILL), (3, 0, signal.SIGKILL), (2, 1, signal.SIGTERM)]:
         out = folder / f"stopped-{before}-{after}"
@@ -119,7 +120,7 @@ def failures_give_one_message(binary: str, folder: Path) -> None:
         [
             ("method.pp=3", "pp"),
             ("mesh.cells=[2, 1]", "3 ranks for 2 cells"),
-            ("equation.potential=exp(1e9*(t > 0.1 and x > 2.25 and y > 2.25))", "finite"),
+            ("equation.potential=-exp(1e9*(t > 0.1 and x > 2.25 and y > 2.25))", "finite"),
             ("boundary.default.dirichlet=0*exp(1e9*(t > 0.1 and x > 2.5 and y > 2.5))", "finite"),
         ]
     ):

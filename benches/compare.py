@@ -4,10 +4,11 @@
 Usage: compare.py [speed] [size] [scaling] [limits]
 
 Without a section's name, all are run. The speed section runs the scripts in peers/, which need
-`pip install ngsolve scipy`. The size section needs 8 GB of memory.
+`pip install ngsolve scipy`.
 """
 
 import json
+import math
 import subprocess
 import sys
 from functools import partial
@@ -19,6 +20,8 @@ RACES = [
     ("bounce-2d", ["ngsolve_pade.py", "bounce-2d"], 7),
     ("bounce-2d-unstructured", ["ngsolve_pade.py", "bounce-2d-unstructured"], 7),
     ("bounce-3d", ["ngsolve_pade.py", "bounce-3d"], 3),
+    ("oscillator-2d", ["ngsolve_gauss.py", "oscillator-2d"], 7),
+    ("driven-2d", ["ngsolve_gauss.py", "driven-2d"], 7),
     ("oscillator-2d", ["split_step.py"], 5),
 ]
 
@@ -41,6 +44,35 @@ def speed(binary: str) -> None:
         ours, theirs = medians(rounds, partial(wall, binary, problem), peer)
         figures = (f"{replies[0]['l2_error']:.2e}", f"{theirs:.3g}", f"{theirs / ours:.3g}")
         row(problem, f"{error:.2e}", f"{ours:.3g}", script, *figures)
+    atom(binary)
+
+
+def atom(binary: str) -> None:
+    """There is no closed form, so errors are distances at 129 points from a much finer run."""
+
+    def probed(*settings: str) -> list[complex]:
+        probes = f"output.probes={[[x] for x in range(-64, 65)]}"
+        last = run([binary], "atom-1d", [*settings, probes, "output.frames=1"])["last_row"]
+        return [complex(last[f"probe{k}_re"], last[f"probe{k}_im"]) for k in range(129)]
+
+    reference = probed("mesh.cells=200", "method.p=8", "time.steps=880", "method.tolerance=1e-12")
+
+    def error(values: list[complex]) -> str:
+        return f"{math.hypot(*(abs(a - b) for a, b in zip(values, reference, strict=True))):.2e}"
+
+    replies: list[Summary] = []
+    peer = partial(peer_seconds, [sys.executable, str(ROOT / "benches" / "peers" / "split_step_atom.py")], replies)
+    ours, theirs = medians(5, partial(wall, binary, "atom-1d"), peer)
+    its_error = error([complex(*parts) for parts in zip(replies[0]["re"], replies[0]["im"], strict=True)])
+    row(
+        "atom-1d",
+        error(probed()),
+        f"{ours:.3g}",
+        "split_step_atom.py",
+        its_error,
+        f"{theirs:.3g}",
+        f"{theirs / ours:.3g}",
+    )
 
 
 def square(cells: int, steps: int) -> list[str]:
@@ -57,7 +89,7 @@ def size(binary: str) -> None:
     for name, problem, settings in [
         ("2D grid, p = 4", "bounce-2d", square(150, 20)),
         ("3D grid, p = 3", "bounce-3d", cube),
-        ("2D grid, p = 4, smooth potential", "bounce-2d", [*square(150, 20), bumps]),
+        ("2D grid, p = 4, weak smooth potential", "bounce-2d", [*square(150, 20), bumps]),
     ]:
         result = run([binary], problem, settings)
         figures = (f"{result['peak'] / 1e9:.2f} GB", f"{result['wall']:.1f}")

@@ -1,5 +1,6 @@
 """Builds the command, runs it as a user would, and times the whole process."""
 
+import csv
 import json
 import os
 import re
@@ -29,7 +30,7 @@ def build(*options: str) -> str:
 def run(
     command: Sequence[str], problem: str, settings: Sequence[str] = (), threads: int = 2, exact: bool = False
 ) -> Summary:
-    """The summary, with the process's `wall` seconds and the `peak` bytes of its largest part."""
+    """The summary, with the `wall` seconds, the `peak` bytes of the largest process and the table's `last_row`."""
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(PROBLEMS, folder, dirs_exist_ok=True)
         path = Path(folder) / f"{problem}.toml"
@@ -44,9 +45,12 @@ def run(
             text = process.stdout.read()
             _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
+        series = Path(folder) / "out" / "series.csv"
+        rows = list(csv.DictReader(series.read_text().splitlines())) if series.exists() else [{}]
     if status != 0:
         sys.exit(f"{problem} failed")
-    return dict(json.loads(text), wall=wall, peak=1024 * usage.ru_maxrss)
+    last_row = {name: float(text) for name, text in rows[-1].items()}
+    return dict(json.loads(text), wall=wall, peak=1024 * usage.ru_maxrss, last_row=last_row)
 
 
 def medians(rounds: int, *measures: Callable[[], float]) -> list[float]:

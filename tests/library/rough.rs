@@ -136,6 +136,19 @@ fn a_steep_ramp_is_a_wall_at_its_own_depth() {
     assert!(error < 1e-4, "{error:e}");
 }
 
+/// V passes 10¹⁰⁰, and has no step that would make a wall.
+#[test]
+fn a_smooth_wall_of_any_height_reflects() {
+    let initial = Field::steady(|[x]| packet(x + 4.5, 0.0, 4.0, 0.5));
+    let problem = closed(line_mesh(-12.0, 12.0, 96), 2.0, 100, &initial)
+        .potential(Field::steady(|[x]: [f64; 1]| (20.0 * x).exp()));
+    let solution = Solver::new(&problem, line(6)).solve().unwrap();
+    let [first, last] = [0.0, 2.0].map(|t| solution.slab_at(t).observables(t).unwrap());
+    assert_close(last.norm, first.norm, 1e-7);
+    assert_close(last.energy, first.energy, 1e-4);
+    assert!(last.momentum[0] < -2.0);
+}
+
 #[test]
 fn hard_walls_cut_a_mesh_like_a_boundary() {
     let in_wall = |[x, y]: [f64; 2]| x > 0.5 && y > 0.5;

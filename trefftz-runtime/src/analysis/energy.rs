@@ -92,8 +92,12 @@ fn corrections(form: &Form) -> Result<BTreeMap<u32, Mat<f64>>> {
             if test.is_rough(potential, cell as usize, &usual, t)? {
                 let modes = &space.modal(cell as usize).modes;
                 let rule = adaptive_rule(potential, cell as usize, degree, t)?.rule;
-                let accurate = modes.weighted_products(&rule, &potential.scaled(cell as usize, &rule.points, t)?);
-                found.push((cell, accurate.re - modes.weighted_products(&test.rule, &usual).re));
+                let values = potential.scaled(cell as usize, &rule.points, t)?;
+                let accurate = modes.weighted_products(&rule, &space.felt(cell as usize, values));
+                found.push((
+                    cell,
+                    accurate.re - modes.weighted_products(&test.rule, &space.felt(cell as usize, usual)).re,
+                ));
             }
         }
         Ok(found)

@@ -90,7 +90,7 @@ impl Moments {
             let rule = space.cell_rule(space.standard(cells[0] as usize), Integrand::Potential);
             let parts = state.sample(cells, &rule.points, &time, Derivatives::Gradient);
             for (k, &cell) in cells.iter().enumerate() {
-                let v = potential_on(state, cell, &rule.points, t)?;
+                let v = space.felt(cell as usize, potential_on(state, cell, &rule.points, t)?);
                 let anchor = space.mesh.anchor(cell as usize) - origin;
                 for (q, (&point, w)) in rule.points.iter().zip(&rule.weights).enumerate() {
                     let psi = parts[0][(q, k)];

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::facet_terms::FacetTerms;
 use super::slab_form::Form;
 use super::terms::UPWIND;
-use crate::space::Role;
+use crate::mesh::Side;
 
 /// Cells, and pairs to add to the load of each.
 pub(super) type Part = (Vec<u32>, Mat<f64>);
@@ -32,8 +32,10 @@ impl Form {
             let traces: Vec<_> = terms.sides.iter().map(on_side).collect();
             self.test_residuals(facets, &terms, &terms.residuals(&traces), -1.0)
         };
-        let parts: Vec<Part> = self.facets.batches().into_par_iter().flat_map_iter(on_batch).collect();
-        self.add_parts(parts, load);
+        // A few batches at a time stay in cache until they are added.
+        for batches in self.facets.batches().chunks(64) {
+            self.add_parts(batches.par_iter().flat_map_iter(|facets| on_batch(facets)).collect(), load);
+        }
     }
 
     /// `factor` Σ ∫ residual (test · s̄) over the terms of some facets of one class, for the cells on each side.
@@ -44,32 +46,22 @@ impl Form {
         residuals: &[Mat<Complex64>],
         factor: f64,
     ) -> Vec<Part> {
-        let on_side = |(index, &side): (usize, &crate::mesh::Side)| {
+        let on_side = |(index, &side): (usize, &Side)| {
             let stored = self.side_tables(side);
-            let [value, flux] = [0, 1].map(|k| {
+            let [mut sum, flux] = [0, 1].map(|k| {
                 let mut data = terms.against(residuals, index, k);
                 weigh(&mut data, &stored.all_weights, factor.into());
                 stored.tables[k].test(&data, &stored.time)
             });
-            (self.cells_beside(facets, side.is_outer()), value + flux)
+            sum += flux;
+            (self.cells_beside(facets, side.is_outer()), sum)
         };
         terms.sides.iter().enumerate().map(on_side).collect()
     }
 
     /// On the modal cells, adds `factor` i ∫ ψ s̄, with s at the slab's first time, and ψ at its first or its `last`.
     pub fn add_modal_upwind(&self, psi: &[Complex64], last: bool, factor: f64, load: &mut [Complex64]) {
-        let on_batch = |cells: &[u32]| {
-            let stored = self.end_tables(cells[0] as usize);
-            let ends = stored.tables[0].sample(self.space.pairs(psi, cells).as_ref(), &stored.time);
-            let count = stored.weights.len();
-            let mut data = Mat::zeros(2 * count, cells.len());
-            data.subrows_mut(0, count).copy_from(ends.subrows(if last { count } else { 0 }, count));
-            weigh(&mut data, &stored.weights, factor * UPWIND);
-            (cells.to_vec(), stored.tables[0].test(&data, &stored.time))
-        };
-        let mut batches = self.space.owned.batches();
-        batches.retain(|cells| self.space.role(cells[0] as usize) == Role::Modal);
-        self.add_parts(batches.into_par_iter().map(on_batch).collect(), load);
+        self.space.add_modal_end_term(psi, last, factor * UPWIND, load);
     }
 
     pub(super) fn add_parts(&self, parts: Vec<Part>, load: &mut [Complex64]) {

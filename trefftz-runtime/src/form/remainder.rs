@@ -90,12 +90,16 @@ fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, t
         if role == Role::Wall || !space.partition.owns(cell) {
             continue;
         }
+        let ceiling = space.ceiling(cell as usize);
+        let felt = |v: &Complex64| Complex64::new(v.re.min(ceiling), v.im);
         let mut w = Vec::with_capacity(batch.by_time.len() * batch.values(0, k).len());
         for time in 0..batch.by_time.len() {
             if subspace.layout.potentials[cell as usize] == CellPotential::Zero {
-                w.extend_from_slice(batch.values(time, k));
+                w.extend(batch.values(time, k).iter().map(felt));
             } else {
-                w.extend(batch.values(time, k).iter().zip(reference.values(0, k)).map(|(now, then)| now - then));
+                w.extend(
+                    batch.values(time, k).iter().zip(reference.values(0, k)).map(|(now, then)| felt(now) - felt(then)),
+                );
             }
         }
         let largest = w.iter().map(|w| w.l1_norm()).fold(0.0, f64::max);
@@ -127,8 +131,13 @@ fn on_rough_cell(form: &Form, subspace: &Subspace, cell: u32, times: &[f64]) -> 
     if !test.is_change_rough(&form.potential, cell as usize, form.reference_time, times)? {
         return Ok(None);
     }
-    let reference = form.potential.without_absorbers(&[cell], &rule.points, &[form.reference_time])?.concat();
-    let mut w = form.potential.without_absorbers(&[cell], &rule.points, times)?.concat();
+    let sample = |times: &[f64]| {
+        form.potential
+            .without_absorbers(&[cell], &rule.points, times)
+            .map(|values| space.felt(cell as usize, values.concat()))
+    };
+    let reference = sample(&[form.reference_time])?;
+    let mut w = sample(times)?;
     w.iter_mut().zip(reference.iter().cycle()).for_each(|(now, then)| *now -= then);
     let time = space.time_rule(Integrand::Products);
     let tables = space.element(cell as usize).tabulate(&rule.points, &time, Derivatives::None);

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::mesh::Side;
 use crate::quadrature::TimeRule;
-use crate::space::{Derivatives, Integrand, Role, SlabSpace, Tabulation};
+use crate::space::{Derivatives, Integrand, Modes, Role, SlabSpace, Tabulation};
 
 /// The most memory for the tables of explicit elements. Beyond it they are tabulated at each use.
 const MAX_BYTES: f64 = 4e8;
@@ -82,19 +82,24 @@ impl StoredTables {
         slots[usize::from(integrand == Integrand::Data)].get_or_init(make).clone()
     }
 
-    /// The values at the slab's first and last time. The "points" of a modal element are the cell's modes.
+    /// The values at the slab's first and last time. For polynomials the "points" are the cell's modes, which are fewer.
     pub fn ends(&self, space: &SlabSpace, cell: usize) -> &Tables {
         self.ends[space.class(cell) as usize].get_or_init(|| {
             let time = TimeRule::ends(space.step, space.time_symmetric);
             if let Some(modal) = space.element(cell).modal() {
                 return Arc::new(Tables::new(vec![modal.at(&time)], vec![1.0; modal.modes.count()], time));
             }
-            let rule = space.cell_rule(space.standard(cell), Integrand::Products);
-            Arc::new(Tables::new(
-                space.element(cell).tabulate(&rule.points, &time, Derivatives::None),
-                rule.weights,
-                time,
-            ))
+            let standard = space.standard(cell);
+            let rule = space.cell_rule(standard, Integrand::Products);
+            let mut tables = space.element(cell).tabulate(&rule.points, &time, Derivatives::None);
+            // Only polynomials are time-symmetric.
+            if space.time_symmetric
+                && let Ok(modes) = Modes::new(&space.mesh, standard, space.degrees[0])
+            {
+                let table = modes.coefficients(&rule, &tables.remove(0).into_table());
+                return Arc::new(Tables::new(vec![Tabulation::Dense(table)], vec![1.0; modes.count()], time));
+            }
+            Arc::new(Tables::new(tables, rule.weights, time))
         })
     }
 
@@ -114,10 +119,16 @@ impl StoredTables {
 }
 
 fn explicit_bytes(space: &SlabSpace) -> f64 {
-    let parts = if space.time_symmetric { 1.0 } else { 2.0 };
+    let for_sides = 2.0 * (space.degrees[1] + 2) as f64;
+    let rows = |class: usize| {
+        if space.time_symmetric {
+            points(space, class, for_sides, 0.0) + 2.0 * space.unknowns_per_cell as f64
+        } else {
+            2.0 * points(space, class, for_sides, 2.0)
+        }
+    };
     let explicit = (0..space.roles.len()).filter(|&class| space.roles[class] == Role::Explicit);
-    let rows: f64 = explicit.map(|class| points(space, class, 2.0 * (space.degrees[1] + 2) as f64, 2.0)).sum();
-    8.0 * parts * rows * space.unknowns_per_cell as f64
+    8.0 * explicit.map(rows).sum::<f64>() * space.unknowns_per_cell as f64
 }
 
 /// About how many points the rules of an element have, counting those of its sides and of its inside several times.

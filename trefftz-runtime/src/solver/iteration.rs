@@ -89,9 +89,7 @@ impl Iteration<'_> {
         let space = &form.space;
         let team = &space.partition.team;
         let f = self.remainder.times(&form, psi);
-        let mut local_residual = self.stage.subspace.apply_operator(space, psi);
-        update(&mut local_residual, &f, |image, f| f - image);
-        let mut step = self.stage.subspace.particular_solution(space, &local_residual);
+        let mut step = self.stage.subspace.particular_solution(space, psi, &f);
 
         let mut mended = build(psi.len(), |k| psi[k] + step[k]);
         halo.fill(&mut mended, |_| ());
@@ -100,16 +98,16 @@ impl Iteration<'_> {
         let size = whole_norm(team, &residual) / scale + whole_norm(team, &step) / scale;
 
         let correction = self.linear.correct(&mut self.stage.system, &residual, REDUCTION)?;
-        let subspace = &self.stage.subspace;
-        update(&mut step, &subspace.expand_on(&subspace.owned, space, &correction), |a, b| a + b);
+        self.stage.subspace.add_expansion(space, &space.partition.owned, &correction, &mut step);
         Ok(Round { step, residual: size, f })
     }
 
     /// ℓ(s) + ∫ f s̄ − A₀(ψ, s) for every function s of the elements that this rank owns. The ghosts of ψ are filled.
     fn residual(&self, psi: &[Complex64], f: &[Complex64]) -> Vec<Complex64> {
         let Stage { form, subspace, upwind, .. } = &*self.stage;
-        let image = subspace.apply_operator(&form.space, psi);
-        let mut residual = build(psi.len(), |k| self.load[k] + form.space.step * (f[k] - image[k]));
+        let mut residual = subspace.apply_operator(&form.space, psi);
+        update(&mut residual, f, |image, f| form.space.step * (f - image));
+        update(&mut residual, self.load, |sum, load| sum + load);
         form.add_modal_upwind(psi, false, -1.0, &mut residual);
         if let Some(upwind) = upwind {
             update(&mut residual, &upwind.apply(psi), |sum, term| sum - term);

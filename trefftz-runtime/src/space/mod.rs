@@ -5,6 +5,7 @@
 
 mod adaptive;
 mod builder;
+mod cellwise;
 mod custom;
 mod derivatives;
 mod element;

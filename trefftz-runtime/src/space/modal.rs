@@ -12,6 +12,7 @@ use num_complex::Complex64;
 
 use super::derivatives::Derivatives;
 use super::modes::Modes;
+use super::split_matrix::Scratch;
 use super::tabulation::{Separable, Tabulation};
 use crate::point::Point;
 use crate::quadrature::TimeRule;
@@ -22,6 +23,10 @@ pub(crate) struct Modal {
     pub step: f64,
     /// Where the functions of each k start, and their total at the end.
     starts: Arc<[usize]>,
+    /// Each Tₖ at the slab's first and last time.
+    ends: [Vec<Complex64>; 2],
+    /// For each k, the terms of i∂ₜTₖ = Σₘ factor · Tₘ, as `(m, factor)`.
+    derivatives: Vec<Vec<(usize, f64)>>,
 }
 
 impl Modal {
@@ -31,7 +36,12 @@ impl Modal {
         for k in 0..=p {
             starts.push(starts[k] + modes.count_up_to(2 * (p - k)));
         }
-        Self { modes, step, starts: starts.into() }
+        let term = |k: usize, m: usize| {
+            let sign = if (k + 1 - m).is_multiple_of(4) { 1.0 } else { -1.0 };
+            (m, sign * 2.0 / step * (((2 * k + 1) * (2 * m + 1)) as f64).sqrt())
+        };
+        let derivatives = (0..=p).map(|k| (0..k).rev().step_by(2).map(|m| term(k, m)).collect()).collect();
+        Self { modes, step, starts: starts.into(), ends: [-1.0, 1.0].map(|s| time_factors(p, s)), derivatives }
     }
 
     pub fn count(&self) -> usize {
@@ -67,20 +77,33 @@ impl Modal {
 
     /// Each Tₖ, at a time from the middle of the slab.
     pub fn time_factors(&self, offset: f64) -> Vec<Complex64> {
-        let s = 2.0 * offset / self.step;
-        let mut legendre = vec![1.0, s];
-        for k in 1..self.order() {
-            legendre.push(((2 * k + 1) as f64 * s * legendre[k] - k as f64 * legendre[k - 1]) / (k + 1) as f64);
-        }
-        (0..=self.order()).map(|k| Complex64::I.powu(k as u32) * ((2 * k + 1) as f64).sqrt() * legendre[k]).collect()
+        time_factors(self.order(), 2.0 * offset / self.step)
     }
 
-    /// The terms of i∂ₜ Tₖ = Σₘ factor · Tₘ, as `(m, factor)`.
-    pub fn time_derivative(&self, k: usize) -> impl Iterator<Item = (usize, f64)> {
-        (0..k).rev().step_by(2).map(move |m| {
-            let sign = if (k + 1 - m).is_multiple_of(4) { 1.0 } else { -1.0 };
-            (m, sign * 2.0 / self.step * (((2 * k + 1) * (2 * m + 1)) as f64).sqrt())
-        })
+    /// The terms of i∂ₜTₖ = Σₘ factor · Tₘ, as `(m, factor)`.
+    pub fn time_derivative(&self, k: usize) -> &[(usize, f64)] {
+        &self.derivatives[k]
+    }
+
+    /// Adds `factor` ∫ ψ s̄ over the cell to a load, with s at the slab's first time, and ψ at its first or its `last`.
+    pub fn add_end_term(
+        &self,
+        psi: &[Complex64],
+        last: bool,
+        factor: Complex64,
+        load: &mut [Complex64],
+        scratch: &mut Scratch,
+    ) {
+        let at_end = &mut scratch.vector;
+        at_end.clear();
+        at_end.resize(self.modes.count(), Complex64::ZERO);
+        for (k, of_trial) in self.ends[usize::from(last)].iter().enumerate() {
+            at_end.iter_mut().zip(&psi[self.block(k)]).for_each(|(sum, c)| *sum += of_trial * c);
+        }
+        for (k, of_test) in self.ends[0].iter().enumerate() {
+            let factor = factor * of_test.conj();
+            load[self.block(k)].iter_mut().zip(&*at_end).for_each(|(sum, c)| *sum += factor * c);
+        }
     }
 
     pub fn tabulate(&self, points: &[Point], time: &TimeRule, derivatives: Derivatives<'_>) -> Vec<Tabulation> {
@@ -138,4 +161,13 @@ impl Modal {
             }
         }
     }
+}
+
+/// T₀ to Tₚ at the time s, which runs from −1 to 1 over the slab.
+fn time_factors(p: usize, s: f64) -> Vec<Complex64> {
+    let mut legendre = vec![1.0, s];
+    for k in 1..p {
+        legendre.push(((2 * k + 1) as f64 * s * legendre[k] - k as f64 * legendre[k - 1]) / (k + 1) as f64);
+    }
+    (0..=p).map(|k| Complex64::I.powu(k as u32) * ((2 * k + 1) as f64).sqrt() * legendre[k]).collect()
 }

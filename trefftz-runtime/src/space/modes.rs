@@ -12,6 +12,7 @@ use num_complex::Complex64;
 
 use super::monomials::compositions;
 use super::split_matrix::{SplitMatrix, product};
+use super::table::Table;
 use crate::error::Result;
 use crate::mesh::Geometry;
 use crate::point::Point;
@@ -86,6 +87,14 @@ impl Modes {
             sum += product(derivative.as_ref(), derivative.as_ref());
         }
         sum
+    }
+
+    /// The coefficients of the functions that a `table` holds at the points of a rule, and at a single time.
+    pub fn coefficients(&self, rule: &Rule, table: &Table) -> Table {
+        let parts = MatRef::from_column_major_slice(&table.data, table.points, 2 * table.functions);
+        let coefficients = inner_products(self.values(&rule.points).as_ref(), parts, &rule.weights);
+        let data = (0..coefficients.ncols()).flat_map(|j| coefficients.col_as_slice(j)).copied().collect();
+        Table { points: self.count(), functions: table.functions, data }
     }
 
     /// ∫ f φᵢ φⱼ, from the values of f on a rule that may be too large to tabulate at once.

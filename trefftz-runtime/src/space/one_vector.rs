@@ -33,7 +33,7 @@ pub(super) fn parts_mut(pairs: &mut Mat<f64>, k: usize) -> Parts<&mut [f64]> {
 }
 
 #[inline(always)]
-pub(super) fn column(matrix: MatRef<'_, f64>, j: usize) -> &[f64] {
+fn column(matrix: MatRef<'_, f64>, j: usize) -> &[f64] {
     matrix.col(j).try_as_col_major().expect("the matrix is stored by columns").as_slice()
 }
 

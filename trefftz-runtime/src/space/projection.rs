@@ -2,13 +2,12 @@
 //!
 //! It is a null space, which QR factorisations give in an orthonormal basis. At V = 0 it is the paper's space.
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 use num_complex::Complex64;
 
 use super::modal::Modal;
 use super::null_space;
-use super::one_vector::column;
-use super::split_matrix::{SplitMatrix, product};
+use super::split_matrix::{Operation, Scratch, SplitMatrix, product};
 use crate::quadrature::TimeRule;
 
 /// The test functions of a cell whose projected space is complex. On the other cells the two agree.
@@ -71,27 +70,46 @@ impl Projection {
         Self { basis, volume, iterated }
     }
 
-    /// The coefficients of Sψ, for ψ with coefficients `pairs`. Only for a cell that is iterated on.
-    pub fn apply_operator(&self, modal: &Modal, pairs: MatRef<'_, f64>) -> Option<Mat<f64>> {
-        let spatial = &self.iterated.as_ref()?.spatial;
-        let mut out = Mat::zeros(modal.count(), pairs.ncols());
+    /// Adds Sψ to `sum`: in P⁻ alone, or in `all` of P. It does nothing on a cell that is not iterated on.
+    pub fn add_operator(
+        &self,
+        modal: &Modal,
+        psi: &[Complex64],
+        all: bool,
+        sum: &mut [Complex64],
+        scratch: &mut Scratch,
+    ) {
+        let Some(Iterated { spatial, .. }) = &self.iterated else { return };
         for k in 0..=modal.order() {
-            let coefficients = pairs.get(modal.block(k), ..);
-            out.get_mut(modal.block(k), ..).copy_from(spatial.leading_block_times(coefficients));
-            for (m, factor) in modal.time_derivative(k) {
-                for j in 0..pairs.ncols() {
-                    let sums = &mut out.col_as_slice_mut(j)[modal.block(m)];
-                    sums.iter_mut().zip(column(coefficients, j)).for_each(|(sum, c)| *sum += factor * c);
-                }
+            let block = modal.block(k);
+            let rows = if all { block.len() } else { modal.lower_count(k) };
+            spatial.add_product(
+                &mut sum[block.start..][..rows],
+                Operation::Plain,
+                psi[block.clone()].iter().copied(),
+                scratch,
+            );
+            for &(m, factor) in modal.time_derivative(k) {
+                sum[modal.block(m)].iter_mut().zip(&psi[block.clone()]).for_each(|(sum, c)| *sum += factor * c);
             }
         }
-        Some(out)
     }
 
-    /// A particular solution u of Su = f in P⁻, for f with coefficients `pairs`. Only for a cell that is iterated on.
-    pub fn particular_solution(&self, pairs: MatRef<'_, f64>) -> Option<Mat<f64>> {
-        let Iterated { right_inverse, lower, .. } = self.iterated.as_ref()?;
-        Some(right_inverse.times(Mat::from_fn(lower.len(), pairs.ncols(), |i, j| pairs[(lower[i], j)]).as_ref()))
+    /// Adds the least u to `sum` for which S(ψ + u) agrees with f in P⁻.
+    pub fn add_particular_solution(
+        &self,
+        modal: &Modal,
+        [psi, f]: [&[Complex64]; 2],
+        sum: &mut [Complex64],
+        scratch: &mut Scratch,
+    ) {
+        let Some(Iterated { right_inverse, lower, .. }) = &self.iterated else { return };
+        let mut image = std::mem::take(&mut scratch.vector);
+        image.clear();
+        image.resize(psi.len(), Complex64::ZERO);
+        self.add_operator(modal, psi, false, &mut image, scratch);
+        right_inverse.add_product(sum, Operation::Plain, lower.iter().map(|&i| f[i] - image[i]), scratch);
+        scratch.vector = image;
     }
 }
 
@@ -106,7 +124,7 @@ fn steady_equations(modal: &Modal, spatial: &SplitMatrix, k: usize) -> SplitMatr
     };
     let mut equations = SplitMatrix { re: of_part(&spatial.re), im: spatial.im.as_ref().map(of_part) };
     for later in k + 1..=modal.order() {
-        for (_, factor) in modal.time_derivative(later).filter(|&(m, _)| m == k) {
+        for &(_, factor) in modal.time_derivative(later).iter().filter(|&&(m, _)| m == k) {
             for (row, column) in modal.block(later).enumerate() {
                 equations.re[(row, column - block.start)] = factor;
             }
@@ -164,7 +182,7 @@ fn changing_operator(modal: &Modal, spatial: &[SplitMatrix]) -> SplitMatrix {
     }
     let [mut re, im] = sums;
     for k in 0..=modal.order() {
-        for (m, factor) in modal.time_derivative(k) {
+        for &(m, factor) in modal.time_derivative(k) {
             for (row, column) in modal.block(m).zip(modal.block(k)) {
                 re[(row, column)] += factor;
             }

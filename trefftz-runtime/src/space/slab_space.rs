@@ -7,6 +7,7 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::cellwise::for_each_cell;
 use super::derivatives::Derivatives;
 use super::element::{Element, Role};
 use super::modal::Modal;
@@ -102,6 +103,35 @@ impl SlabSpace {
     /// The unknowns of all ranks.
     pub fn all_unknowns(&self) -> usize {
         self.unknowns_per_cell * self.mesh.cells.len()
+    }
+
+    /// On the owned modal cells, adds `factor` ∫ ψ s̄ to a load, with s at the slab's first time, and ψ at its first or its `last`.
+    pub fn add_modal_end_term(&self, psi: &[Complex64], last: bool, factor: Complex64, load: &mut [Complex64]) {
+        if !self.roles.contains(&Role::Modal) {
+            return;
+        }
+        for_each_cell(&self.partition.owned, &self.offsets, load, |cell, load, scratch| {
+            if let Some(modal) = self.element(cell).modal() {
+                modal.add_end_term(&psi[self.range(cell)], last, factor, load, scratch);
+            }
+        });
+    }
+
+    /// The highest V′ that a modal cell feels. ψ falls there a hundred times faster than its polynomials can,
+    /// so a higher one would change nothing but the rounding errors.
+    pub fn ceiling(&self, cell: usize) -> f64 {
+        let record = &self.mesh.cells[self.standard(cell)];
+        let width = record.measure / record.diameter.powi(self.mesh.dim as i32 - 1);
+        (100.0 * (self.degrees[0] + 1).pow(2) as f64 / width).powi(2)
+    }
+
+    /// Values of V′ as a cell feels them.
+    pub fn felt(&self, cell: usize, mut values: Vec<Complex64>) -> Vec<Complex64> {
+        if self.role(cell) == Role::Modal {
+            let ceiling = self.ceiling(cell);
+            values.iter_mut().for_each(|v| v.re = v.re.min(ceiling));
+        }
+        values
     }
 
     /// Fills the ghosts of vectors of coefficients.

@@ -1,6 +1,6 @@
 //! Complex matrices whose real and imaginary parts are kept apart, so that a real one costs a quarter.
 //!
-//! They act on *pairs*: real matrices with two columns for each complex vector, its real and its imaginary part.
+//! Real matrices act on *pairs*: real matrices with two columns for each complex vector, its real and its imaginary part.
 
 use std::ops::Range;
 
@@ -45,6 +45,21 @@ pub(crate) fn add_pairs(sum: &mut [Complex64], pairs: &Mat<f64>, k: usize) {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Plain,
+    Transpose,
+    Adjoint,
+}
+
+/// Room for the work on one cell after another.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    parts: Vec<f64>,
+    /// For the caller's own use.
+    pub vector: Vec<Complex64>,
+}
+
 #[derive(Clone)]
 pub(crate) struct SplitMatrix {
     pub re: Mat<f64>,
@@ -77,22 +92,35 @@ impl SplitMatrix {
         Self { re: self.re.transpose().to_owned(), im: self.im.as_ref().map(|im| -im.transpose()) }
     }
 
-    /// The product with `pairs`.
-    pub fn times(&self, pairs: MatRef<'_, f64>) -> Mat<f64> {
-        let of = |part: &Mat<f64>| times_pairs(part.as_ref(), false, pairs);
-        add_times_i(of(&self.re), self.im.as_ref().map(of), 1.0)
-    }
-
-    /// The product of the leading square block that fits `pairs`.
-    pub fn leading_block_times(&self, pairs: MatRef<'_, f64>) -> Mat<f64> {
-        let of = |part: &Mat<f64>| times_pairs(part.get(..pairs.nrows(), ..pairs.nrows()), false, pairs);
-        add_times_i(of(&self.re), self.im.as_ref().map(of), 1.0)
-    }
-
-    /// The product of the transpose with `pairs`, or with `conjugate` that of the adjoint.
-    pub fn transpose_times(&self, pairs: MatRef<'_, f64>, conjugate: bool) -> Mat<f64> {
-        let of = |part: &Mat<f64>| times_pairs(part.as_ref(), true, pairs);
-        add_times_i(of(&self.re), self.im.as_ref().map(of), if conjugate { -1.0 } else { 1.0 })
+    /// y += `operation`(A) x, where A is the leading block that fits the two vectors.
+    pub fn add_product(
+        &self,
+        y: &mut [Complex64],
+        operation: Operation,
+        x: impl ExactSizeIterator<Item = Complex64>,
+        scratch: &mut Scratch,
+    ) {
+        let length = x.len();
+        scratch.parts.resize(2 * (length + y.len()), 0.0);
+        let (of_x, of_y) = scratch.parts.split_at_mut(2 * length);
+        let (x_re, x_im) = of_x.split_at_mut(length);
+        for ((re, im), x) in x_re.iter_mut().zip(x_im.iter_mut()).zip(x) {
+            *re = x.re;
+            *im = x.im;
+        }
+        let of_imaginary = if operation == Operation::Adjoint { -Complex64::I } else { Complex64::I };
+        for (part, factor) in self.parts().zip([Complex64::ONE, of_imaginary]) {
+            of_y.fill(0.0);
+            let (y_re, y_im) = of_y.split_at_mut(y.len());
+            if operation == Operation::Plain {
+                add_product([y_re, y_im], part.get(..y.len(), ..length), [x_re, x_im]);
+            } else {
+                add_transposed_product([y_re, y_im], part.get(..length, ..y.len()), [x_re, x_im]);
+            }
+            for ((y, &re), &im) in y.iter_mut().zip(&*y_re).zip(&*y_im) {
+                *y += factor * Complex64::new(re, im);
+            }
+        }
     }
 
     /// Σ factor · matrix.
@@ -115,14 +143,4 @@ impl SplitMatrix {
         }
         block
     }
-}
-
-/// The pairs of `sum` + `sign` · i · `more`.
-fn add_times_i(mut sum: Mat<f64>, more: Option<Mat<f64>>, sign: f64) -> Mat<f64> {
-    let Some(more) = more else { return sum };
-    for j in 0..sum.ncols() {
-        let factor = if j % 2 == 0 { -sign } else { sign };
-        sum.col_as_slice_mut(j).iter_mut().zip(more.col_as_slice(j ^ 1)).for_each(|(sum, x)| *sum += factor * x);
-    }
-    sum
 }

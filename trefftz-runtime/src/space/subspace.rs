@@ -7,18 +7,18 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::adaptive::adaptive_rule;
 use super::builder::SpaceBuilder;
+use super::cellwise::for_each_cell;
 use super::element::Role;
-use super::modal::Modal;
 use super::modes::weighted_products;
 use super::projection::{Projection, Tests};
 use super::slab_space::SlabSpace;
-use super::split_matrix::{SplitMatrix, add_pairs, to_pairs};
+use super::split_matrix::{Operation, SplitMatrix};
 use super::splitting::{CellPotential, SubspaceLayout};
 use crate::error::Result;
 use crate::lists::Classes;
@@ -74,7 +74,7 @@ impl Subspace {
             let modes = modal.modes.values(&rule.points);
             let shape = Shape { half_laplacian: 0.5 * modal.modes.laplacian(&rule, &modes), rule, modes };
             let on_class = |&class: &u32| {
-                (class, self.projection_on(builder, modal, &shape, self.classes.first(class as usize), t))
+                (class, self.projection_on(builder, space, &shape, self.classes.first(class as usize), t))
             };
             by_shape.members[group].par_iter().with_max_len(1).map(on_class).collect::<Vec<_>>()
         };
@@ -96,13 +96,16 @@ impl Subspace {
     fn projection_on(
         &self,
         builder: &SpaceBuilder,
-        modal: &Modal,
+        space: &SlabSpace,
         shape: &Shape,
         cell: usize,
         t: f64,
     ) -> Result<(Projection, Option<Rule>)> {
         let potential = &builder.potential;
         let times = if potential.is_steady_on(cell) { &self.layout.times[..1] } else { &self.layout.times };
+        let modal = space.modal(cell);
+        let sample =
+            |rule: &Rule, t: f64| potential.scaled(cell, &rule.points, t).map(|values| space.felt(cell, values));
         let mut own_rule = None;
         let mut matrices = Vec::new();
         match self.layout.potentials[cell] {
@@ -110,8 +113,7 @@ impl Subspace {
                 matrices.push(SplitMatrix::real(Mat::zeros(modal.modes.count(), modal.modes.count())))
             }
             CellPotential::Smooth(_) => {
-                let mut by_time =
-                    times.iter().map(|&t| potential.scaled(cell, &shape.rule.points, t)).collect::<Result<Vec<_>>>()?;
+                let mut by_time = times.iter().map(|&t| sample(&shape.rule, t)).collect::<Result<Vec<_>>>()?;
                 if by_time.iter().all(|values| *values == by_time[0]) {
                     by_time.truncate(1);
                 }
@@ -121,7 +123,7 @@ impl Subspace {
             CellPotential::Rough(_) => {
                 let rule = adaptive_rule(potential, cell, builder.potential_degree(), t)?.rule;
                 for &t in times {
-                    matrices.push(modal.modes.weighted_products(&rule, &potential.scaled(cell, &rule.points, t)?));
+                    matrices.push(modal.modes.weighted_products(&rule, &sample(&rule, t)?));
                 }
                 own_rule = Some(rule);
             }
@@ -156,61 +158,67 @@ impl Subspace {
         if self.is_whole(space) {
             return load.into();
         }
-        let conjugate = self.layout.tests == Tests::Galerkin;
-        self.map(&self.owned, load, [&space.offsets, &self.offsets], |cell, pairs| match self.projection(cell) {
-            Some(projection) => Some(projection.basis.transpose_times(pairs, conjugate)),
-            None => Some(pairs.to_owned()),
-        })
-        .into()
+        let operation = if self.layout.tests == Tests::Galerkin { Operation::Adjoint } else { Operation::Transpose };
+        let mut restricted = zeros(self.offsets[self.offsets.len() - 1]);
+        for_each_cell(&space.partition.owned, &self.offsets, &mut restricted, |cell, out, scratch| {
+            let load = &load[space.range(cell)];
+            match self.projection(cell) {
+                Some(projection) => projection.basis.add_product(out, operation, load.iter().copied(), scratch),
+                None => out[..load.len()].copy_from_slice(load),
+            }
+        });
+        restricted.into()
     }
 
     /// The coefficients of the function that has these unknowns, ghosts included.
     pub fn expand(&self, space: &SlabSpace, unknowns: Arc<Vec<Complex64>>) -> Arc<Vec<Complex64>> {
-        if self.is_whole(space) { unknowns } else { self.expand_on(&self.classes, space, &unknowns).into() }
+        if self.is_whole(space) {
+            return unknowns;
+        }
+        let mut coefficients = zeros(space.size());
+        self.add_expansion(space, &space.partition.held, &unknowns, &mut coefficients);
+        coefficients.into()
     }
 
-    /// The same on some cells alone.
-    pub fn expand_on(&self, cells: &Classes, space: &SlabSpace, unknowns: &[Complex64]) -> Vec<Complex64> {
-        self.map(cells, unknowns, [&self.offsets, &space.offsets], |cell, pairs| match self.projection(cell) {
-            Some(projection) => Some(projection.basis.times(pairs)),
-            None => Some(pairs.to_owned()),
-        })
+    /// Adds those coefficients to `sum` on some sorted `cells`.
+    pub fn add_expansion(&self, space: &SlabSpace, cells: &[u32], unknowns: &[Complex64], sum: &mut [Complex64]) {
+        for_each_cell(cells, &space.offsets, sum, |cell, sum, scratch| {
+            let unknowns = unknowns[self.offsets[cell]..self.offsets[cell + 1]].iter().copied();
+            match self.projection(cell) {
+                Some(projection) => projection.basis.add_product(sum, Operation::Plain, unknowns, scratch),
+                None => sum.iter_mut().zip(unknowns).for_each(|(sum, c)| *sum += c),
+            }
+        });
     }
 
     /// The coefficients of S₀ψ on the owned modal cells. It is zero on the others.
     pub fn apply_operator(&self, space: &SlabSpace, psi: &[Complex64]) -> Vec<Complex64> {
-        self.map(&self.owned, psi, [&space.offsets; 2], |cell, pairs| {
-            self.projection(cell)?.apply_operator(space.modal(cell), pairs)
-        })
-    }
-
-    /// On each owned modal cell, the least u for which S₀u agrees with `f` in P⁻.
-    pub fn particular_solution(&self, space: &SlabSpace, f: &[Complex64]) -> Vec<Complex64> {
-        self.map(&self.owned, f, [&space.offsets; 2], |cell, pairs| self.projection(cell)?.particular_solution(pairs))
-    }
-
-    /// Applies `f(first cell, pairs)` to batches of `cells`, from a vector with the offsets `from` to one with `to`.
-    fn map(
-        &self,
-        cells: &Classes,
-        vector: &[Complex64],
-        [from, to]: [&[usize]; 2],
-        f: impl Fn(usize, MatRef<'_, f64>) -> Option<Mat<f64>> + Sync,
-    ) -> Vec<Complex64> {
-        let on_batch = |cells: &&[u32]| {
-            let first = cells[0] as usize;
-            let parts = cells.iter().map(|&cell| &vector[from[cell as usize]..from[cell as usize + 1]]);
-            f(first, to_pairs(from[first + 1] - from[first], parts).as_ref())
-        };
-        let batches = cells.batches();
-        let images: Vec<_> = batches.par_iter().map(on_batch).collect();
-        let mut out = vec![Complex64::ZERO; to[to.len() - 1]];
-        for (cells, image) in batches.into_iter().zip(images) {
-            let Some(image) = image else { continue };
-            for (k, &cell) in cells.iter().enumerate() {
-                add_pairs(&mut out[to[cell as usize]..to[cell as usize + 1]], &image, k);
+        let mut image = zeros(psi.len());
+        for_each_cell(&space.partition.owned, &space.offsets, &mut image, |cell, image, scratch| {
+            if let Some(projection) = self.projection(cell) {
+                projection.add_operator(space.modal(cell), &psi[space.range(cell)], true, image, scratch);
             }
-        }
-        out
+        });
+        image
     }
+
+    /// On each owned modal cell, the least u for which S₀(ψ + u) agrees with `f` in P⁻.
+    pub fn particular_solution(&self, space: &SlabSpace, psi: &[Complex64], f: &[Complex64]) -> Vec<Complex64> {
+        let mut u = zeros(psi.len());
+        for_each_cell(&space.partition.owned, &space.offsets, &mut u, |cell, u, scratch| {
+            if let Some(projection) = self.projection(cell) {
+                projection.add_particular_solution(
+                    space.modal(cell),
+                    [psi, f].map(|all| &all[space.range(cell)]),
+                    u,
+                    scratch,
+                );
+            }
+        });
+        u
+    }
+}
+
+fn zeros(length: usize) -> Vec<Complex64> {
+    vec![Complex64::ZERO; length]
 }

@@ -46,7 +46,7 @@ impl Tabulation {
     /// The form that is faster to use many times: a small table takes a single product.
     pub fn for_reuse(self) -> Self {
         match &self {
-            Self::Separable(separable) if separable.places() * separable.time.nrows() * separable.count() <= 8192 => {
+            Self::Separable(separable) if separable.places() * separable.time.nrows() * separable.count() <= 2048 => {
                 Self::Dense(self.into_table())
             }
             _ => self,
