@@ -18,7 +18,7 @@ END = 4 * np.pi / OMEGA
 WIDTH, HEIGHT = 30.0, 2 * 16 / 30
 
 
-def run(points: int = 400, steps: int = 11000) -> dict[str, object]:
+def run(points: int = 512, steps: int = 47000) -> dict[str, object]:
     x = 2 * HALF * (np.arange(points) / points - 0.5)
     dt = END / steps
     start = time.perf_counter()

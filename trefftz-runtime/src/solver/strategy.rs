@@ -118,7 +118,7 @@ impl Choice<'_> {
             + substitutions * costs.substitution_seconds(&self.ordering);
         let iterations = match costs.rounds {
             // Each round starts the iterations anew.
-            Some(_) => 2.0 * costs.steps * costs.iterations,
+            Some(_) => 3.0 * costs.steps * costs.iterations,
             // The first slabs have no history to start from, and count twice.
             None => (costs.steps + costs.steps.min(8.0)) * costs.iterations + costs.steps * OVERHEAD,
         };
