@@ -143,3 +143,14 @@ fn runs_with_potentials_stopped_in_format_1() {
         }
     }
 }
+
+#[test]
+fn a_run_stopped_in_format_2() {
+    let bench = stored_run("stopped-2");
+    bench.run(&["--resume"]).ends(0, &[]);
+    for column in ["t", "norm", "energy", "mean_x", "mean_px", "error_indicator"] {
+        let (resumed, unbroken) = (bench.column(column), bench.column_of("unbroken.csv", column));
+        assert_eq!(resumed.len(), unbroken.len());
+        resumed.into_iter().zip(unbroken).for_each(|(got, wanted)| assert_near(got, wanted, 1e-8));
+    }
+}
