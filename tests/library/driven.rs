@@ -76,6 +76,26 @@ fn a_singularity_whose_strength_changes() {
     assert!(error < 1e-3, "{error:e}");
 }
 
+/// The pulse is so weak that ψ only turns, by the integral of the mean of V.
+#[test]
+fn a_singular_pulse_is_integrated_whenever_it_comes() {
+    let envelope = |t: f64| (-200.0 * (t - 0.6).powi(2)).exp();
+    let pulse = move |[x]: [f64; 1], t: f64| -1e-4 * envelope(t) / (x - 0.41).abs().sqrt() + 1e-9 * t;
+    let problem = Problem::new(
+        Mesh::grid([[0.0, 1.0]], [2]).unwrap(),
+        TimeGrid::even(0.0, 1.0, 40).unwrap(),
+        Field::constant(1.0),
+    );
+    let problem = problem.default_boundary(Boundary::neumann(Field::zero())).potential(pulse);
+    let solution = Solver::new(&problem, line(5)).solve().unwrap();
+    let mean = -2e-4 * (0.41f64.sqrt() + 0.59f64.sqrt());
+    let phase = solution.slab_at(1.0).autocorrelation(1.0).unwrap().arg();
+    assert_close(-phase, mean * (PI / 200.0).sqrt(), 1e-4);
+    for t in [0.55, 0.6] {
+        assert_close(solution.slab_at(t).observables(t).unwrap().potential_energy, mean * envelope(t), 1e-4);
+    }
+}
+
 #[test]
 fn a_march_with_every_kind_of_potential_continues_exactly() {
     let potential =

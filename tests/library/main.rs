@@ -26,3 +26,4 @@ mod spaces;
 mod support;
 mod taylor;
 mod topology;
+mod walls;

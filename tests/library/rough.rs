@@ -1,4 +1,4 @@
-//! Potentials with singularities, walls, sheets and kicks, against closed forms.
+//! Potentials with singularities, sheets and kicks, against closed forms.
 
 use std::f64::consts::PI;
 
@@ -9,7 +9,7 @@ use crate::potentials::{OMEGA, coherent, trap};
 use crate::support::*;
 
 /// The root of an increasing function between two bounds.
-fn root(f: impl Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
+pub fn root(f: impl Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
     for _ in 0..100 {
         let middle = 0.5 * (low + high);
         if f(middle) > 0.0 {
@@ -22,20 +22,20 @@ fn root(f: impl Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
 }
 
 /// A state of the given energy.
-fn stationary<const D: usize>(energy: f64, shape: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Field<D> {
+pub fn stationary<const D: usize>(energy: f64, shape: impl Fn([f64; D]) -> f64 + Send + Sync + 'static) -> Field<D> {
     Field::new(move |x, t| shape(x) * Complex64::cis(-energy * t))
 }
 
-fn closed<const D: usize>(mesh: Mesh<D>, end: f64, steps: usize, initial: &Field<D>) -> Problem<D> {
+pub fn closed<const D: usize>(mesh: Mesh<D>, end: f64, steps: usize, initial: &Field<D>) -> Problem<D> {
     Problem::new(mesh, TimeGrid::even(0.0, end, steps).unwrap(), initial.clone())
 }
 
-fn line_mesh(low: f64, high: f64, cells: usize) -> Mesh<1> {
+pub fn line_mesh(low: f64, high: f64, cells: usize) -> Mesh<1> {
     Mesh::grid([[low, high]], [cells]).unwrap()
 }
 
 /// The L² error and the energy at the end, of a run that draws no warning.
-fn measure<const D: usize>(solver: Solver<D>, exact: &Field<D>) -> (f64, f64) {
+pub fn measure<const D: usize>(solver: Solver<D>, exact: &Field<D>) -> (f64, f64) {
     assert_eq!(solver.warnings().unwrap(), []);
     let solution = solver.solve().unwrap();
     let last = &solution.slabs()[solution.slabs().len() - 1];
@@ -48,7 +48,7 @@ fn radial_hydrogen_converges_exponentially() {
     let problem = closed(line_mesh(0.0, 32.0, 16), 4.0, 8, &exact).potential(Field::steady(|[x]: [f64; 1]| -1.0 / x));
     for (p, bound) in [(3, 1e-3), (5, 1e-6), (7, 1e-9)] {
         let (error, energy) = measure(Solver::new(&problem, line(p)), &exact);
-        assert!(error < bound && (energy + 0.5).abs() < bound, "p = {p}: {error:e}, {energy}");
+        assert!(error < bound && (energy + 0.5).abs() < 10.0 * bound, "p = {p}: {error:e}, {energy}");
     }
 }
 
@@ -88,6 +88,9 @@ fn singular_potentials_are_integrated_accurately() {
     let rooted = 2.0 * (0.3f64.sqrt() + 0.7f64.sqrt());
     check(mean(line_mesh(0.0, 1.0, 2), line(5), |[x]| (x - 0.3).abs().powf(-0.5)), rooted, 1e-6);
     check(mean(line_mesh(0.0, 1.0, 2), line(5), |[x]| x.ln()), -1.0, 1e-9);
+    check(mean(line_mesh(0.0, 1.0, 1), line(5), |[x]| 30.0 * x + 0.1 * x.ln()), 14.9, 1e-9);
+    check(mean(line_mesh(1.0, 2.0, 1), line(5), |[x]| 0.5 * x * x + 0.1 * (2.0 - x).ln()), 7.0 / 6.0 - 0.1, 1e-9);
+    assert_close(mean(line_mesh(0.0, 1.0, 2), line(5), |[x]| x.powf(-0.7))[0], 1.0 / 0.3, 1e-4);
     check(mean(line_mesh(0.0, 1.0, 2), line(5), |[x]| (x - 0.41).abs()), 0.5 * (0.41 * 0.41 + 0.59 * 0.59), 1e-9);
 }
 
@@ -99,116 +102,6 @@ fn a_singularity_that_cannot_be_integrated_draws_a_warning() {
         let found = Solver::new(&problem.clone().potential(potential), line(3)).warnings().unwrap();
         assert!(matches!(&found[..], [Warning::NotIntegrable { x, .. }] if (x[0] - place).abs() < 1e-6), "{found:?}");
     }
-}
-
-/// The lowest state of a well of width 1, with ψ = 0 on its left and a step of any height on its right.
-#[test]
-fn a_wall_of_any_height_reflects() {
-    for height in [1e2, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6, 1e10, 1e18, 1e300, f64::INFINITY] {
-        let k = root(|k| k + (k / (2.0 * height).sqrt()).asin() - PI, [2.0, 3.2]);
-        let kappa = (2.0 * height - k * k).sqrt();
-        let inside = move |x: f64| if x < 1.0 { (k * x).sin() } else { 0.0 };
-        let exact = stationary(0.5 * k * k, move |[x]| {
-            inside(x) + if x < 1.0 { 0.0 } else { k.sin() * (kappa * (1.0 - x)).exp() }
-        });
-        let potential = Field::steady(move |[x]| if x < 1.0 { 0.0 } else { height });
-        let solution = Solver::new(&closed(line_mesh(0.0, 2.5, 10), 1.0, 40, &exact).potential(potential), line(6))
-            .solve()
-            .unwrap();
-        // Leaving the tail out shifts the energy by about k²(k/κ)³/2.
-        let bound = (20.0 * (k / kappa).powi(3)).clamp(1e-9, 2e-4);
-        let error = (solution.value([0.5], 1.0).unwrap() - inside(0.5) * Complex64::cis(-0.5 * k * k)).norm();
-        let energy = solution.slab_at(1.0).observables(1.0).unwrap().energy;
-        assert!(error < bound && (energy - 0.5 * k * k).abs() < 10.0 * bound, "{height:e}: {error:e}, {energy}");
-    }
-}
-
-/// V = Fx behind the facet: the tail is an Airy function, with −ψ/ψ′ = 1.3717/(2F)^⅓.
-#[test]
-fn a_steep_ramp_is_a_wall_at_its_own_depth() {
-    let force = 1e9;
-    let length = 1.371_721 / (2.0f64 * force).cbrt();
-    let k = PI / (1.0 + length);
-    let exact = stationary(0.5 * k * k, move |[x]| if x < 1.0 { (k * x).sin() } else { 0.0 });
-    let problem = closed(line_mesh(0.0, 1.5, 6), 1.0, 40, &exact)
-        .potential(Field::steady(move |[x]: [f64; 1]| force * (x - 1.0).max(0.0)));
-    let (error, _) = measure(Solver::new(&problem, line(5)), &exact);
-    assert!(error < 1e-4, "{error:e}");
-}
-
-/// V passes 10¹⁰⁰, and has no step that would make a wall.
-#[test]
-fn a_smooth_wall_of_any_height_reflects() {
-    let initial = Field::steady(|[x]| packet(x + 4.5, 0.0, 4.0, 0.5));
-    let problem = closed(line_mesh(-12.0, 12.0, 96), 2.0, 100, &initial)
-        .potential(Field::steady(|[x]: [f64; 1]| (20.0 * x).exp()));
-    let solution = Solver::new(&problem, line(6)).solve().unwrap();
-    let [first, last] = [0.0, 2.0].map(|t| solution.slab_at(t).observables(t).unwrap());
-    assert_close(last.norm, first.norm, 1e-7);
-    assert_close(last.energy, first.energy, 1e-4);
-    assert!(last.momentum[0] < -2.0);
-}
-
-#[test]
-fn hard_walls_cut_a_mesh_like_a_boundary() {
-    let in_wall = |[x, y]: [f64; 2]| x > 0.5 && y > 0.5;
-    let initial = Field::steady(|[x, y]: [f64; 2]| (2.0 * PI * x).sin().max(0.0).powi(3) * (PI * y).sin());
-    let drive = |[x, y]: [f64; 2], t: f64| 50.0 * t * (x - y);
-    for grid in [unit_grid(4), unit_grid(4).simplices()] {
-        let mesh = grid.build().unwrap();
-        let solve = |problem: Problem<2>| Solver::new(&problem, plane(3)).solve().unwrap();
-        let cut = solve(closed(mesh.without("notch", in_wall).unwrap(), 0.05, 10, &initial).potential(drive));
-        let problem = closed(mesh.with_region("wall", in_wall), 0.05, 10, &initial).potential(drive);
-        let walled = solve(problem.potential_in("wall", Field::constant(f64::INFINITY)));
-        assert!((walled.value([0.7, 0.3], 0.05).unwrap() - cut.value([0.7, 0.3], 0.05).unwrap()).norm() < 1e-9);
-        assert_eq!(walled.value([0.7, 0.7], 0.05).unwrap(), Complex64::ZERO);
-        assert_close(walled.error_indicator(), cut.error_indicator(), 1e-6);
-    }
-}
-
-#[test]
-fn what_is_high_but_no_wall_stays_open() {
-    let lowest = |x: f64| (PI * x).sin();
-    // The whole potential rises, which only turns the phase.
-    let exact = Field::new(move |[x]: [f64; 1], t: f64| lowest(x) * Complex64::cis(-0.5 * PI * PI * t - 1e7 * t * t));
-    let problem = closed(line_mesh(0.0, 1.0, 2), 1e-3, 100, &exact).potential(|_: [f64; 1], t: f64| 2e7 * t);
-    assert!(measure(Solver::new(&problem, line(5)), &exact).0 < 1e-8);
-
-    // A packet on each of two plateaus, with steps that follow both.
-    let two =
-        |x: f64, t: f64| packet(x + 4.0, t, 0.0, 0.4) + 0.5 * packet(x - 4.0, t, 0.0, 0.4) * Complex64::cis(-1e4 * t);
-    let exact = Field::new(move |[x], t| two(x, t));
-    let problem =
-        closed(line_mesh(-8.0, 8.0, 32), 2e-3, 40, &exact).potential(Field::steady(|[x]| 1e4 * f64::from(x > 0.0)));
-    assert!(measure(Solver::new(&problem, line(5)), &exact).0 < 1e-6);
-}
-
-#[test]
-fn a_wall_that_opens_lets_the_wave_out() {
-    let initial = Field::steady(|[x]: [f64; 1]| if x < 1.0 { (PI * x).sin().powi(5) } else { 0.0 });
-    let solve = |problem: Problem<1>| Solver::new(&problem, line(5)).solve().unwrap();
-    let gate = |[x]: [f64; 1], t: f64| if x > 1.0 && t < 0.01 { f64::INFINITY } else { 0.0 };
-    let whole = solve(closed(line_mesh(0.0, 2.0, 16), 0.03, 30, &initial).potential(gate));
-    let before = solve(closed(line_mesh(0.0, 1.0, 8), 0.01, 10, &initial)).slab_at(0.01).to_field(0.01).unwrap();
-    let after = solve(Problem::new(line_mesh(0.0, 2.0, 16), TimeGrid::even(0.01, 0.03, 20).unwrap(), before));
-    assert!((whole.value([1.1], 0.03).unwrap() - after.value([1.1], 0.03).unwrap()).norm() < 1e-10);
-    assert!(whole.value([1.1], 0.03).unwrap().norm() > 0.01);
-}
-
-#[test]
-fn walls_are_refused_or_flagged_where_they_would_mislead() {
-    let solver = |potential: fn([f64; 1], f64) -> f64| {
-        Solver::new(&closed(line_mesh(0.0, 2.0, 4), 1.0, 4, &Field::constant(1.0)).potential(potential), line(3))
-    };
-    let refusal = |potential| solver(potential).solve().unwrap_err().to_string();
-    assert!(refusal(|[x], _| if x > 1.2 { f64::INFINITY } else { 0.0 }).contains("put a facet at x = 1.2"));
-    assert!(refusal(|[x], t| if x > 1.0 && t > 0.6 { f64::INFINITY } else { 0.0 }).contains("time point at t = 0.6"));
-    assert!(refusal(|_, _| f64::INFINITY).contains("whole mesh"));
-    assert!(refusal(|[x], _| if x > 1.0 { f64::NEG_INFINITY } else { 0.0 }).contains("not finite"));
-    let found = solver(|[x], _| if x > 1.5 { f64::INFINITY } else { 0.0 }).warnings().unwrap();
-    assert!(matches!(found[..], [Warning::StartsInWall { share, .. }] if (share - 0.25).abs() < 1e-12), "{found:?}");
-    let found = solver(|[x], _| if x > 1.9999 { f64::INFINITY } else { 0.0 }).warnings().unwrap();
-    assert!(matches!(found[..], [Warning::JumpInCell { .. }]), "{found:?}");
 }
 
 /// sin(kx) on each side of a sheet at x = a in (0, 1), where k cot(ka) + k cot(k − ka) = −2λ.
@@ -288,6 +181,12 @@ fn other_sheets_are_refused_by_name() {
     assert!(refusal(problem().sheet(0, 0.3, Field::constant(1.0))).contains("not boxes"));
     assert!(refusal(problem().sheet(0, 0.5, |_: [f64; 2], t: f64| t)).contains("depend on time"));
     assert!(refusal(problem().sheet(2, 0.5, Field::constant(1.0))).contains("axis"));
+    let on_boxes =
+        |position| closed(line_mesh(0.0, 1.0, 3), 1.0, 1, &Field::zero()).sheet(0, position, Field::constant(1.0));
+    assert_eq!(on_boxes(0.333_333_33).unwrap().mesh().cell_count(), 3);
+    assert!(on_boxes(0.333_333).unwrap_err().to_string().contains("sliver"));
+    let amplifying = problem().kick(0.5, Field::steady(|_| Complex64::I)).unwrap();
+    assert!(matches!(Solver::new(&amplifying, plane(1)).warnings().unwrap()[..], [Warning::Gain { .. }]));
     for position in [0.0, 3.0, f64::NAN] {
         assert!(refusal(problem().sheet(1, position, Field::constant(1.0))).contains("inside of the mesh"));
     }

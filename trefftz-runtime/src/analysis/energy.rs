@@ -18,11 +18,12 @@ pub(super) struct HiddenEnergy {
 }
 
 impl HiddenEnergy {
-    pub fn new(state: &State, time: &TimeRule) -> Result<Self> {
+    pub fn new(state: &State, t: f64) -> Result<Self> {
+        let time = &state.instant(t)?;
         let form = &*state.form;
         let [sheets, tails] = form.space.total(&form.own_facets, |facets| Ok(on_facets(state, facets, time)))?;
         // A tail's energy is half kinetic and half potential.
-        Ok(Self { kinetic: 0.5 * tails, potential: 0.5 * tails + sheets + on_rough_cells(state, time)? })
+        Ok(Self { kinetic: 0.5 * tails, potential: 0.5 * tails + sheets + on_rough_cells(state, time, t)? })
     }
 }
 
@@ -43,7 +44,7 @@ fn on_facets(state: &State, facets: &[u32], time: &TimeRule) -> [f64; 2] {
         FacetKind::Sheet(strengths) => {
             let [near, far] = [false, true].map(traces);
             let width = form.space.mesh.width_across(Side::new(facet, false));
-            let density = |q: usize, k: usize| match strengths[q % strengths.len()] {
+            let density = |q: usize, k: usize| match strengths[q % strengths.len()].re {
                 // On a strong sheet ψ is mostly error, and ⟦∂ₙψ⟧ = −2λψ tells it better.
                 lambda if lambda.abs() * width > 1e2 => 0.25 * (near[1][(q, k)] + far[1][(q, k)]).norm_sqr() / lambda,
                 lambda => 0.25 * lambda * (near[0][(q, k)] + far[0][(q, k)]).norm_sqr(),
@@ -52,22 +53,27 @@ fn on_facets(state: &State, facets: &[u32], time: &TimeRule) -> [f64; 2] {
         }
         FacetKind::BeforeWall { open, lengths } => {
             let flux = &traces(open.is_outer())[1];
-            [0.0, integral(&|q, k| 0.5 * lengths[q % lengths.len()] * flux[(q, k)].norm_sqr())]
+            [0.0, integral(&|q, k| 0.5 * lengths[q % lengths.len()].re * flux[(q, k)].norm_sqr())]
         }
         _ => [0.0; 2],
     }
 }
 
 /// What the usual rule misses of ∫ Re V′ |ψ|² where V is rough.
-fn on_rough_cells(state: &State, time: &TimeRule) -> Result<f64> {
+fn on_rough_cells(state: &State, time: &TimeRule, t: f64) -> Result<f64> {
     let form = &*state.form;
     let team = &form.space.partition.team;
     // Not `get_or_init` around parallel work: a thread that waits within it could be handed a task that asks again.
     if team.any(form.rough_corrections.get().is_none()) {
-        let _ = form.rough_corrections.set(corrections(form)?);
+        let _ = form.rough_corrections.set(corrections(form, true, t)?);
+    }
+    let mut changing = BTreeMap::new();
+    if !form.potential.is_steady() {
+        // A hard wall of the next slab may stand at this one's end.
+        changing = corrections(form, false, t).or_else(|_| corrections(form, false, state.middle()))?;
     }
     let mut sum = 0.0;
-    for (&cell, correction) in form.rough_corrections.get().into_iter().flatten() {
+    for (&cell, correction) in form.rough_corrections.get().into_iter().flatten().chain(&changing) {
         let pairs = form.space.pairs(&state.coefficients, &[cell]);
         let psi = form.space.modal(cell as usize).at(time).sample(pairs.as_ref(), time);
         for j in 0..correction.ncols() {
@@ -78,12 +84,12 @@ fn on_rough_cells(state: &State, time: &TimeRule) -> Result<f64> {
     Ok(team.sum(sum))
 }
 
-/// For each owned cell on which V is rough: the matrix of Re V′ on its own rule, less that on the usual one.
-fn corrections(form: &Form) -> Result<BTreeMap<u32, Mat<f64>>> {
+/// For each owned cell on which V is rough at time `t`, and is `steady` or not: the matrix of Re V′ on its own
+/// rule, less that on the usual one.
+fn corrections(form: &Form, steady: bool, t: f64) -> Result<BTreeMap<u32, Mat<f64>>> {
     let space = &form.space;
     let potential = &form.potential;
     let degree = Integrand::Potential.degree(space.degrees[0]);
-    let t = form.reference_time;
     let on_batch = |cells: &[u32]| {
         let test = RoughnessTest::new(potential, space.standard(cells[0] as usize), degree);
         let mut found = Vec::new();
@@ -93,7 +99,7 @@ fn corrections(form: &Form) -> Result<BTreeMap<u32, Mat<f64>>> {
                 let modes = &space.modal(cell as usize).modes;
                 let rule = adaptive_rule(potential, cell as usize, degree, t)?.rule;
                 let values = potential.scaled(cell as usize, &rule.points, t)?;
-                let accurate = modes.weighted_products(&rule, &space.felt(cell as usize, values));
+                let accurate = modes.weighted_products(&rule, &space.felt_on(cell as usize, &rule, values));
                 found.push((
                     cell,
                     accurate.re - modes.weighted_products(&test.rule, &space.felt(cell as usize, usual)).re,
@@ -102,8 +108,9 @@ fn corrections(form: &Form) -> Result<BTreeMap<u32, Mat<f64>>> {
         }
         Ok(found)
     };
-    let mut batches = space.owned.batches();
-    batches.retain(|cells| space.role(cells[0] as usize) == Role::Modal);
-    let found: Vec<Result<Vec<_>>> = batches.into_par_iter().map(on_batch).collect();
+    let is_wanted =
+        |&cell: &u32| space.role(cell as usize) == Role::Modal && potential.is_steady_on(cell as usize) == steady;
+    let cells = space.owned.among(space.partition.owned.iter().copied().filter(is_wanted));
+    let found: Vec<Result<Vec<_>>> = cells.batches().into_par_iter().map(on_batch).collect();
     Ok(space.partition.team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten().collect())
 }

@@ -39,7 +39,7 @@ impl<const D: usize> Slab<D> {
         let state = &self.0.state;
         let potential = &state.form.potential;
         let moments = Moments::new(state, t)?;
-        let hidden = HiddenEnergy::new(state, &state.instant(t)?)?;
+        let hidden = HiddenEnergy::new(state, t)?;
         let hbar = potential.problem.hbar();
         let variance = |mean: f64, square: f64| (square - mean * mean).max(0.0);
         let mut kinetic_energy = 0.0;

@@ -90,14 +90,31 @@ impl<const D: usize> Solver<D> {
     /// A setting out of range, or an initial state or a potential that is not finite.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
         let plan = self.plan()?;
+        let kick = amplifying_kick(&plan);
         if plan.builder.potential.is_zero() {
-            return Ok(Vec::new());
+            return Ok(Vec::from_iter(kick));
         }
         let walls = Examined::new(&plan, 0, None)?.walls;
         let mut warnings = survey(&plan, &walls);
+        warnings.extend(kick);
         warnings.extend(starts_in_wall(&plan, &walls)?);
         Ok(warnings)
     }
+}
+
+/// Looks at the centre of each cell.
+fn amplifying_kick(plan: &Plan) -> Option<Warning> {
+    let mesh = &plan.problem.mesh;
+    let kicks = &plan.problem.potential.kicks;
+    if kicks.is_empty() {
+        return None;
+    }
+    let centres: Vec<Point> = (0..mesh.cells.len()).map(|cell| mesh.anchor(cell) + mesh.centroid(cell)).collect();
+    kicks.iter().find_map(|kick| {
+        let actions = kick.action.values("the kick in the potential", Point::ZERO, &centres, kick.time).ok()?;
+        let cell = actions.iter().position(|action| action.im > 1e-12 * plan.problem.hbar())?;
+        Some(Warning::Gain { x: mesh.coordinates_of(cell, mesh.centroid(cell)), t: kick.time })
+    })
 }
 
 fn starts_in_wall(plan: &Plan, walls: &[u32]) -> Result<Option<Warning>> {
@@ -206,9 +223,8 @@ fn examine(potential: &Potential, cell: usize, times: &[f64], integrates: bool) 
             finding.gain.get_or_insert_with(|| (place(points[k]), t));
         }
         if finding.jump.is_none() {
-            let line = (points, values);
-            let found = find_jump(line.clone(), harmless, sample);
-            finding.jump = found.filter(|(_, near)| !(integrates && is_singular(near, &line.1))).map(|(x, _)| place(x));
+            let found = find_jump((points, values), harmless, sample);
+            finding.jump = found.filter(|found| !(integrates && found.is_singular)).map(|found| place(found.place));
         }
     }
     finding
@@ -216,35 +232,38 @@ fn examine(potential: &Potential, cell: usize, times: &[f64], integrates: bool) 
 
 type Line = (Vec<Point>, Vec<Complex64>);
 
-/// Zooms in on the largest third difference. It shrinks at a smooth place or a kink, but not at a jump
-/// or a singularity. Returns the place, and the values around it.
-fn find_jump(
-    mut line: Line,
-    harmless: f64,
-    sample: impl Fn([Point; 2]) -> Option<Line>,
-) -> Option<(Point, Vec<Complex64>)> {
+/// A jump, or a singularity.
+struct Break {
+    place: Point,
+    is_singular: bool,
+}
+
+/// Zooms in on the largest third difference. It shrinks at a smooth place or a kink, but not at a jump or a singularity.
+fn find_jump(mut line: Line, harmless: f64, sample: impl Fn([Point; 2]) -> Option<Line>) -> Option<Break> {
     let floor = harmless.max(1e-9 * line.1.iter().map(|v| v.l1_norm()).fold(0.0, f64::max));
     let mut first = None;
+    // The least third difference at a few of the zooms.
+    let mut calmest = Vec::new();
+    let mut place = line.0[PARTS / 2];
     for zoom in 0..14 {
         let third = |v: &[Complex64]| (v[3] - v[0] - 3.0 * (v[2] - v[1])).l1_norm();
         let (k, size) = line.1.windows(4).map(third).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        place = line.0[k + 1];
         if size <= floor || size < 0.2 * *first.get_or_insert(size) {
             // What is sharp to a thousandth of the cell is as bad as a jump.
-            return (zoom > 3).then_some((line.0[k + 1], line.1));
+            if zoom <= 3 {
+                return None;
+            }
+            break;
         }
-        line = match sample([line.0[k], line.0[k + 3]]) {
-            Some(closer) => closer,
-            None => return Some((line.0[k + 1], line.1)),
-        };
+        if (1..=3).contains(&zoom) {
+            let beyond_rounding = |v: &[Complex64]| if third(v) > 1e-13 * v[0].l1_norm() { third(v) } else { 0.0 };
+            calmest.push(line.1.windows(4).map(beyond_rounding).fold(f64::INFINITY, f64::min));
+        }
+        let Some(closer) = sample([line.0[k], line.0[k + 3]]) else { break };
+        line = closer;
     }
-    Some((line.0[PARTS / 2], line.1))
-}
-
-/// Whether all values `near` a place lie far beyond those along the whole `ray`, bar its most extreme.
-/// At a jump, one side at least looks like the rest.
-fn is_singular(near: &[Complex64], ray: &[Complex64]) -> bool {
-    let mut sizes: Vec<f64> = ray.iter().map(|v| v.re + v.im).collect();
-    sizes.sort_by(f64::total_cmp);
-    let [low, high] = [sizes[1], sizes[PARTS - 1]];
-    near.iter().all(|v| !(2.0 * low - high..=2.0 * high - low).contains(&(v.re + v.im)))
+    // Beside a jump V is smooth, and each zoom divides those by 150. Beside a singularity it looks alike at every scale.
+    let looks_alike = |pair: &[f64]| (0.04..1e3).contains(&(pair[1] / pair[0]));
+    Some(Break { place, is_singular: calmest.len() == 3 && calmest.windows(2).all(looks_alike) })
 }

@@ -3,6 +3,7 @@
 mod apply;
 mod assemble;
 mod facet_blocks;
+mod facet_data;
 mod facet_terms;
 mod load;
 pub(crate) mod norm;

@@ -85,6 +85,8 @@ fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, t
     let mut found = Finding::default();
     let mut cells = Vec::new();
     let mut values = Vec::new();
+    // The places in the batch of the cells on which V₀ is smooth.
+    let mut smooth = Vec::new();
     for (k, &cell) in batch.cells.iter().enumerate() {
         let role = space.role(cell as usize);
         if role == Role::Wall || !space.partition.owns(cell) {
@@ -114,8 +116,19 @@ fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, t
             found.groups.push(group);
         } else {
             cells.push(cell);
+            if !subspace.rough_rules.contains_key(&cell) {
+                smooth.push(k);
+            }
             values.push(w);
         }
+    }
+    if !smooth.is_empty() {
+        let time = batch.by_time.len() / 2;
+        let samples: Vec<_> = smooth.into_iter().map(|k| (batch.cells[k], batch.values(time, k))).collect();
+        let standard = space.standard(batch.cells[0] as usize);
+        let test = RoughnessTest::new(&form.potential, standard, Integrand::Potential.degree(space.degrees[0]));
+        // A cell on which V has turned rough needs a rule of its own.
+        found.misfits |= test.is_any_very_rough(&form.potential, &samples, times[time])?;
     }
     if let Some(&cell) = cells.first() {
         found.groups.push(Group::new(cells, form.volume_tables(cell as usize), values));
@@ -134,7 +147,7 @@ fn on_rough_cell(form: &Form, subspace: &Subspace, cell: u32, times: &[f64]) -> 
     let sample = |times: &[f64]| {
         form.potential
             .without_absorbers(&[cell], &rule.points, times)
-            .map(|values| space.felt(cell as usize, values.concat()))
+            .map(|values| space.felt_on(cell as usize, rule, values.concat()))
     };
     let reference = sample(&[form.reference_time])?;
     let mut w = sample(times)?;

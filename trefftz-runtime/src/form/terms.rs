@@ -79,12 +79,17 @@ pub(crate) fn boundary(kind: BoundaryKind, Weights { alpha, beta }: Weights) -> 
     }
 }
 
-/// ½ (ψ + ε∂ₙψ) (iα (s̄ + ε∂ₙs̄) + ∂ₙs̄) before a high potential, in which ψ decays within a `length` ε.
-/// At ε = 0 it is the paper's Dirichlet term.
-pub(crate) fn decay(Weights { alpha, .. }: Weights, length: f64) -> Term {
-    // An attractive sheet before the wall can make ε long. The penalty on the flux then stays moderate.
-    let alpha = alpha / (1.0 + (alpha * length).powi(2));
-    Term::one_sided(real(1.0, length), [I * alpha, 1.0 + I * alpha * length], alpha)
+/// The term before a high potential, in which ψ decays within a `length` ε: its residual is ψ + ε∂ₙψ.
+///
+/// As on a sheet, the value and the flux are turned into each other. At ε = 0 it is the paper's Dirichlet
+/// term, and it becomes a Neumann one as ε grows. It is dissipative for Im ε ≥ 0.
+pub(crate) fn decay(Weights { alpha, .. }: Weights, length: Complex64) -> Term {
+    let scale = alpha.recip().max(length.im);
+    let cos = (length.norm() / scale).hypot(1.0).recip();
+    let sin = length / scale * cos;
+    let residual = [cos.into(), sin * scale];
+    let flux = [-sin.conj() / scale, cos.into()];
+    Term::one_sided(residual, [0, 1].map(|k| I * residual[k] / scale + flux[k]), scale.recip())
 }
 
 /// ∫ Sψ (s̄ + iμ conj(Ss)) over an element, from the products of Sψ with s and with Ss. The projected

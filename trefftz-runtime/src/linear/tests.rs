@@ -26,7 +26,8 @@ impl Case {
             Field::steady(|[x, y]| Complex64::new(-20.0 * ((x - 0.4).powi(2) + (y - 0.5).powi(2)), 5.0 * x).exp());
         let mut problem = Problem::new(mesh.clone(), TimeGrid::even(0.0, 0.005, 1).unwrap(), packet);
         if !symmetric {
-            problem = problem.potential(Field::steady(|_| Complex64::new(30.0, -20.0)));
+            // Gain takes the symmetry away; mild absorption does not.
+            problem = problem.potential(Field::steady(|_| Complex64::new(30.0, 20.0)));
         }
         let slab = Solver::new(&problem, trefftz_basis!(d = 2, p = 3)).slab_system(0).unwrap();
         assert_eq!(slab.matrix.symmetric, symmetric, "{name}");

@@ -8,7 +8,9 @@ use crate::error::{Error, Result};
 use crate::point::Point;
 
 /// A plane this close to a facet, relative to the cell, lies in it.
-const SLACK: f64 = 1e-9;
+const SLACK: f64 = 1e-7;
+/// A thinner part than this of a box would leave too few digits for the solve.
+const THINNEST: f64 = 3e-5;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plane {
@@ -67,6 +69,17 @@ impl Geometry {
                 "the delta sheet at {plane} crosses cells that are not boxes of a grid, which cannot be split; \
                  give the mesh facets all along that plane"
             )));
+        }
+        for cell in (0..self.cells.len()).filter(|&cell| crossed[cell]) {
+            let [low, high] = self.cell_bounds(cell).map(|corner| corner[plane.axis]);
+            if let Some(position) =
+                [low, high].into_iter().find(|end| (end - plane.position).abs() < THINNEST * (high - low))
+            {
+                return Err(Error::BadSetting(format!(
+                    "the delta sheet at {plane} would cut a sliver off the cells beside {}; put it there, or move those facets to it",
+                    Plane { position, ..plane }
+                )));
+            }
         }
         check_cell_count((self.cells.len() + count) as f64)?;
         let mut rebuild = Rebuild::new(self);

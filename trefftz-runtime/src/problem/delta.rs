@@ -15,8 +15,8 @@ impl<const D: usize> Problem<D> {
     /// λ must be real, and made with [`Field::steady`] or [`Field::constant`]. It may be infinite.
     ///
     /// # Errors
-    /// No such axis, a strength that may depend on time, or a plane that misses the inside of the
-    /// mesh or crosses cells that are not boxes.
+    /// No such axis, a strength that may depend on time, or a plane that misses the inside of the mesh,
+    /// crosses cells that are not boxes, or passes a facet at 10⁻⁷ to 3·10⁻⁵ of a box's width. A closer one lies in it.
     pub fn sheet(mut self, axis: usize, position: f64, strength: impl Into<Field<D>>) -> Result<Self> {
         check_index("axis", axis, D)?;
         let plane = Plane { axis, position };

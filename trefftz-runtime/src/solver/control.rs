@@ -123,7 +123,11 @@ impl Examined {
         let times = builder.times(index);
         let survey = Survey::new(builder, &times)?;
         let masses = || before.map_or_else(|| initial_masses(builder), |before| Ok(before.final_masses()));
-        let walls = find_walls(builder, &survey, masses)?;
+        let has_data = |facet: usize| {
+            plan.problem.mesh.facets[facet].outer.is_none()
+                && !plan.problem.conditions.get(plan.settings.conditions[facet]).is_homogeneous()
+        };
+        let walls = find_walls(builder, &survey, masses, has_data)?;
         survey.check_infinities(builder, &walls, &times)?;
         Ok(Self { index, times, varies: builder.partition.team.any(survey.varies()), survey, walls: walls.into() })
     }

@@ -166,7 +166,7 @@ impl Marcher {
         let step = Step::after(before, state, Balance { is_real: stage.is_real() && remainder.is_real, defect: 0.0 })?;
         let lost = step.squared_indicator() - before.map_or(0.0, Step::squared_indicator);
         let allowance =
-            0.1 * (step.squared_indicator() * step.mass()).sqrt() + 100.0 * tolerance.max(1e-12) * step.mass();
+            0.03 * (step.squared_indicator() * step.mass()).sqrt() + 100.0 * tolerance.max(1e-12) * step.mass();
         control.watch_balance(iterated.imbalance - lost, allowance, remainder.size);
         if iterated.rounds > SLOW {
             control.tighten(remainder.size);

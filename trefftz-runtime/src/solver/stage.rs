@@ -48,7 +48,7 @@ impl Stage {
 
     /// Whether V₀ is real.
     pub fn is_real(&self) -> bool {
-        self.form.space.real && self.subspace.layout.is_real
+        self.form.space.real && self.form.has_real_walls && self.subspace.layout.is_real
     }
 
     /// The load on the coefficients of slab `index`.

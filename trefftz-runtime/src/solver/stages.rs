@@ -16,6 +16,9 @@ const KEPT: usize = 4;
 /// After this many slabs within which V has not changed, it becomes V₀.
 const SETTLED: usize = 8;
 
+/// A wall may move by this part of a cell before the matrix follows it.
+const WALL_SLACK: f64 = 1e-7;
+
 /// A stage, with what it leaves of V on the slab at hand.
 pub(crate) struct Ready {
     pub stage: Stage,
@@ -59,7 +62,7 @@ impl Stages {
             if is_small
                 && remainder.fits
                 && !has_settled
-                && stage.form.walls_hold_at(plan.problem.time.middle(index))?
+                && stage.form.walls_hold_at(plan.problem.time.middle(index), WALL_SLACK)?
             {
                 return Ok(Ready::new(stage, remainder));
             }
@@ -107,7 +110,7 @@ impl Stages {
         let layout = StageLayout::new(plan, examined.index, self.control.whole_splitting(plan, examined))?;
         let signature = layout.space.space.signature;
         if let Some(found) = self.kept.iter().position(|kept| kept.stage.form.space.signature == signature)
-            && self.kept[found].stage.form.walls_hold_at(layout.splitting.time)?
+            && self.kept[found].stage.form.walls_hold_at(layout.splitting.time, 0.0)?
         {
             return Ok(self.kept.remove(found));
         }

@@ -47,6 +47,19 @@ impl RoughnessTest {
         Ok(false)
     }
 
+    /// Whether it is far too coarse on any of some cells that have one piece, given with V′ without absorbers.
+    pub fn is_any_very_rough(&self, potential: &Potential, samples: &[(u32, &[Complex64])], t: f64) -> Result<bool> {
+        /// A V that is only just resolved must not count, or it would at every few steps.
+        const MARGIN: f64 = 1e3;
+        let cells: Vec<u32> = samples.iter().map(|&(cell, _)| cell).collect();
+        let finer = potential.without_absorbers(&cells, &self.finer.points, &[t])?.remove(0);
+        Ok(samples.iter().zip(finer.chunks_exact(self.finer.len())).any(|(&(cell, usual), finer)| {
+            let judge = Judge::new(potential, cell as usize, self.degree, t);
+            let finer = judge.sum(&self.finer, finer);
+            (judge.sum(&self.rule, usual).moment - finer.moment).norm() > MARGIN * judge.tolerance(finer.size)
+        }))
+    }
+
     /// The difference between the two rules, and how large it may be.
     fn error(&self, potential: &Potential, cell: usize, values: &[Complex64], t: f64) -> Result<(Complex64, f64)> {
         let judge = Judge::new(potential, cell, self.degree, t);

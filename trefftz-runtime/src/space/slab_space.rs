@@ -134,6 +134,22 @@ impl SlabSpace {
         values
     }
 
+    /// The same on a modal cell's own `rule`, whose tiny weights leave a singularity its height.
+    pub fn felt_on(&self, cell: usize, rule: &Rule, mut values: Vec<Complex64>) -> Vec<Complex64> {
+        let ceiling = self.ceiling(cell);
+        let small = 1e-4 * self.mesh.cells[cell].measure;
+        for (v, w) in values.iter_mut().zip(rule.weights.iter().cycle()) {
+            v.re = v.re.min(ceiling * (small / w.abs()).max(1.0));
+        }
+        values
+    }
+
+    /// The facets of the cells that this rank owns.
+    pub fn nearby_facets(&self) -> impl Iterator<Item = usize> {
+        let owns = |side| self.partition.owns(self.mesh.cell_of(side) as u32);
+        (0..self.mesh.facets.len()).filter(move |&facet| owns(Side::new(facet, false)) || owns(Side::new(facet, true)))
+    }
+
     /// Fills the ghosts of vectors of coefficients.
     pub fn halo(&self) -> Halo {
         Halo::new(&self.partition, |cell| self.range(cell as usize))

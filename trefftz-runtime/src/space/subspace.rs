@@ -104,8 +104,7 @@ impl Subspace {
         let potential = &builder.potential;
         let times = if potential.is_steady_on(cell) { &self.layout.times[..1] } else { &self.layout.times };
         let modal = space.modal(cell);
-        let sample =
-            |rule: &Rule, t: f64| potential.scaled(cell, &rule.points, t).map(|values| space.felt(cell, values));
+        let usual = |&t: &f64| potential.scaled(cell, &shape.rule.points, t).map(|values| space.felt(cell, values));
         let mut own_rule = None;
         let mut matrices = Vec::new();
         match self.layout.potentials[cell] {
@@ -113,7 +112,7 @@ impl Subspace {
                 matrices.push(SplitMatrix::real(Mat::zeros(modal.modes.count(), modal.modes.count())))
             }
             CellPotential::Smooth(_) => {
-                let mut by_time = times.iter().map(|&t| sample(&shape.rule, t)).collect::<Result<Vec<_>>>()?;
+                let mut by_time = times.iter().map(usual).collect::<Result<Vec<_>>>()?;
                 if by_time.iter().all(|values| *values == by_time[0]) {
                     by_time.truncate(1);
                 }
@@ -123,7 +122,8 @@ impl Subspace {
             CellPotential::Rough(_) => {
                 let rule = adaptive_rule(potential, cell, builder.potential_degree(), t)?.rule;
                 for &t in times {
-                    matrices.push(modal.modes.weighted_products(&rule, &sample(&rule, t)?));
+                    let values = space.felt_on(cell, &rule, potential.scaled(cell, &rule.points, t)?);
+                    matrices.push(modal.modes.weighted_products(&rule, &values));
                 }
                 own_rule = Some(rule);
             }

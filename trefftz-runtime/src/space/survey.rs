@@ -22,7 +22,7 @@ pub(crate) struct Batch {
     pub cells: Vec<u32>,
     /// V′ at each time, or once if it is the same at all: for each cell, at each point of the rule for the potential.
     pub by_time: Vec<Vec<Complex64>>,
-    /// For each cell, the least and the greatest Re V′.
+    /// For each cell, the least and the greatest [`height`] of V′.
     ranges: Vec<[f64; 2]>,
 }
 
@@ -51,7 +51,7 @@ impl Survey {
             let mut batch = Batch { cells: cells.to_vec(), by_time, ranges: Vec::new() };
             for k in 0..cells.len() {
                 let values = (0..batch.by_time.len()).flat_map(|time| batch.values(time, k));
-                let widen = |[low, high]: [f64; 2], v: &Complex64| [v.re.min(low), v.re.max(high)];
+                let widen = |[low, high]: [f64; 2], v: &Complex64| [height(v).min(low), height(v).max(high)];
                 batch.ranges.push(values.fold([f64::INFINITY, f64::NEG_INFINITY], widen));
             }
             Ok(batch)
@@ -61,7 +61,7 @@ impl Survey {
         Ok(Self { batches: builder.partition.team.agree(batches.into_iter().collect())? })
     }
 
-    /// Each cell with the least and the greatest Re V′ on it.
+    /// Each cell with the least and the greatest [`height`] of V′ on it.
     pub fn ranges(&self) -> impl Iterator<Item = (u32, [f64; 2])> {
         self.batches.iter().flat_map(|batch| batch.cells.iter().copied().zip(batch.ranges.iter().copied()))
     }
@@ -101,6 +101,11 @@ impl Survey {
         };
         builder.partition.team.agree(check())
     }
+}
+
+/// The real V whose tail exp(−κx) falls as fast as that of `v`.
+fn height(v: &Complex64) -> f64 {
+    if v.im == 0.0 { v.re } else { 0.5 * (v.norm() + v.re) }
 }
 
 /// The error for cell number `k` of a batch, with the place or the time at which V turns infinite.

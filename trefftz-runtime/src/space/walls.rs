@@ -3,12 +3,12 @@
 //! Behind a step of height V, ψ falls as exp(−κx) with κ = √(2V). Where no polynomial of the space holds that
 //! tail, the cell is left out, and its neighbours get the condition that the tail obeys: ψ + ε ∂ₙψ = 0, with ε = 1/κ.
 
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::builder::SpaceBuilder;
 use super::survey::Survey;
 use crate::error::{Error, Result};
-use crate::lists::Lists;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::problem::Potential;
@@ -16,21 +16,24 @@ use crate::quadrature::Rule;
 
 /// With n polynomials across a cell of width w, the wall is more accurate than they are beyond κw = `STEEP` n².
 const STEEP: f64 = 0.25;
-/// A cell of a wall has at least this κw, so that it would let less than 10⁻⁶ of the probability through.
+/// A wall has at least this κw, so that it would let less than 10⁻⁶ of the probability through.
 const OPAQUE: f64 = 8.0;
 /// A plateau that holds more than this part of the probability is no wall, if the steps can follow its phase.
 const OCCUPIED: f64 = 1e-3;
 
-/// The cells of the whole mesh that are walls, in increasing order. `masses` gives ∫ |ψ|² on every cell.
+/// The cells of the whole mesh that are walls, in increasing order. `masses` gives ∫ |ψ|² on every cell,
+/// and `has_data` says whether boundary data can feed a facet.
 pub(crate) fn find_walls(
     builder: &SpaceBuilder,
     survey: &Survey,
     masses: impl FnOnce() -> Result<Vec<f64>>,
+    has_data: impl Fn(usize) -> bool,
 ) -> Result<Vec<u32>> {
     let problem = &builder.potential.problem;
     let mesh = &*problem.mesh;
     let team = &builder.partition.team;
-    let steep = (STEEP * (builder.degrees[0] + 1).pow(2) as f64).max(OPAQUE);
+    let polynomials = (builder.degrees[0] + 1) as f64;
+    let steep = (STEEP * polynomials.powi(2)).max(OPAQUE);
     let may_be_wall =
         |(cell, [level, _]): (u32, [f64; 2])| (2.0 * level).sqrt() * mesh.cells[cell as usize].diameter >= steep;
     if !team.any(survey.ranges().any(may_be_wall)) {
@@ -41,21 +44,21 @@ pub(crate) fn find_walls(
         ranges[cell as usize] = range;
     }
     team.sum_all(&mut ranges);
-    let (levels, highest): (Vec<f64>, Vec<f64>) = ranges.into_iter().map(|[low, high]| (low, high)).unzip();
-
-    let graph = mesh.graph();
-    let mut plateaus = plateaus(mesh, &graph, &levels, &highest, steep);
-    let step = problem.rate() * (problem.time.end() - problem.time.start()) / problem.time.steps() as f64;
+    let step = problem.duration() / problem.time.steps() as f64;
     let fastest = 2.0 * (builder.degrees[1] + 1) as f64 / step;
-    let can_follow = |plateau: &[u32]| plateau.iter().any(|&cell| levels[cell as usize] <= fastest);
+    let heights = Heights { mesh, ranges, polynomials, steep, fastest };
+
+    let mut plateaus = heights.plateaus();
+    let can_follow = |plateau: &[u32]| plateau.iter().any(|&cell| heights.level(cell as usize) <= fastest);
     if plateaus.iter().any(|plateau| can_follow(plateau)) {
         let masses = masses()?;
         let limit = OCCUPIED * masses.iter().sum::<f64>();
         let is_occupied = |plateau: &[u32]| plateau.iter().map(|&cell| masses[cell as usize]).sum::<f64>() > limit;
-        plateaus.retain(|plateau| !(can_follow(plateau) && is_occupied(plateau)));
+        let is_fed = |&cell: &u32| mesh.cell_sides[cell as usize].iter().any(|side| has_data(side.facet()));
+        plateaus.retain(|plateau| !(can_follow(plateau) && (is_occupied(plateau) || plateau.iter().any(is_fed))));
     }
     let mut walls = plateaus.concat();
-    walls.extend((0..levels.len() as u32).filter(|&cell| levels[cell as usize].is_infinite()));
+    walls.extend((0..mesh.cells.len()).filter(|&cell| heights.level(cell).is_infinite()).map(|cell| cell as u32));
     walls.sort_unstable();
     if walls.len() == mesh.cells.len() {
         return Err(Error::BadSetting("the potential is a wall on the whole mesh; leave some cells open".into()));
@@ -63,42 +66,121 @@ pub(crate) fn find_walls(
     Ok(walls)
 }
 
-/// The connected sets of cells of finite V that start behind a steep step, and are as high as that takes.
-/// `levels` has the least V′ on each cell. A smooth V has no steps, however high it gets.
-fn plateaus(mesh: &Geometry, graph: &Lists, levels: &[f64], highest: &[f64], steep: f64) -> Vec<Vec<u32>> {
-    let mut is_taken = vec![false; levels.len()];
-    let mut plateaus = Vec::new();
-    for (facet, outer) in (0..mesh.facets.len()).flat_map(|facet| [(facet, false), (facet, true)]) {
-        let side = Side::new(facet, outer);
-        let seed = mesh.cell_of(side);
-        // The step counts from V̄ at least: the surroundings of a deep well are no wall.
-        let foot = highest[mesh.cell_of(Side::new(facet, !outer))].max(0.0);
-        if is_taken[seed] || levels[seed] <= foot {
-            continue;
+/// V′ on all cells, and what the space resolves.
+struct Heights<'a> {
+    mesh: &'a Geometry,
+    /// The least and the greatest on each cell.
+    ranges: Vec<[f64; 2]>,
+    /// Across a cell.
+    polynomials: f64,
+    /// The κw beyond which they cannot hold a tail.
+    steep: f64,
+    /// The highest frequency that a step can follow.
+    fastest: f64,
+}
+
+/// A way by which a wave enters a high cell.
+#[derive(Clone, Copy)]
+struct Entry {
+    /// Of that cell.
+    side: Side,
+    /// V′ before the step that the wave has come over, and the width of the cell there.
+    foot: f64,
+    width_before: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Unreached,
+    Open,
+    /// A wall, which goes on into the cells behind it that are at least so high.
+    Wall(f64),
+}
+
+impl Heights<'_> {
+    fn level(&self, cell: usize) -> f64 {
+        self.ranges[cell][0]
+    }
+
+    fn across(&self, side: Side) -> Side {
+        Side::new(side.facet(), !side.is_outer())
+    }
+
+    /// The connected sets of walls of finite V.
+    fn plateaus(&self) -> Vec<Vec<u32>> {
+        let mut verdicts = self.follow_steps();
+        let mut plateaus = Vec::new();
+        for first in 0..verdicts.len() {
+            let Verdict::Wall(least) = verdicts[first] else { continue };
+            // A cell that a plateau has taken counts as open, so that none takes it again.
+            verdicts[first] = Verdict::Open;
+            let mut plateau = vec![first as u32];
+            let mut done = 0;
+            while let Some(&cell) = plateau.get(done) {
+                for &side in &self.mesh.cell_sides[cell as usize] {
+                    let next = self.mesh.cell_of(self.across(side));
+                    let is_behind =
+                        verdicts[next] == Verdict::Unreached && (least..f64::INFINITY).contains(&self.level(next));
+                    if is_behind || matches!(verdicts[next], Verdict::Wall(_)) {
+                        verdicts[next] = Verdict::Open;
+                        plateau.push(next as u32);
+                    }
+                }
+                done += 1;
+            }
+            plateaus.push(plateau);
         }
-        let least = foot + 0.5 * (steep / mesh.width_across(side)).powi(2);
-        let belongs = |cell: usize| {
-            let level = levels[cell];
-            level.is_finite() && level >= least && (2.0 * (level - foot)).sqrt() * mesh.least_width(cell) >= OPAQUE
-        };
-        if !belongs(seed) {
-            continue;
-        }
-        is_taken[seed] = true;
-        let mut plateau = vec![seed as u32];
-        let mut done = 0;
-        while done < plateau.len() {
-            for &next in &graph[plateau[done] as usize] {
-                if !is_taken[next as usize] && belongs(next as usize) {
-                    is_taken[next as usize] = true;
-                    plateau.push(next);
+        plateaus
+    }
+
+    /// Follows the waves over every step in V, layer by layer, through the cells that resolve their tails.
+    fn follow_steps(&self) -> Vec<Verdict> {
+        let mesh = self.mesh;
+        let mut verdicts = vec![Verdict::Unreached; mesh.cells.len()];
+        let sides = (0..mesh.facets.len()).flat_map(|facet| [false, true].map(|outer| Side::new(facet, outer)));
+        let mut entries: Vec<Entry> = sides.filter_map(|side| self.step_into(side)).collect();
+        while !entries.is_empty() {
+            entries.sort_by_key(|entry| mesh.cell_of(entry.side));
+            let mut onward = Vec::new();
+            for ways in entries.chunk_by(|a, b| mesh.cell_of(a.side) == mesh.cell_of(b.side)) {
+                let cell = mesh.cell_of(ways[0].side);
+                verdicts[cell] = self.verdict(ways);
+                if verdicts[cell] == Verdict::Open {
+                    let lowest = *ways.iter().min_by(|a, b| a.foot.total_cmp(&b.foot)).unwrap_or(&ways[0]);
+                    let as_high = 0.5 * (lowest.foot + self.level(cell))..f64::INFINITY;
+                    let next = mesh.cell_sides[cell].iter().map(|&side| Entry { side: self.across(side), ..lowest });
+                    onward.extend(next.filter(|entry| as_high.contains(&self.level(mesh.cell_of(entry.side)))));
                 }
             }
-            done += 1;
+            onward.retain(|entry| verdicts[mesh.cell_of(entry.side)] == Verdict::Unreached);
+            entries = onward;
         }
-        plateaus.push(plateau);
+        verdicts
     }
-    plateaus
+
+    /// The entry through a side, if V rises there by more than it varies in the cell before. A smooth V has none.
+    fn step_into(&self, side: Side) -> Option<Entry> {
+        let level = self.level(self.mesh.cell_of(side));
+        let [low, high] = self.ranges[self.mesh.cell_of(self.across(side))];
+        // The step counts from V̄ at least: the surroundings of a deep well are no wall.
+        let foot = high.max(0.0);
+        let is_step = level.is_finite() && level > foot && level - foot > foot - low.max(0.0);
+        is_step.then(|| Entry { side, foot, width_before: self.mesh.width_across(self.across(side)) })
+    }
+
+    /// On a cell with these `ways` into it.
+    fn verdict(&self, ways: &[Entry]) -> Verdict {
+        let level = self.level(self.mesh.cell_of(ways[0].side));
+        let kappa = |entry: &Entry| (2.0 * (level - entry.foot)).sqrt();
+        let depth = |entry: &Entry| kappa(entry) * self.mesh.width_across(entry.side);
+        // No wave that the cell before the step, or the time step, resolves comes near the step's energy.
+        let is_out_of_reach =
+            |entry: &Entry| kappa(entry) * entry.width_before >= 2.0 * self.polynomials || level >= 2.0 * self.fastest;
+        match ways.iter().find(|entry| depth(entry) >= self.steep && is_out_of_reach(entry)) {
+            Some(entry) if ways.iter().all(|entry| depth(entry) >= OPAQUE) => Verdict::Wall(0.5 * (entry.foot + level)),
+            _ => Verdict::Open,
+        }
+    }
 }
 
 /// ∫ |ψ₀|² on every cell of the mesh.
@@ -108,11 +190,11 @@ pub(crate) fn initial_masses(builder: &SpaceBuilder) -> Result<Vec<f64>> {
     (0..problem.mesh.cells.len()).into_par_iter().map(on_cell).collect::<Vec<_>>().into_iter().collect()
 }
 
-/// ε = −ψ/∂ₙψ of the tail in a wall's `cell`, at each point of the `rule` on one of its facets.
+/// ε = −ψ/∂ₙψ of the tail in a wall's `cell`, at each point of the `rule` on one of its facets. It is complex if V is.
 ///
 /// It follows ψ″ = 2Vψ from the cell's centre out to the facet, through ever thinner layers of constant V.
 /// So a V that only rises steeply behind the facet gets its right ε too.
-pub(crate) fn decay_lengths(potential: &Potential, cell: usize, rule: &Rule, t: f64) -> Result<Vec<f64>> {
+pub(crate) fn decay_lengths(potential: &Potential, cell: usize, rule: &Rule, t: f64) -> Result<Vec<Complex64>> {
     const LAYERS: i32 = 72;
     const RATIO: f64 = 0.8;
     let centre = potential.problem.mesh.centroid(cell);
@@ -123,17 +205,19 @@ pub(crate) fn decay_lengths(potential: &Potential, cell: usize, rule: &Rule, t: 
     let mut lengths = Vec::new();
     for ((&x, &normal), values) in rule.points.iter().zip(&rule.normals).zip(values.chunks(inner_edges.len())) {
         let depth = (x - centre).dot(normal).abs();
-        let mut length = 0.0;
-        for (edge, v) in inner_edges.iter().zip(values) {
-            let kappa = (2.0 * v.re.max(0.0)).sqrt();
+        let mut length = Complex64::ZERO;
+        for (layer, (edge, v)) in inner_edges.iter().zip(values).enumerate() {
+            let kappa = (2.0 * Complex64::new(v.re.max(0.0), v.im)).sqrt();
             let thickness = (1.0 - RATIO) * edge * depth;
-            length = if kappa == 0.0 {
+            length = if v.re.is_infinite() {
+                Complex64::ZERO
+            } else if kappa == Complex64::ZERO {
                 length + thickness
-            } else if kappa * thickness > 20.0 || (length == 0.0 && *edge == 1.0) {
-                kappa.recip()
+            } else if layer == 0 || kappa.re * thickness > 20.0 {
+                kappa.finv()
             } else {
                 let tanh = (kappa * thickness).tanh();
-                (length + tanh / kappa) / (1.0 + length * kappa * tanh)
+                (length + tanh * kappa.finv()) / (1.0 + length * kappa * tanh)
             };
         }
         lengths.push(length);

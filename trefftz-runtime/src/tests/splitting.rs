@@ -93,19 +93,17 @@ fn an_absorber_keeps_the_matrix_symmetric() {
     assert_eq!(matrix.entries.iter().filter(|entry| entry.transpose).count(), 13);
 }
 
-/// A constant W of this size magnifies some waves at every step.
+/// A uniform W of this size magnifies some waves by a third at every step.
 #[test]
 fn the_balance_of_mass_stops_an_instability() {
-    let steps = 3000;
-    let problem = Problem::new(
-        Mesh::grid([[0.0, 4.0]], [4]).unwrap(),
-        TimeGrid::even(0.0, 0.003 * steps as f64, steps).unwrap(),
-        Field::steady(|[x]: [f64; 1]| (0.25 * std::f64::consts::PI * x).sin()),
-    );
-    let drive = |[x]: [f64; 1], t: f64| if t < 0.003 { t } else { (600.0 + 1e-3 * t.sin()) * f64::from(x > 3.0) };
-    let mut march = Solver::new(&problem.potential(drive), trefftz_basis!(d = 1, p = 6)).march().unwrap();
+    let lowest = Field::steady(|[x]: [f64; 1]| (0.25 * std::f64::consts::PI * x).sin() / 2f64.sqrt());
+    let problem = Problem::new(Mesh::grid([[0.0, 4.0]], [4]).unwrap(), TimeGrid::even(0.0, 3.0, 300).unwrap(), lowest);
+    let drive = |_: [f64; 1], t: f64| if t < 0.01 { t } else { 1e-3 * t - 350.0 };
+    let mut march = Solver::new(&problem.potential(drive), trefftz_basis!(d = 1, p = 4)).march().unwrap();
     march.0.stages.control.limit = 4.0;
     let norms: Vec<f64> = march.by_ref().map(|slab| slab.unwrap().norm()).collect();
-    assert!(march.0.stages.control.limit < 1.0);
+    assert!(march.0.stages.control.limit < 2.0);
     assert!(norms.windows(2).all(|pair| pair[1] <= pair[0] * (1.0 + 1e-13)));
+    let overlap = march.latest().unwrap().autocorrelation(3.0).unwrap().norm();
+    assert!(overlap > 0.99, "{overlap}");
 }
