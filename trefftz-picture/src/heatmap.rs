@@ -8,56 +8,75 @@ use crate::colour::{OUTSIDE, Rgb, WALL, faded, mix, shade};
 use crate::image::{Image, Rect};
 use crate::samples::{Plane, Show};
 use crate::scale::scaled;
+use crate::stencil::{Stencil, Subset};
+use crate::walls::Raster;
 
 /// Re ψ, Im ψ and |ψ|. The modulus is interpolated by itself, or it would dip between the samples of a fast wave.
 type Sample = [f64; 3];
 
-/// The four samples around a pixel along one axis. The pixel lies between the middle two.
-struct Stencil {
-    index: [usize; 4],
-    cubic: [f64; 4],
-    linear: [f64; 4],
+/// The samples around one pixel.
+struct Surroundings<'a> {
+    samples: &'a [Option<Sample>],
+    columns: usize,
+    x: &'a Stencil,
+    y: &'a Stencil,
 }
 
-impl Stencil {
-    fn along(pixels: i32, samples: usize) -> Vec<Self> {
-        let stencil = |pixel| {
-            let position = f64::from(pixel) / f64::from(pixels - 1) * (samples - 1) as f64;
-            let (t, s) = (position.fract(), 1.0 - position.fract());
-            Self {
-                index: [0, 1, 2, 3].map(|k| (position as usize + k).saturating_sub(1).min(samples - 1)),
-                // Catmull–Rom.
-                cubic: [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * t * t * s],
-                linear: [0.0, s, t, 0.0],
-            }
-        };
-        (0..pixels).map(stencil).collect()
+impl Surroundings<'_> {
+    fn sample(&self, i: usize, j: usize) -> Option<Sample> {
+        self.samples[self.y.index[j] * self.columns + self.x.index[i]]
     }
-}
 
-/// The value at a pixel, and the share of its surroundings that is in the domain: the wall is where that is ½.
-///
-/// Near a wall only the four nearest samples count, so nothing reaches across it.
-fn interpolate(samples: &[Option<Sample>], columns: usize, x: &Stencil, y: &Stencil) -> (Sample, f64) {
-    let weigh = |across: &[f64; 4], up: &[f64; 4]| {
-        let (mut sum, mut total, mut complete) = ([0.0; 3], 0.0, true);
-        for (row, up) in y.index.iter().zip(up) {
-            for (column, across) in x.index.iter().zip(across) {
-                if let Some(sample) = &samples[row * columns + column] {
-                    sum.iter_mut().zip(sample).for_each(|(sum, part)| *sum += across * up * part);
-                    total += across * up;
-                } else {
-                    complete = false;
-                }
+    /// The value at the pixel from the `visible` samples alone, or `None` outside the domain.
+    fn value(&self, visible: Subset) -> Option<Sample> {
+        if visible == Subset::ALL
+            && let Some(value) = self.cubic()
+        {
+            return Some(value);
+        }
+        self.linear(visible)
+    }
+
+    /// `None` if a sample is missing.
+    fn cubic(&self) -> Option<Sample> {
+        let mut sum = [0.0; 3];
+        for j in 0..4 {
+            for i in 0..4 {
+                add(&mut sum, self.x.cubic[i] * self.y.cubic[j], self.sample(i, j)?);
             }
         }
-        (sum, total, complete)
-    };
-    if let (sum, _, true) = weigh(&x.cubic, &y.cubic) {
-        return (sum, 1.0);
+        Some(sum)
     }
-    let (sum, total, _) = weigh(&x.linear, &y.linear);
-    (sum.map(|part| part / total.max(f64::MIN_POSITIVE)), total)
+
+    /// `None` if the missing samples outweigh the others.
+    fn linear(&self, visible: Subset) -> Option<Sample> {
+        let mut sum = [0.0; 3];
+        let mut present = 0.0;
+        let mut missing = 0.0;
+        for (i, j) in visible.members() {
+            let weight = self.x.linear[i] * self.y.linear[j];
+            if let Some(sample) = self.sample(i, j) {
+                add(&mut sum, weight, sample);
+                present += weight;
+            } else {
+                missing += weight;
+            }
+        }
+        if present + missing == 0.0 {
+            return self.nearest(visible);
+        }
+        (present >= missing).then(|| sum.map(|part| part / present))
+    }
+
+    fn nearest(&self, visible: Subset) -> Option<Sample> {
+        let distance = |&(i, j): &(usize, usize)| self.x.offset[i].hypot(self.y.offset[j]);
+        let (i, j) = visible.members().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        self.sample(i, j)
+    }
+}
+
+fn add(sum: &mut Sample, weight: f64, sample: Sample) {
+    sum.iter_mut().zip(sample).for_each(|(sum, part)| *sum += weight * part);
 }
 
 fn colour([re, im, modulus]: Sample, show: Show) -> Rgb {
@@ -69,37 +88,26 @@ fn colour([re, im, modulus]: Sample, show: Show) -> Rgb {
     }
 }
 
-/// Fills `plot` with the colours of `plane`, which has at least one sample, and outlines the domain.
+/// Fills `plot` with the colours of `plane`, which has at least one sample, and draws its walls.
 pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, amplitude: f64) {
     let sample = |value: &_| scaled(*value, amplitude).map(|value| [value.re, value.im, value.norm_sqr().sqrt()]);
     let samples: Vec<_> = plane.values.iter().map(sample).collect();
-    let (columns, rows) = (Stencil::along(plot.width, plane.size[0]), Stencil::along(plot.height, plane.size[1]));
+    let raster =
+        Raster { ranges: [plane.x.range, plane.y.range], samples: plane.size, pixels: [plot.width, plot.height] };
+    let overlay = plane.walls.overlay(raster);
+    let [columns, rows] = [0, 1].map(|l| Stencil::along(raster.pixels[l], raster.samples[l]));
     let width = columns.len();
-    let mut shaded = vec![(OUTSIDE, 0.0); width * rows.len()];
-    shaded.par_chunks_mut(width).zip(rows.par_iter().rev()).for_each(|(line, y)| {
-        for (pixel, x) in line.iter_mut().zip(&columns) {
-            let (value, inside) = interpolate(&samples, plane.size[0], x, y);
-            if inside > 0.0 {
-                *pixel = (colour(value, show), inside);
+    let mut shaded = vec![OUTSIDE; overlay.len()];
+    shaded.par_chunks_mut(width).rev().zip(overlay.par_chunks(width)).zip(&rows).for_each(|((line, overlay), y)| {
+        for ((pixel, overlay), x) in line.iter_mut().zip(overlay).zip(&columns) {
+            let around = Surroundings { samples: &samples, columns: plane.size[0], x, y };
+            if let Some(value) = around.value(overlay.visible) {
+                *pixel = colour(value, show);
+            }
+            if overlay.ink > 0.0 {
+                *pixel = mix(*pixel, WALL, f64::from(overlay.ink));
             }
         }
     });
-
-    for ((x, y), &(colour, inside)) in plot.pixels().zip(&shaded) {
-        let colour = if inside >= 1.0 {
-            colour
-        } else {
-            let share = |x: i32, y: i32| {
-                let (column, row) =
-                    ((x - plot.left).clamp(0, plot.width - 1), (y - plot.top).clamp(0, plot.height - 1));
-                shaded[row as usize * width + column as usize].1
-            };
-            let slope = |before: f64, after: f64| (before - inside).abs().max((after - inside).abs());
-            let (dx, dy) = (slope(share(x - 1, y), share(x + 1, y)), slope(share(x, y - 1), share(x, y + 1)));
-            // The signed distance from the wall in pixels, positive in the domain.
-            let depth = (inside - 0.5) / (dx * dx + dy * dy).sqrt().max(1e-9);
-            mix(if depth > 0.0 { colour } else { OUTSIDE }, WALL, (1.4 - depth.abs()).clamp(0.0, 1.0))
-        };
-        image.blend(x, y, colour, 1.0);
-    }
+    plot.pixels().zip(shaded).for_each(|((x, y), colour)| image.blend(x, y, colour, 1.0));
 }

@@ -16,14 +16,19 @@ mod layout;
 mod planes;
 mod samples;
 mod scale;
+mod segment;
+mod stencil;
 mod stroke;
 #[cfg(test)]
 mod tests;
 mod text;
 mod ticks;
+mod walls;
 
 pub use animation::write_gif;
 pub use curves::curves;
 pub use image::Image;
 pub use planes::planes;
 pub use samples::{Axis, Plane, Show};
+pub use segment::Segment;
+pub use walls::Walls;

@@ -1,6 +1,10 @@
 //! What a picture is drawn from.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
+
+use crate::walls::Walls;
 
 /// A coordinate axis.
 #[derive(Clone)]
@@ -34,6 +38,8 @@ pub struct Plane {
     pub size: [usize; 2],
     /// The samples, x running fastest; `None` is outside the domain.
     pub values: Vec<Option<Complex64>>,
+    /// Where the domain ends. Without walls it ends halfway to the samples outside it, and has no outline.
+    pub walls: Arc<Walls>,
     /// Written above the plane: `z = 0`, or nothing.
     pub caption: String,
     /// Whether a unit has one length on both axes; false for the x–t map.

@@ -1,10 +1,13 @@
 //! Whole pictures, checked pixel by pixel.
 
+mod walls;
+
 use std::io::ErrorKind;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::colour::{DENSITY_FILL, OUTSIDE, POTENTIAL, Palette, Rgb, WALL, shade};
+use crate::colour::{DENSITY_FILL, OUTSIDE, POTENTIAL, Palette, Rgb, shade};
 use crate::image::Rect;
 use crate::layout::Layout;
 use crate::*;
@@ -18,7 +21,15 @@ fn axis(range: [f64; 2]) -> Axis {
 /// 41 × 41 samples of a function on the unit square.
 fn plane(psi: impl Fn(f64, f64) -> Option<Complex64>) -> Plane {
     let values = (0..41 * 41).map(|k| psi(f64::from(k % 41) / 40.0, f64::from(k / 41) / 40.0)).collect();
-    Plane { x: axis([0.0, 1.0]), y: axis([0.0, 1.0]), size: [41, 41], values, caption: String::new(), same_scale: true }
+    Plane {
+        x: axis([0.0, 1.0]),
+        y: axis([0.0, 1.0]),
+        size: [41, 41],
+        values,
+        walls: Arc::default(),
+        caption: String::new(),
+        same_scale: true,
+    }
 }
 
 fn peak(x0: f64, y0: f64) -> Plane {
@@ -64,10 +75,10 @@ fn a_fast_wave_has_even_density() {
 }
 
 #[test]
-fn nothing_crosses_a_thin_wall() {
+fn nothing_crosses_a_column_of_missing_samples() {
     let at = picture(plane(|x, _| (x != 0.5).then(|| f64::from(x < 0.5).into())), Show::Density, None);
     assert_eq!(at(0.483, 0.5), shade(Show::Density, 1.0));
-    assert_eq!(at(0.4875, 0.5), WALL);
+    assert_eq!(at(0.491, 0.5), OUTSIDE);
     assert_eq!(at(0.5, 0.5), OUTSIDE);
     assert_eq!(at(0.517, 0.5), shade(Show::Density, 0.0));
 }

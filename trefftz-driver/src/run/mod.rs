@@ -4,6 +4,7 @@ mod file_names;
 mod folder;
 mod note;
 mod options;
+mod outline;
 mod pictures;
 mod recorder;
 mod renderer;

@@ -1,9 +1,12 @@
 //! Chooses where to sample ψ for a picture, and what to draw from the samples.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
-use trefftz_picture::{Axis, Image, Plane, Show};
+use trefftz_picture::{Axis, Image, Plane, Show, Walls};
 use trefftz_runtime::{Probes, Problem, Slab};
 
+use super::outline;
 use crate::error::Result;
 use crate::setup::{Discretisation, Setup, subdivide};
 
@@ -11,6 +14,8 @@ pub type Samples = Vec<Option<Complex64>>;
 
 /// The rows of the x–t map.
 pub const MAP_ROWS: usize = 300;
+/// The most pixels that a plot has along a side.
+const WIDEST_PLOT: f64 = 900.0;
 
 /// A line in 1D, the domain in 2D, or a slice in 3D.
 struct View<const D: usize> {
@@ -18,6 +23,8 @@ struct View<const D: usize> {
     size: [usize; 2],
     caption: String,
     probes: Probes<D>,
+    /// In 1D, those of the x–t map.
+    walls: Arc<Walls>,
 }
 
 pub struct Renderer<const D: usize> {
@@ -46,15 +53,23 @@ impl<const D: usize> Renderer<D> {
             Some(slice) => slice.x[l],
             None => 0.5 * (bounds[l][0] + bounds[l][1]),
         };
+        let times = [setup.time.grid.start(), setup.time.grid.end()];
         let view = |shown: &&[usize]| {
             let along = |l: usize| if shown.contains(&l) { subdivide(&bounds[l], count(l)) } else { vec![cut(l)] };
             let hidden = (0..D).find(|l| !shown.contains(l));
+            let lattice: [Vec<f64>; D] = std::array::from_fn(along);
+            let segments = match D {
+                1 => outline::of_map(mesh, times)?,
+                2 => outline::of_domain(mesh, longest / WIDEST_PLOT)?,
+                _ => outline::of_slice(mesh, &lattice, [shown[0], shown[1]]),
+            };
             Ok(View {
                 axes: shown.iter().map(|&l| Axis { label: label(names[l], 0), range: bounds[l] }).collect(),
                 size: [0, 1].map(|k| shown.get(k).map_or(1, |&l| count(l) + 1)),
                 caption: hidden
                     .map_or(String::new(), |l| format!("{} = {}{length_unit}", names[l], short(cut(l), longest))),
-                probes: Probes::lattice(mesh, &std::array::from_fn(along))?,
+                probes: Probes::lattice(mesh, &lattice)?,
+                walls: Arc::new(Walls::new(segments)),
             })
         };
         let shown: [&[&[usize]]; 3] = [&[&[0]], &[&[0, 1]], &[&[0, 1], &[0, 2], &[1, 2]]];
@@ -63,7 +78,7 @@ impl<const D: usize> Renderer<D> {
             time_unit,
             problem: (D == 1 && setup.equation.has_potential()).then(|| discrete.problem.clone()),
             show: setup.output.show.unwrap_or(Show::Density),
-            time: Axis { label: label("t", 1), range: [setup.time.grid.start(), setup.time.grid.end()] },
+            time: Axis { label: label("t", 1), range: times },
         })
     }
 
@@ -89,6 +104,7 @@ impl<const D: usize> Renderer<D> {
             y: view.axes[1].clone(),
             size: view.size,
             values: samples.split_off(..view.size[0] * view.size[1]).unwrap_or_default().to_vec(),
+            walls: Arc::clone(&view.walls),
             caption: view.caption.clone(),
             same_scale: true,
         };
@@ -99,7 +115,9 @@ impl<const D: usize> Renderer<D> {
     pub fn draw_map(&self, values: Samples, amplitude: Option<f64>) -> std::io::Result<Image> {
         let x = self.views[0].axes[0].clone();
         let y = self.time.clone();
-        let plane = Plane { x, y, size: [self.len(), MAP_ROWS], values, caption: String::new(), same_scale: false };
+        let walls = Arc::clone(&self.views[0].walls);
+        let plane =
+            Plane { x, y, size: [self.len(), MAP_ROWS], values, walls, caption: String::new(), same_scale: false };
         trefftz_picture::planes("ψ(x, t)", &[plane], self.show, amplitude)
     }
 }
