@@ -55,7 +55,7 @@ pub use {
     error::{Error, Result},
     form::Penalty,
     linear::{Condition, LinearSolver, Profile},
-    mesh::{Grid, Mesh, NamedFacets, Region},
+    mesh::{Grid, LevelBounds, LevelSet, Mesh, NamedFacets, Region, Shape},
     problem::{Absorber, Boundary, Field, Problem, TimeGrid, Units},
     quadrature::Quadrature,
     solver::{Estimate, March, Slab, SlabSystem, Solution, Solver, memory_limit},

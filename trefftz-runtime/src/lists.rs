@@ -100,3 +100,32 @@ pub(crate) fn graph(vertices: usize, edges: impl Iterator<Item = (u32, u32)>) ->
     }
     graph
 }
+
+/// Items in groups that can be joined.
+pub(crate) struct UnionFind {
+    parents: Vec<std::cell::Cell<u32>>,
+}
+
+impl UnionFind {
+    /// Each item on its own.
+    pub fn new(count: usize) -> Self {
+        Self { parents: (0..count as u32).map(Into::into).collect() }
+    }
+
+    /// The item that stands for the group of `item`.
+    pub fn root(&self, mut item: usize) -> usize {
+        loop {
+            let parent = self.parents[item].get() as usize;
+            if parent == item {
+                return item;
+            }
+            self.parents[item].set(self.parents[parent].get());
+            item = parent;
+        }
+    }
+
+    /// The root of `b` stands for both groups.
+    pub fn join(&mut self, a: usize, b: usize) {
+        self.parents[self.root(a)].set(self.root(b) as u32);
+    }
+}

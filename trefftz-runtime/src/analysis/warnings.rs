@@ -199,18 +199,12 @@ const PARTS: usize = 16;
 /// With `integrates`, a singularity is not taken for a jump.
 fn examine(potential: &Potential, cell: usize, times: &[f64], integrates: bool) -> Finding {
     let (problem, mesh) = (&potential.problem, &potential.problem.mesh);
-    let centre = mesh.centroid(cell);
     let place = |x: Point| mesh.coordinates_of(cell, x);
     // A jump that could turn the phase by less than this over the whole run does not matter.
     let harmless = 1e-9 / problem.duration();
-    let mut targets: Vec<Point> = mesh.patches(cell).map(|patch| patch.centre()).collect();
-    if (2..=3).contains(&mesh.dim) {
-        targets.extend(mesh.subdivide(cell, 1).points);
-    }
-    let mut finding = Finding::default();
-    for (&t, target) in times.iter().flat_map(|t| targets.iter().map(move |&target| (t, target))) {
-        // From just behind the centre to just short of the outline, where V may jump freely.
-        let ray = [-0.0137, 1.0 - 1e-6].map(|s| centre + (target - centre) * s);
+    let chords = mesh.chords(cell);
+    let mut finding = Finding { jump: heavy_sliver(potential, cell, times[0]).map(place), ..Finding::default() };
+    for (&t, &ray) in times.iter().flat_map(|t| chords.iter().map(move |chord| (t, chord))) {
         let sample = |[from, to]: [Point; 2]| {
             let points: Vec<Point> = (0..=PARTS).map(|k| from + (to - from) * (k as f64 / PARTS as f64)).collect();
             let mut values = potential.without_absorbers(&[cell as u32], &points, &[t]).ok()?.remove(0);
@@ -228,6 +222,16 @@ fn examine(potential: &Potential, cell: usize, times: &[f64], integrates: bool) 
         }
     }
     finding
+}
+
+/// A sliver of another material that a cut cell has taken in, if V is so high there that it acts as a delta sheet.
+fn heavy_sliver(potential: &Potential, cell: usize, t: f64) -> Option<Point> {
+    let cut = potential.problem.mesh.cut_cell(cell)?;
+    let is_heavy = |&&(x, measure): &&(Point, f64)| {
+        let values = potential.without_absorbers(&[cell as u32], &[x], &[t]);
+        values.is_ok_and(|values| values[0][0].norm() * measure / cut.measure * cut.diameter.powi(2) > 1e-4)
+    };
+    cut.slivers.iter().find(is_heavy).map(|&(x, _)| x)
 }
 
 type Line = (Vec<Point>, Vec<Complex64>);

@@ -138,6 +138,10 @@ fn points(space: &SlabSpace, class: usize, for_sides: f64, for_inside: f64) -> f
     let along = (space.degrees[0] + 1) as f64;
     let on_a_side = (if record.is_curved() { 2.0 * along } else { along }).powi(space.mesh.dim as i32 - 1);
     let sides = space.mesh.cell_sides[cell].len();
+    if let Some(cut) = space.mesh.cut_cell(cell) {
+        let inside = cut.rule_size(2 * space.degrees[0]);
+        return for_sides * sides as f64 * on_a_side.max(inside / along / 2.0) + for_inside * inside;
+    }
     let cones = if record.is_box() { 1 } else { sides.saturating_sub(space.mesh.dim).max(1) };
     on_a_side * (for_sides * sides as f64 + for_inside * along * cones as f64)
 }

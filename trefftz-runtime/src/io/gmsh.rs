@@ -7,7 +7,7 @@ use super::msh::elements::Element;
 use super::msh::shape::ElementShape;
 use super::msh::{self, Contents};
 use crate::error::{Error, Result};
-use crate::mesh::{Connector, Geometry, Layout, Mesh, Seam, Shape, names};
+use crate::mesh::{Connector, Geometry, Layout, Mesh, ReferenceShape, Seam, names};
 
 /// The largest file.
 const MAX_BYTES: u64 = 8 << 30;
@@ -158,14 +158,14 @@ impl<const D: usize> Mesh<D> {
 
 fn layout(element: &Element<'_>) -> Layout {
     let shape = match element.shape {
-        ElementShape::Point => return Layout::straight(Shape::Point),
-        ElementShape::Line => Shape::Line,
-        ElementShape::Triangle => Shape::Triangle,
-        ElementShape::Quadrilateral => Shape::Quadrilateral,
-        ElementShape::Tetrahedron => Shape::Tetrahedron,
-        ElementShape::Hexahedron => Shape::Hexahedron,
-        ElementShape::Prism => Shape::Prism,
-        ElementShape::Pyramid => Shape::Pyramid,
+        ElementShape::Point => return Layout::straight(ReferenceShape::Point),
+        ElementShape::Line => ReferenceShape::Line,
+        ElementShape::Triangle => ReferenceShape::Triangle,
+        ElementShape::Quadrilateral => ReferenceShape::Quadrilateral,
+        ElementShape::Tetrahedron => ReferenceShape::Tetrahedron,
+        ElementShape::Hexahedron => ReferenceShape::Hexahedron,
+        ElementShape::Prism => ReferenceShape::Prism,
+        ElementShape::Pyramid => ReferenceShape::Pyramid,
     };
     let fitting = (2..=3).map(|order| Layout { shape, order }).rfind(|layout| layout.frame() <= element.nodes.len());
     fitting.unwrap_or(Layout::straight(shape))

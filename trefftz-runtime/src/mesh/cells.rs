@@ -3,7 +3,7 @@
 use super::chart::{Chart, Layout};
 use super::geometry::{Cell, CellKind, Geometry, check_index};
 use super::patch::{Patch, PatchKind};
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use crate::error::Result;
 use crate::point::Point;
 use crate::quadrature::Rule;
@@ -104,14 +104,15 @@ impl Geometry {
                 dim: self.dim,
                 nodes,
                 flipped: inverted != points_inward(layout.shape, corners),
+                cut: None,
             }
         })
     }
 }
 
 /// Whether the normal of a face of the reference cell points into it.
-pub(super) fn points_inward(shape: Shape, corners: &[usize]) -> bool {
-    shape == Shape::Line && corners[0] == 0
+pub(super) fn points_inward(shape: ReferenceShape, corners: &[usize]) -> bool {
+    shape == ReferenceShape::Line && corners[0] == 0
 }
 
 /// The height of the tangent plane at each point of a facet above `apex`.

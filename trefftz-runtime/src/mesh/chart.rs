@@ -1,6 +1,6 @@
 //! The map from a reference cell to a straight or curved cell or facet.
 
-use super::shape::{Reference, Shape};
+use super::shape::{Reference, ReferenceShape};
 use crate::point::Point;
 
 /// A bend below this, relative to the size of the element, is rounding in the mesh file.
@@ -10,12 +10,12 @@ const STRAIGHT: f64 = 1e-11;
 /// order 2 optionally the centres of its quadrilaterals. Any further nodes do not affect its outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Layout {
-    pub shape: Shape,
+    pub shape: ReferenceShape,
     pub order: u8,
 }
 
 impl Layout {
-    pub fn straight(shape: Shape) -> Self {
+    pub fn straight(shape: ReferenceShape) -> Self {
         Self { shape, order: 1 }
     }
 
@@ -47,7 +47,7 @@ impl Layout {
 
     /// The face, or the element itself, that has these `corners` in this order.
     pub fn part<T: Copy>(self, nodes: &[T], corners: &[usize]) -> (Self, Vec<T>) {
-        let part = Self { shape: Shape::facet(corners.len()), ..self };
+        let part = Self { shape: ReferenceShape::facet(corners.len()), ..self };
         let mut picked: Vec<T> = corners.iter().map(|&k| nodes[k]).collect();
         for [a, b] in part.shape.edges().iter().filter(|_| self.order > 1).map(|edge| edge.map(|k| corners[k])) {
             for (index, edge) in self.shape.edges().iter().enumerate() {
@@ -68,7 +68,7 @@ impl Layout {
 /// over edges, then over a diagonal of each quadrilateral and of a hexahedron. On the outline it
 /// equals Lagrange's interpolation of the nodes.
 pub(crate) struct Chart {
-    shape: Shape,
+    shape: ReferenceShape,
     corners: Vec<Point>,
     bends: Vec<([usize; 2], [Point; 2])>,
 }
@@ -99,7 +99,7 @@ impl Chart {
             let given = nodes.get(layout.frame() + k).filter(|_| layout.order == 2);
             chart.pass_through([face[0], face[2]], given.copied().unwrap_or_else(|| (0..4).fold(Point::ZERO, side)));
         }
-        if shape == Shape::Hexahedron {
+        if shape == ReferenceShape::Hexahedron {
             let faces = shape.faces().iter().map(|face| chart.at(shape.between(face)) * 0.5);
             let edges = shape.edges().iter().map(|edge| chart.at(shape.between(edge)) * -0.25);
             let centre =

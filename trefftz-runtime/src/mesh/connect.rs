@@ -7,7 +7,7 @@ use super::cells::points_inward;
 use super::chart::{Chart, Layout};
 use super::geometry::{Facet, Geometry, Side, check_cell_count};
 use super::patch::PatchKind;
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use crate::error::{Error, Result};
 
 /// A facet's corners, sorted and padded.
@@ -43,7 +43,7 @@ impl Connector {
     /// Adds a straight or curved cell, in either orientation.
     pub fn add(&mut self, layout: Layout, nodes: Vec<u32>) -> Result<()> {
         let (layout, nodes) = self.mesh.straighten(layout, nodes);
-        if layout == Layout::straight(Shape::Quadrilateral) {
+        if layout == Layout::straight(ReferenceShape::Quadrilateral) {
             let chart = Chart::new(layout, &self.mesh.relative(&nodes));
             let middle = chart.determinant(layout.shape.centre());
             // The bilinear map of a quadrilateral that is not convex folds over.

@@ -1,7 +1,7 @@
 //! The corners of one cell, whatever its kind.
 
 use super::geometry::{CellKind, Geometry};
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use crate::point::Point;
 
 impl Geometry {
@@ -10,13 +10,14 @@ impl Geometry {
             CellKind::Box => 1 << self.dim,
             CellKind::Mapped(layout) => layout.shape.corners().len(),
             CellKind::Polytope => self.cell_nodes[cell].len() - 1,
+            CellKind::Cut { .. } => 0,
         }
     }
 
     /// The node at corner `k`. The corners of a box do not count as nodes.
     pub(super) fn corner_node(&self, cell: usize, k: usize) -> Option<u32> {
         match self.cells[cell].kind {
-            CellKind::Box => None,
+            CellKind::Box | CellKind::Cut { .. } => None,
             CellKind::Mapped(_) => Some(self.cell_nodes[cell][k]),
             CellKind::Polytope => Some(self.cell_nodes[cell][k + 1]),
         }
@@ -53,22 +54,22 @@ impl Geometry {
                 };
                 order.sort_by(|&a, &b| angle(a).total_cmp(&angle(b)));
             }
-            CellKind::Polytope => return None,
+            CellKind::Polytope | CellKind::Cut { .. } => return None,
         }
         Some(order)
     }
 }
 
 /// An order of a reference cell's corners that reverses its orientation.
-fn mirror_image(shape: Shape) -> &'static [usize] {
+fn mirror_image(shape: ReferenceShape) -> &'static [usize] {
     match shape {
-        Shape::Point => &[0],
-        Shape::Line => &[1, 0],
-        Shape::Triangle => &[0, 2, 1],
-        Shape::Quadrilateral => &[0, 3, 2, 1],
-        Shape::Tetrahedron => &[0, 2, 1, 3],
-        Shape::Hexahedron => &[0, 3, 2, 1, 4, 7, 6, 5],
-        Shape::Prism => &[0, 2, 1, 3, 5, 4],
-        Shape::Pyramid => &[0, 3, 2, 1, 4],
+        ReferenceShape::Point => &[0],
+        ReferenceShape::Line => &[1, 0],
+        ReferenceShape::Triangle => &[0, 2, 1],
+        ReferenceShape::Quadrilateral => &[0, 3, 2, 1],
+        ReferenceShape::Tetrahedron => &[0, 2, 1, 3],
+        ReferenceShape::Hexahedron => &[0, 3, 2, 1, 4, 7, 6, 5],
+        ReferenceShape::Prism => &[0, 2, 1, 3, 5, 4],
+        ReferenceShape::Pyramid => &[0, 3, 2, 1, 4],
     }
 }

@@ -1,16 +1,25 @@
 //! Meshes made from other meshes.
 
-use super::geometry::{Side, check_index};
+use std::sync::Arc;
+
+use super::geometry::{Geometry, Side, check_index};
 use super::names;
 use super::typed::Mesh;
 use crate::error::Result;
 
+/// Which cells have a centroid that satisfies `predicate`.
+fn select<const D: usize>(mesh: &Geometry, predicate: impl Fn([f64; D]) -> bool) -> Vec<bool> {
+    (0..mesh.cells.len()).map(|cell| predicate((mesh.anchor(cell) + mesh.centroid(cell)).to_array())).collect()
+}
+
 impl<const D: usize> Mesh<D> {
-    /// Which cells have a centroid that satisfies `predicate`.
-    fn select(&self, predicate: impl Fn([f64; D]) -> bool) -> Vec<bool> {
-        (0..self.cell_count())
-            .map(|cell| predicate((self.geometry.anchor(cell) + self.geometry.centroid(cell)).to_array()))
-            .collect()
+    /// A copy to which names can be added.
+    fn for_naming(&self) -> Geometry {
+        let mut mesh = (*self.geometry).clone();
+        if let Some(cutting) = &mut mesh.cutting {
+            Arc::make_mut(cutting).has_later_names = true;
+        }
+        mesh
     }
 
     /// Halves every cell along each of its edges. Curved cells keep their curves, and a polygon
@@ -19,7 +28,7 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// More than 2 × 10⁷ cells, or a polyhedron that has hanging nodes on its edges.
     pub fn refined(&self) -> Result<Self> {
-        self.geometry.refine(&vec![true; self.cell_count()]).map(Self::wrap)
+        self.geometry.derived(|mesh| mesh.refine(&vec![true; mesh.cells.len()])).map(Self::wrap)
     }
 
     /// Halves the cells whose centroid satisfies `predicate`. Their neighbours get hanging nodes.
@@ -27,7 +36,7 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// As for [`Self::refined`].
     pub fn refined_where(&self, predicate: impl Fn([f64; D]) -> bool) -> Result<Self> {
-        self.geometry.refine(&self.select(predicate)).map(Self::wrap)
+        self.geometry.derived(|mesh| mesh.refine(&select(mesh, predicate))).map(Self::wrap)
     }
 
     /// Cuts out the cells whose centroid satisfies `predicate`. The new walls get the name `boundary`.
@@ -42,7 +51,7 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// No cell is left.
     pub fn without(&self, boundary: &str, predicate: impl Fn([f64; D]) -> bool) -> Result<Self> {
-        self.geometry.without(&self.select(predicate), boundary).map(Self::wrap)
+        self.geometry.derived(|mesh| mesh.without(&select(mesh, predicate), boundary)).map(Self::wrap)
     }
 
     /// Joins the two ends along `axis`, where 0 is x.
@@ -51,7 +60,7 @@ impl<const D: usize> Mesh<D> {
     /// No such axis, or ends that do not match facet for facet.
     pub fn periodic(&self, axis: usize) -> Result<Self> {
         check_index("axis", axis, D)?;
-        self.geometry.periodic(axis).map(Self::wrap)
+        self.geometry.derived(|mesh| mesh.periodic(axis)).map(Self::wrap)
     }
 
     /// Turns a named curve or surface inside the domain into a wall without thickness.
@@ -60,13 +69,14 @@ impl<const D: usize> Mesh<D> {
     /// # Errors
     /// The mesh has no such name.
     pub fn with_wall(&self, name: &str) -> Result<Self> {
-        Ok(Self::wrap(self.geometry.cut_open(names::find(&self.geometry.boundaries, "boundary", name)?)))
+        let open = |mesh: &Geometry| Ok(mesh.cut_open(names::find(&mesh.boundaries, "boundary", name)?));
+        self.geometry.derived(open).map(Self::wrap)
     }
 
     /// Gives `name` to the boundary facets whose middle satisfies `predicate`.
     #[must_use]
     pub fn with_boundary(&self, name: &str, predicate: impl Fn([f64; D]) -> bool) -> Self {
-        let mut mesh = (*self.geometry).clone();
+        let mut mesh = self.for_naming();
         let chosen = |&facet: &u32| {
             let (old, side) = (&self.geometry, Side::new(facet as usize, false));
             old.facets[side.facet()].outer.is_none()
@@ -79,11 +89,11 @@ impl<const D: usize> Mesh<D> {
     /// Gives `name` to the cells whose centroid satisfies `predicate`.
     #[must_use]
     pub fn with_region(&self, name: &str, predicate: impl Fn([f64; D]) -> bool) -> Self {
-        let mut mesh = (*self.geometry).clone();
+        let mut mesh = self.for_naming();
         names::add(
             &mut mesh.regions,
             name,
-            (0..).zip(self.select(predicate)).filter(|&(_, chosen)| chosen).map(|(cell, _)| cell),
+            (0..).zip(select(&self.geometry, predicate)).filter(|&(_, chosen)| chosen).map(|(cell, _)| cell),
         );
         Self::wrap(mesh)
     }

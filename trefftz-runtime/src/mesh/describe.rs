@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::geometry::{CellKind, Geometry, Side};
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use super::typed::Mesh;
 
 /// A named set of facets.
@@ -48,13 +48,14 @@ impl<const D: usize> Mesh<D> {
             .collect()
     }
 
-    /// How many cells there are of each kind: `"box"`, `"line"`, `"triangle"`, `"polygon"`, `"prism"` and so on.
+    /// How many cells there are of each kind: `"box"`, `"line"`, `"triangle"`, `"polygon"`, `"prism"`, `"cut"` and so on.
     pub fn cell_kinds(&self) -> BTreeMap<&'static str, usize> {
         let mut counts = BTreeMap::new();
         for cell in &self.geometry.cells {
             let name = match cell.kind {
-                CellKind::Box if D == 1 => Shape::Line.name(),
+                CellKind::Box if D == 1 => ReferenceShape::Line.name(),
                 CellKind::Box => "box",
+                CellKind::Cut { .. } => "cut",
                 CellKind::Mapped(layout) => layout.shape.name(),
                 CellKind::Polytope if D == 2 => "polygon",
                 CellKind::Polytope => "polyhedron",

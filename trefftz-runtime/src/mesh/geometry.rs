@@ -1,9 +1,12 @@
 //! The mesh behind [`Mesh`](super::Mesh), with its dimension known at run time.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::chart::Layout;
+use super::cut::cell::CutCell;
+use super::cut::division::Division;
+use super::cut::face::CutFacet;
 use super::names::Sets;
 use super::patch::{Patch, PatchKind};
 use super::tree::BoxTree;
@@ -23,6 +26,8 @@ pub(crate) enum CellKind {
     Mapped(Layout),
     /// Bounded by its flat facets. Its nodes are a point that sees all of them, and its vertices.
     Polytope,
+    /// What shapes have left of some boxes. Its nodes are the corners of its bounds.
+    Cut { index: u32, is_curved: bool },
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +48,7 @@ impl Cell {
 
     pub fn is_curved(&self) -> bool {
         matches!(self.kind, CellKind::Mapped(layout) if layout.order > 1)
+            || matches!(self.kind, CellKind::Cut { is_curved: true, .. })
     }
 }
 
@@ -83,7 +89,18 @@ pub(crate) struct Vertices {
     pub of_cells: Lists<usize>,
 }
 
-#[derive(Clone, Debug, Default)]
+/// How a mesh was cut from a grid.
+#[derive(Clone, Default)]
+pub(crate) struct Cutting {
+    pub grid: Arc<Geometry>,
+    pub division: Division,
+    /// The axes and positions of planes that no cell may reach across.
+    pub planes: Vec<(usize, f64)>,
+    /// Whether the mesh has names that cutting the grid would not give it.
+    pub has_later_names: bool,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Geometry {
     pub dim: usize,
     /// `dim` numbers for each node.
@@ -101,6 +118,9 @@ pub(crate) struct Geometry {
     pub boundaries: Sets,
     /// Named sets of cells.
     pub regions: Sets,
+    pub cut_cells: Vec<Arc<CutCell>>,
+    pub cut_facets: Vec<Arc<CutFacet>>,
+    pub cutting: Option<Arc<Cutting>>,
     pub locator: OnceLock<BoxTree>,
     pub bounds: OnceLock<[Point; 2]>,
     pub vertices: OnceLock<Vertices>,
@@ -155,7 +175,15 @@ impl Geometry {
     pub fn patch(&self, side: Side) -> Patch {
         let ((nodes, flipped), anchor) = (self.view(side), self.anchor(self.cell_of(side)));
         let nodes = nodes.iter().map(|&node| self.node(node) - anchor).collect();
-        Patch { kind: self.facets[side.facet()].kind, dim: self.dim, nodes, flipped }
+        let kind = self.facets[side.facet()].kind;
+        let cut =
+            if let PatchKind::Cut { index } = kind { Some(self.cut_facets[index as usize].clone()) } else { None };
+        Patch { kind, dim: self.dim, nodes, flipped, cut }
+    }
+
+    pub fn cut_cell(&self, cell: usize) -> Option<&Arc<CutCell>> {
+        let CellKind::Cut { index, .. } = self.cells[cell].kind else { return None };
+        Some(&self.cut_cells[index as usize])
     }
 
     /// The facets of a cell, in its local coordinates.

@@ -4,7 +4,7 @@ use super::chart::Layout;
 use super::connect::Connector;
 use super::geometry::{Facet, Geometry, Side, check_cell_count, check_dimension};
 use super::patch::PatchKind;
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use super::typed::Mesh;
 use crate::error::{Error, Result};
 
@@ -186,7 +186,7 @@ impl Lattice {
                 for (k, &axis) in order.iter().enumerate() {
                     path.push(path[k] + self.stride(axis) as u32);
                 }
-                mesh.add(Layout::straight(Shape::simplex(self.dim())), path)?;
+                mesh.add(Layout::straight(ReferenceShape::simplex(self.dim())), path)?;
             }
         }
         mesh.finish()

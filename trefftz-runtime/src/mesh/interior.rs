@@ -4,7 +4,7 @@ use super::cells::THINNEST;
 use super::chart::{Chart, Layout};
 use super::geometry::{CellKind, Geometry, Side};
 use super::patch::{Patch, PatchKind};
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use super::subdivide::Lattice;
 use crate::point::Point;
 use crate::quadrature::Rule;
@@ -12,9 +12,12 @@ use crate::quadrature::Rule;
 impl Geometry {
     /// A rule of `degree` on a cell, in its local coordinates.
     ///
-    /// It is made of cones from one point to the cell's faces. By the divergence theorem that
+    /// Unless it is a box or is cut, it is made of cones from one point to the cell's faces. By the divergence theorem that
     /// is exact whatever their shape, and only the outline of a curved cell matters.
     pub fn cell_rule(&self, cell: usize, degree: usize) -> Rule {
+        if let Some(cut) = self.cut_cell(cell) {
+            return cut.rule(degree);
+        }
         if self.cells[cell].is_box() {
             return Rule::tensor(Point::ZERO, self.relative(&self.cell_nodes[cell])[1], 0..self.dim, degree);
         }
@@ -31,7 +34,7 @@ impl Geometry {
         let points = self.relative(&self.cell_nodes[cell]);
         let record = &self.cells[cell];
         let (apex, mut hull): (Point, Vec<Patch>) = match record.kind {
-            CellKind::Box | CellKind::Polytope => (Point::ZERO, self.patches(cell).collect()),
+            CellKind::Box | CellKind::Polytope | CellKind::Cut { .. } => (Point::ZERO, self.patches(cell).collect()),
             CellKind::Mapped(layout) => (
                 record
                     .apex
@@ -67,9 +70,34 @@ impl Geometry {
     pub fn width_across(&self, side: Side) -> f64 {
         let cell = self.cell_of(side);
         match self.facets[side.facet()].kind {
-            PatchKind::Box { axis } => self.relative(&self.cell_nodes[cell])[1][usize::from(axis)],
-            PatchKind::Mapped(_) => self.least_width(cell),
+            PatchKind::Box { axis } if self.cells[cell].is_box() => {
+                self.relative(&self.cell_nodes[cell])[1][usize::from(axis)]
+            }
+            _ => self.least_width(cell),
         }
+    }
+
+    /// For each point of a rule on a cell's outline, one well inside from which a straight line leads to it.
+    pub fn points_behind(&self, cell: usize, rule: &Rule) -> Vec<Point> {
+        match self.cut_cell(cell) {
+            Some(cut) => rule.points.iter().zip(&rule.normals).map(|(&x, &normal)| cut.behind(x, normal)).collect(),
+            None => vec![self.centroid(cell); rule.len()],
+        }
+    }
+
+    /// Straight lines through a cell, which stop just short of its outline.
+    pub fn chords(&self, cell: usize) -> Vec<[Point; 2]> {
+        if let Some(cut) = self.cut_cell(cell) {
+            return cut.chords();
+        }
+        let centre = self.centroid(cell);
+        let is_side = |patch: &Patch| patch.cut.is_none();
+        let mut targets: Vec<Point> = self.patches(cell).filter(is_side).map(|patch| patch.centre()).collect();
+        if (2..=3).contains(&self.dim) {
+            targets.extend(self.subdivide(cell, 1).points);
+        }
+        // They start just behind the centre.
+        targets.into_iter().map(|target| [-0.0137, 1.0 - 1e-6].map(|s| centre + (target - centre) * s)).collect()
     }
 
     /// The coordinates of a point given from a cell's anchor, with those that rounding has kept from zero made zero.
@@ -81,7 +109,8 @@ impl Geometry {
     /// Straight cells that fill a polytope: the cones from its first node to its facets.
     pub fn cones(&self, cell: usize) -> impl Iterator<Item = (Layout, Vec<Point>)> {
         self.patches(cell).map(|patch| {
-            let shape = if patch.nodes.len() == 4 { Shape::Pyramid } else { Shape::simplex(self.dim) };
+            let shape =
+                if patch.nodes.len() == 4 { ReferenceShape::Pyramid } else { ReferenceShape::simplex(self.dim) };
             (Layout::straight(shape), [&patch.nodes[..], &[Point::ZERO]].concat())
         })
     }
@@ -92,6 +121,7 @@ impl Geometry {
         match self.cells[cell].kind {
             CellKind::Box => (0..self.dim).map(|l| (local[l] / points[1][l] - 0.5).abs() - 0.5).fold(-1.0, f64::max),
             CellKind::Mapped(layout) => Chart::new(layout, &points).excess(local),
+            CellKind::Cut { index, .. } => self.cut_cells[index as usize].excess(local),
             CellKind::Polytope if local.norm() < 1e-9 * self.cells[cell].diameter => 0.0,
             CellKind::Polytope => self
                 .cones(cell)
@@ -102,6 +132,9 @@ impl Geometry {
 
     /// The centre of mass of a cell, from its anchor.
     pub fn centroid(&self, cell: usize) -> Point {
+        if let Some(cut) = self.cut_cell(cell) {
+            return cut.centroid;
+        }
         let rule = self.cell_rule(cell, 1);
         let measure = rule.measure();
         rule.points.iter().zip(&rule.weights).fold(Point::ZERO, |sum, (&x, w)| sum + x * (w / measure))
@@ -121,7 +154,7 @@ impl Geometry {
         bounds
     }
 
-    /// The lowest and highest corner of a box around the mesh.
+    /// The lowest and highest corner of a box around the mesh, or around the grid that it was cut from.
     pub fn bounds(&self) -> [Point; 2] {
         *self.bounds.get_or_init(|| around((0..self.cells.len()).flat_map(|cell| self.cell_bounds(cell))))
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::geometry::Geometry;
 use super::polytope::Face;
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use crate::error::{Error, Result};
 
 /// The most vertices that the faces of a cell may list.
@@ -15,7 +15,7 @@ pub(super) struct Outline {
     /// With outward normals.
     pub faces: Vec<Face>,
     /// Its shape and corners, if it is one of the reference cells and has no hanging nodes.
-    pub plain: Option<(Shape, Vec<u32>)>,
+    pub plain: Option<(ReferenceShape, Vec<u32>)>,
 }
 
 /// How a cell is given.
@@ -34,10 +34,13 @@ pub(super) fn outline(mesh: &Geometry, cell: usize, given: Given<'_>) -> Result<
     let (mut faces, plain): (Vec<Face>, _) = match given {
         Given::Polygon(vertices) => {
             let (nodes, n) = (ring(vertices)?, vertices.len());
-            ((0..n).map(|k| vec![nodes[k], nodes[(k + 1) % n]]).collect(), (n <= 4).then(|| (Shape::facet(n), nodes)))
+            (
+                (0..n).map(|k| vec![nodes[k], nodes[(k + 1) % n]]).collect(),
+                (n <= 4).then(|| (ReferenceShape::facet(n), nodes)),
+            )
         }
         Given::Tetrahedron(vertices) => {
-            let (nodes, shape) = (ring(vertices)?, Shape::Tetrahedron);
+            let (nodes, shape) = (ring(vertices)?, ReferenceShape::Tetrahedron);
             (shape.faces().iter().map(|face| face.iter().map(|&k| nodes[k]).collect()).collect(), Some((shape, nodes)))
         }
         Given::Polyhedron(faces) if faces.iter().map(|face| face.len()).sum::<usize>() > MAX_VERTICES => {

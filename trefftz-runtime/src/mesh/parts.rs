@@ -1,5 +1,8 @@
 //! A cell as images of the unit cube, on whose boxes quadrature can be refined.
 
+use std::sync::Arc;
+
+use super::cut::cell::CutCell;
 use super::geometry::{CellKind, Geometry};
 use super::patch::Patch;
 use crate::point::Point;
@@ -11,6 +14,8 @@ pub(crate) enum Part {
     Box { dim: usize, size: Point },
     /// The first coordinate runs from the apex to the base, and the others over the base.
     Cone { apex: Point, base: Patch },
+    /// One of the prisms of a cut cell.
+    Prism { cell: Arc<CutCell>, index: usize },
 }
 
 impl Geometry {
@@ -18,6 +23,9 @@ impl Geometry {
     pub fn parts(&self, cell: usize) -> Vec<Part> {
         if self.cells[cell].kind == CellKind::Box {
             return vec![Part::Box { dim: self.dim, size: self.relative(&self.cell_nodes[cell])[1] }];
+        }
+        if let Some(cut) = self.cut_cell(cell) {
+            return cut.solid_prisms().map(|index| Part::Prism { cell: cut.clone(), index }).collect();
         }
         let (apex, bases) = self.cone_bases(cell);
         bases.into_iter().map(|base| Part::Cone { apex, base }).collect()
@@ -32,6 +40,7 @@ impl Part {
                 let [low, high] = [low, high].map(|corner| Point::from_fn(|l| corner[l] * size[l]));
                 Rule::tensor(low, high, 0..*dim, degree)
             }
+            Self::Prism { cell, index } => cell.rule_within(*index, [low.to_array(), high.to_array()], degree),
             Self::Cone { apex, base } => {
                 let dim = base.dim;
                 let on_base = base.rule_within([[low[1], low[2]], [high[1], high[2]]], degree);

@@ -1,7 +1,10 @@
 //! The shape of one facet.
 
+use std::sync::Arc;
+
 use super::chart::{Chart, Layout};
-use super::shape::Shape;
+use super::cut::face::CutFacet;
+use super::shape::ReferenceShape;
 use crate::point::Point;
 use crate::quadrature::{Rule, gauss, unit_simplex};
 
@@ -13,13 +16,15 @@ pub(crate) enum PatchKind {
     /// A point with normal +x, a line with its normal to the right, or a surface with its normal
     /// by the right-hand rule.
     Mapped(Layout),
+    /// Made by shapes. Its nodes are the corners of its bounds.
+    Cut { index: u32 },
 }
 
 impl PatchKind {
     /// How many of the nodes are corners.
     pub fn corners(self) -> usize {
         match self {
-            Self::Box { .. } => 2,
+            Self::Box { .. } | Self::Cut { .. } => 2,
             Self::Mapped(layout) => layout.shape.corners().len(),
         }
     }
@@ -34,11 +39,14 @@ pub(crate) struct Patch {
     pub nodes: Vec<Point>,
     /// Whether the normal is the opposite of the kind's.
     pub flipped: bool,
+    /// The faces of one that shapes have made.
+    pub cut: Option<Arc<CutFacet>>,
 }
 
 impl Patch {
     /// A rule that is exact for polynomials of `degree` times a component of the normal, also
     /// where the facet is curved. Its size depends only on the kind and the degree.
+    /// On the curves of a shape it is exact to about rounding.
     pub fn rule(&self, degree: usize) -> Rule {
         let sign = if self.flipped { -1.0 } else { 1.0 };
         let layout = match self.kind {
@@ -49,11 +57,16 @@ impl Patch {
                 rule.normals = vec![Point::unit(axis as usize) * sign; rule.len()];
                 return rule;
             }
+            PatchKind::Cut { .. } => {
+                let mut rule = self.cut.as_ref().map(|cut| cut.rule(self.nodes[0], degree)).unwrap_or_default();
+                rule.normals.iter_mut().for_each(|normal| *normal = *normal * sign);
+                return rule;
+            }
         };
         // The normal and the height of a cone over the facet add to the degree.
         let flat = layout.order == 1 && layout.shape.is_simplex();
         let degree = if flat { degree } else { usize::from(layout.order) * (degree + self.dim) - 1 };
-        let places = if layout.shape == Shape::Quadrilateral {
+        let places = if layout.shape == ReferenceShape::Quadrilateral {
             let line = gauss(degree, 0);
             line.iter().flat_map(|&(s, v)| line.iter().map(move |&(t, w)| ([t, s], v * w))).collect()
         } else {
@@ -69,7 +82,7 @@ impl Patch {
         let degree = usize::from(layout.order) * (degree + self.dim) - 1;
         let square = Rule::tensor(Point::new(&low), Point::new(&high), 0..self.dim - 1, degree);
         let place = |(u, &w): (&Point, &f64)| match layout.shape {
-            Shape::Triangle => ([u[0] * (1.0 - u[1]), u[0] * u[1]], w * u[0]),
+            ReferenceShape::Triangle => ([u[0] * (1.0 - u[1]), u[0] * u[1]], w * u[0]),
             _ => ([u[0], u[1]], w),
         };
         self.mapped_rule(layout, square.points.iter().zip(&square.weights).map(place).collect())
@@ -97,9 +110,10 @@ impl Patch {
 
     /// A point in the middle of the facet.
     pub fn centre(&self) -> Point {
-        match self.kind {
-            PatchKind::Box { .. } => (self.nodes[0] + self.nodes[1]) * 0.5,
-            PatchKind::Mapped(layout) => Chart::new(layout, &self.nodes).at(layout.shape.centre()),
+        match (self.kind, &self.cut) {
+            (PatchKind::Mapped(layout), _) => Chart::new(layout, &self.nodes).at(layout.shape.centre()),
+            (_, Some(cut)) => cut.faces[0].at([0.5; 2]).0 - cut.origin + self.nodes[0],
+            _ => (self.nodes[0] + self.nodes[1]) * 0.5,
         }
     }
 }

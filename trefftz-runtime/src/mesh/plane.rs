@@ -116,7 +116,7 @@ fn cut_box(rebuild: &mut Rebuild<'_>, corners: [Point; 2], plane: Plane) -> Resu
     rebuild.new.push_box(above)?;
     let view = |cell, flipped| View { cell, nodes: vec![above[0], below[1]], flipped };
     let views = vec![view(first, false), view(first + 1, true)];
-    rebuild.push_joint(Joint { kind: PatchKind::Box { axis: plane.axis as u8 }, views });
+    rebuild.new.push_joint(Joint { kind: PatchKind::Box { axis: plane.axis as u8 }, views });
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use super::cells::{THINNEST, diameter};
 use super::chart::Layout;
 use super::connect::Connector;
 use super::geometry::{Cell, CellKind, Geometry};
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use crate::error::{Error, Result};
 use crate::point::Point;
 
@@ -71,7 +71,8 @@ impl Connector {
             &nodes,
             true,
         )?;
-        let sides = pieces.iter().map(|piece| self.join(Layout::straight(Shape::facet(piece.len())), piece, false));
+        let sides =
+            pieces.iter().map(|piece| self.join(Layout::straight(ReferenceShape::facet(piece.len())), piece, false));
         let sides = sides.collect::<Result<Vec<_>>>()?;
         self.mesh.cell_sides.push(sides);
         Ok(())

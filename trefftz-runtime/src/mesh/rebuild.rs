@@ -28,6 +28,33 @@ impl Geometry {
         let sides = [Some(false), self.facets[facet].outer.map(|_| true)].into_iter().flatten();
         Joint { kind: self.facets[facet].kind, views: sides.map(|outer| view(Side::new(facet, outer))).collect() }
     }
+
+    pub(super) fn push_joint(&mut self, Joint { kind, mut views }: Joint) {
+        let (near, far) = (views.swap_remove(0), views.pop());
+        let outer = far.as_ref().map(|far| far.cell);
+        if let Some(far) = far.filter(|far| far.nodes != near.nodes) {
+            self.far_sides.insert(self.facets.len() as u32, (far.nodes, far.flipped));
+        }
+        self.facets.push(Facet { kind, flipped: near.flipped, inner: near.cell, outer });
+        self.facet_nodes.push(near.nodes);
+    }
+
+    /// Fills in the sides of each cell, once all facets are in.
+    pub(super) fn list_sides(&mut self) {
+        let sides = |(facet, record): (usize, &Facet)| {
+            [Some(Side::new(facet, false)), record.outer.map(|_| Side::new(facet, true))]
+        };
+        let mut sides: Vec<Side> = self.facets.iter().enumerate().flat_map(sides).flatten().collect();
+        sides.sort_by_key(|&side| self.cell_of(side));
+        let mut lists = Lists::default();
+        for run in sides.chunk_by_mut(|&a, &b| self.cell_of(a) == self.cell_of(b)) {
+            // By position, so that translates list their sides alike.
+            let unit = 1e-6 * self.cells[self.cell_of(run[0])].diameter;
+            run.sort_by_cached_key(|&side| self.patch(side).centre().0.map(|x| (x / unit + 0.25).floor() as i64));
+            lists.push(run.iter().copied());
+        }
+        self.cell_sides = lists;
+    }
 }
 
 pub(super) struct Rebuild<'a> {
@@ -73,17 +100,7 @@ impl<'a> Rebuild<'a> {
     /// Replaces the next old facet, once all cells and all wholly new facets are in.
     pub fn replace_facet(&mut self, joints: impl IntoIterator<Item = Joint>) {
         self.facet_starts.push(self.new.facets.len() as u32);
-        joints.into_iter().for_each(|joint| self.push_joint(joint));
-    }
-
-    pub fn push_joint(&mut self, Joint { kind, mut views }: Joint) {
-        let (near, far) = (views.swap_remove(0), views.pop());
-        let outer = far.as_ref().map(|far| far.cell);
-        if let Some(far) = far.filter(|far| far.nodes != near.nodes) {
-            self.new.far_sides.insert(self.new.facets.len() as u32, (far.nodes, far.flipped));
-        }
-        self.new.facets.push(Facet { kind, flipped: near.flipped, inner: near.cell, outer });
-        self.new.facet_nodes.push(near.nodes);
+        joints.into_iter().for_each(|joint| self.new.push_joint(joint));
     }
 
     pub fn finish(mut self) -> Geometry {
@@ -95,18 +112,7 @@ impl<'a> Rebuild<'a> {
         let mut mesh = self.new;
         mesh.boundaries = inherit(&self.old.boundaries, &self.facet_starts);
         mesh.regions = inherit(&self.old.regions, &self.cell_starts);
-        let sides = |(facet, record): (usize, &Facet)| {
-            [Some(Side::new(facet, false)), record.outer.map(|_| Side::new(facet, true))]
-        };
-        let mut sides: Vec<Side> = mesh.facets.iter().enumerate().flat_map(sides).flatten().collect();
-        sides.sort_by_key(|&side| mesh.cell_of(side));
-        let mut lists = Lists::default();
-        for run in sides.chunk_by_mut(|&a, &b| mesh.cell_of(a) == mesh.cell_of(b)) {
-            // By position, so that translates list their sides alike.
-            let unit = 1e-6 * mesh.cells[mesh.cell_of(run[0])].diameter;
-            run.sort_by_cached_key(|&side| mesh.patch(side).centre().0.map(|x| (x / unit + 0.25).floor() as i64));
-            lists.push(run.iter().copied());
-        }
-        Geometry { cell_sides: lists, ..mesh }
+        mesh.list_sides();
+        mesh
     }
 }

@@ -8,10 +8,12 @@ use super::connect::sorted_corners;
 use super::geometry::{CellKind, Geometry, check_cell_count};
 use super::patch::{Patch, PatchKind};
 use super::rebuild::{Joint, Rebuild, View};
-use super::shape::Shape;
+use super::shape::ReferenceShape;
 use super::subdivide::halves;
 use crate::error::{Error, Result};
 use crate::point::Point;
+
+const UNCUT: &str = "a cut mesh is refined through its grid";
 
 impl Geometry {
     /// Halves the marked cells. A polytope first becomes the cones over its facets.
@@ -53,6 +55,7 @@ impl<'a> Splitter<'a> {
                     self.add_children(children)?;
                 }
                 CellKind::Polytope => self.split_polytope(cell)?,
+                CellKind::Cut { .. } => unreachable!("{UNCUT}"),
             }
             self.mesh.end_cell();
         }
@@ -79,6 +82,7 @@ impl<'a> Splitter<'a> {
             dim: mesh.dim,
             nodes: view.nodes.iter().map(|&node| mesh.node(node)).collect(),
             flipped: false,
+            cut: None,
         }
         .centre();
         let excesses = heirs.clone().map(|heir| (mesh.excess(heir as usize, x), heir));
@@ -108,7 +112,7 @@ impl<'a> Splitter<'a> {
                 let low = self.mesh.new.push_node(Point::from_fn(|l| corners[usize::from(l == axis)][l]));
                 let view = |cell: usize, flipped| View { cell: cell as u32, nodes: vec![low, nodes[1]], flipped };
                 let views = vec![view(first + k, false), view(first + k + (1 << axis), true)];
-                self.mesh.push_joint(Joint { kind: PatchKind::Box { axis: axis as u8 }, views });
+                self.mesh.new.push_joint(Joint { kind: PatchKind::Box { axis: axis as u8 }, views });
             }
         }
         Ok(())
@@ -168,7 +172,9 @@ impl<'a> Splitter<'a> {
                 };
                 let (face, nodes) = self.mesh.new.straighten(face, near.nodes);
                 let far = View { cell: cell as u32, nodes: nodes.clone(), flipped: !near.flipped };
-                self.mesh.push_joint(Joint { kind: PatchKind::Mapped(face), views: vec![View { nodes, ..near }, far] });
+                self.mesh
+                    .new
+                    .push_joint(Joint { kind: PatchKind::Mapped(face), views: vec![View { nodes, ..near }, far] });
             }
         }
         Ok(open.len())
@@ -184,6 +190,7 @@ impl<'a> Splitter<'a> {
                 PatchKind::Mapped(layout) => {
                     self.halve(layout, &view.nodes).into_iter().map(|(_, nodes)| nodes).collect()
                 }
+                PatchKind::Cut { .. } => unreachable!("{UNCUT}"),
                 PatchKind::Box { axis } => {
                     let boxes = self.halve_box(&view.nodes, Some(axis.into()));
                     boxes.into_iter().map(|corners| corners.map(|x| self.mesh.new.push_node(x)).to_vec()).collect()
@@ -198,9 +205,9 @@ impl<'a> Splitter<'a> {
 
 /// The halves of a layout, and where their nodes are in its reference cell. Those of a facet keep its orientation.
 fn pattern(layout: Layout) -> Vec<(Layout, Vec<[f64; 3]>)> {
-    let half = |(shape, corners): (Shape, Vec<[f64; 3]>)| {
+    let half = |(shape, corners): (ReferenceShape, Vec<[f64; 3]>)| {
         let mut corners: Vec<Point> = corners.iter().map(|u| Point::new(u)).collect();
-        if shape == Shape::Triangle && (corners[1] - corners[0]).cross(corners[2] - corners[0])[2] < 0.0 {
+        if shape == ReferenceShape::Triangle && (corners[1] - corners[0]).cross(corners[2] - corners[0])[2] < 0.0 {
             corners.swap(0, 1);
         }
         let (child, within) = (Layout { shape, ..layout }, Chart::new(Layout::straight(shape), &corners));

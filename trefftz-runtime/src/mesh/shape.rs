@@ -4,7 +4,7 @@
 pub(crate) type Reference = [f64; 3];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
+pub(crate) enum ReferenceShape {
     Point,
     Line,
     Triangle,
@@ -24,7 +24,7 @@ const XZ: Reference = [1.0, 0.0, 1.0];
 const YZ: Reference = [0.0, 1.0, 1.0];
 const XYZ: Reference = [1.0, 1.0, 1.0];
 
-impl Shape {
+impl ReferenceShape {
     pub fn simplex(dim: usize) -> Self {
         [Self::Point, Self::Line, Self::Triangle, Self::Tetrahedron][dim]
     }

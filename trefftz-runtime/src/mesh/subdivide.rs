@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use super::chart::{Chart, Layout};
 use super::geometry::{CellKind, Geometry};
 use super::grid::axis_orders;
-use super::shape::{Reference, Shape, mean};
+use super::shape::{Reference, ReferenceShape, mean};
 use crate::point::Point;
 
 /// A reference cell cut into boxes if it is one, and otherwise into simplices.
 pub(super) struct Lattice {
     pub points: Vec<Reference>,
-    pub shape: Shape,
+    pub shape: ReferenceShape,
     /// The corners of each piece.
     pub pieces: Vec<usize>,
 }
@@ -23,22 +23,22 @@ fn indices(dim: usize, size: usize) -> impl Iterator<Item = [usize; 3]> {
 
 impl Lattice {
     /// Cuts each edge into `parts`.
-    pub fn new(shape: Shape, parts: usize) -> Self {
+    pub fn new(shape: ReferenceShape, parts: usize) -> Self {
         let dim = shape.dim();
         let simplices: &[&[usize]] = match shape {
-            Shape::Quadrilateral | Shape::Hexahedron => return Self::boxes(shape, parts),
-            Shape::Prism => &[&[0, 1, 2, 3], &[1, 2, 3, 4], &[2, 3, 4, 5]],
-            Shape::Pyramid => &[&[0, 1, 2, 4], &[0, 2, 3, 4]],
+            ReferenceShape::Quadrilateral | ReferenceShape::Hexahedron => return Self::boxes(shape, parts),
+            ReferenceShape::Prism => &[&[0, 1, 2, 3], &[1, 2, 3, 4], &[2, 3, 4, 5]],
+            ReferenceShape::Pyramid => &[&[0, 1, 2, 4], &[0, 2, 3, 4]],
             _ => &[&[0, 1, 2, 3][..=dim]],
         };
-        let mut lattice = Self { points: Vec::new(), shape: Shape::simplex(dim), pieces: Vec::new() };
+        let mut lattice = Self { points: Vec::new(), shape: ReferenceShape::simplex(dim), pieces: Vec::new() };
         for corners in simplices {
             lattice.add_simplex(&corners.iter().map(|&k| shape.corners()[k]).collect::<Vec<_>>(), parts);
         }
         lattice
     }
 
-    fn boxes(shape: Shape, parts: usize) -> Self {
+    fn boxes(shape: ReferenceShape, parts: usize) -> Self {
         let (dim, row) = (shape.dim(), parts + 1);
         let number = |index: [usize; 3], corner: &Reference| {
             (0..dim).rev().fold(0, |sum, l| sum * row + index[l] + corner[l] as usize)
@@ -76,22 +76,25 @@ impl Lattice {
 }
 
 /// The cells into which halving its edges cuts a reference cell, by their corners.
-pub(super) fn halves(shape: Shape) -> Vec<(Shape, Vec<Reference>)> {
+pub(super) fn halves(shape: ReferenceShape) -> Vec<(ReferenceShape, Vec<Reference>)> {
     let at = |corners: &[usize]| shape.between(corners);
     match shape {
-        Shape::Point => vec![(shape, shape.corners().to_vec())],
-        Shape::Prism => {
+        ReferenceShape::Point => vec![(shape, shape.corners().to_vec())],
+        ReferenceShape::Prism => {
             let prism = |base: &[Reference], z: f64| {
                 [z, z + 0.5].iter().flat_map(|&z| base.iter().map(move |u| [u[0], u[1], z])).collect()
             };
-            halves(Shape::Triangle).iter().flat_map(|(_, base)| [0.0, 0.5].map(|z| (shape, prism(base, z)))).collect()
+            halves(ReferenceShape::Triangle)
+                .iter()
+                .flat_map(|(_, base)| [0.0, 0.5].map(|z| (shape, prism(base, z))))
+                .collect()
         }
-        Shape::Pyramid => {
+        ReferenceShape::Pyramid => {
             let (foot, waist) = (mean(shape.corners()[..4].iter().copied()), [0, 1, 2, 3].map(|k| at(&[k, 4])));
             let mut all = [at(&[4]), foot].map(|tip| (shape, [&waist[..], &[tip]].concat())).to_vec();
             for (k, next, before) in (0..4).map(|k| (k, (k + 1) % 4, (k + 3) % 4)) {
                 all.push((shape, vec![at(&[k]), at(&[k, next]), foot, at(&[k, before]), waist[k]]));
-                all.push((Shape::Tetrahedron, vec![at(&[k, next]), waist[k], waist[next], foot]));
+                all.push((ReferenceShape::Tetrahedron, vec![at(&[k, next]), waist[k], waist[next], foot]));
             }
             all
         }
@@ -121,9 +124,19 @@ impl Geometry {
     pub fn subdivide(&self, cell: usize, parts: usize) -> Subdivision {
         let points = self.relative(&self.cell_nodes[cell]);
         let mut all = Subdivision::default();
+        let shape = [ReferenceShape::Line, ReferenceShape::Quadrilateral, ReferenceShape::Hexahedron][self.dim - 1];
         match self.cells[cell].kind {
+            CellKind::Cut { index, .. } => {
+                let cut = &self.cut_cells[index as usize];
+                for prism in cut.solid_prisms().map(|k| &cut.prisms[k]) {
+                    let [low, high] = prism.bounds();
+                    let parts = ((parts as f64 * (high - low).norm() / cut.diameter).ceil() as usize).clamp(1, parts);
+                    let lattice = Lattice::new(shape, parts);
+                    let points = lattice.points.iter().map(|&u| prism.at(u) - cut.bounds[0]).collect();
+                    all.add_lattice(&lattice, points, |_| prism.is_mirrored());
+                }
+            }
             CellKind::Box => {
-                let shape = [Shape::Line, Shape::Quadrilateral, Shape::Hexahedron][self.dim - 1];
                 let corners: Vec<_> =
                     shape.corners().iter().map(|u| Point::new(&[0, 1, 2].map(|l| u[l] * points[1][l]))).collect();
                 all.add(Layout::straight(shape), &corners, parts);
@@ -137,13 +150,23 @@ impl Geometry {
 
 impl Subdivision {
     fn add(&mut self, layout: Layout, nodes: &[Point], parts: usize) {
-        let (chart, lattice, first) = (Chart::new(layout, nodes), Lattice::new(layout.shape, parts), self.points.len());
-        self.points.extend(lattice.points.iter().map(|&u| chart.at(u)));
+        let chart = Chart::new(layout, nodes);
+        let lattice = Lattice::new(layout.shape, parts);
+        let is_mirrored = |corners: &[Point]| {
+            Chart::new(Layout::straight(lattice.shape), corners).determinant(lattice.shape.centre()) < 0.0
+        };
+        self.add_lattice(&lattice, lattice.points.iter().map(|&u| chart.at(u)).collect(), is_mirrored);
+    }
+
+    /// `is_mirrored` tells from the corners of a piece whether they must be reordered.
+    fn add_lattice(&mut self, lattice: &Lattice, points: Vec<Point>, is_mirrored: impl Fn(&[Point]) -> bool) {
+        let first = self.points.len();
+        self.points.extend(points);
         self.corners = lattice.shape.corners().len();
         for piece in lattice.pieces.chunks(self.corners) {
             let mut piece: Vec<u32> = piece.iter().map(|k| (first + k) as u32).collect();
             let corners: Vec<_> = piece.iter().map(|&k| self.points[k as usize]).collect();
-            if Chart::new(Layout::straight(lattice.shape), &corners).determinant(lattice.shape.centre()) < 0.0 {
+            if is_mirrored(&corners) {
                 let pairs = if lattice.shape.is_simplex() { 1 } else { self.corners / 2 };
                 (0..pairs).for_each(|k| piece.swap(2 * k, 2 * k + 1));
             }

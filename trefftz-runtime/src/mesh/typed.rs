@@ -39,7 +39,7 @@ impl<const D: usize> Mesh<D> {
         diameters.fold([f64::INFINITY, 0.0], |[low, high], h| [low.min(h), high.max(h)])
     }
 
-    /// The lowest and highest coordinate along each axis.
+    /// The lowest and highest coordinate along each axis; if a shape has cut a grid, of that grid.
     pub fn bounds(&self) -> [[f64; 2]; D] {
         let [low, high] = self.geometry.bounds();
         std::array::from_fn(|l| [low[l], high[l]])
@@ -50,13 +50,14 @@ impl<const D: usize> Mesh<D> {
         self.geometry.locate(Point::new(&x))
     }
 
-    /// A rule that integrates polynomials of `degree` exactly over a cell.
+    /// A rule that integrates polynomials of `degree` exactly over a cell; on the curves of a shape, to about rounding.
     ///
     /// # Errors
     /// No such cell, a degree above 2000, or more than 10⁷ points.
     pub fn cell_quadrature(&self, cell: usize, degree: usize) -> Result<Quadrature<D>> {
         check_index("cell", cell, self.cell_count())?;
-        check_degree(degree, D)?;
+        let points = self.geometry.cut_cell(cell).filter(|_| degree <= MAX_DEGREE).map(|cut| cut.rule_size(degree));
+        check_degree(degree, D, points.unwrap_or(0.0))?;
         Ok(Quadrature::new(self.geometry.cell_rule(cell, degree), self.geometry.anchor(cell)))
     }
 
@@ -66,7 +67,7 @@ impl<const D: usize> Mesh<D> {
     /// No such facet, a degree above 2000, or more than 10⁷ points.
     pub fn facet_quadrature(&self, facet: usize, degree: usize) -> Result<Quadrature<D>> {
         let (cell, _) = self.facet_cells(facet)?;
-        check_degree(degree, D - 1)?;
+        check_degree(degree, D - 1, 0.0)?;
         let rule = self.geometry.patch(Side::new(facet, false)).rule(degree);
         Ok(Quadrature::new(rule, self.geometry.anchor(cell)))
     }
@@ -88,8 +89,11 @@ impl<const D: usize> std::fmt::Debug for Mesh<D> {
     }
 }
 
-fn check_degree(degree: usize, dim: usize) -> Result<()> {
-    if degree <= 2000 && (points_for(degree) as f64).powi(dim as i32) <= 1e7 {
+const MAX_DEGREE: usize = 2000;
+
+/// `points` is the size of the rule, if that is known.
+fn check_degree(degree: usize, dim: usize, points: f64) -> Result<()> {
+    if degree <= MAX_DEGREE && (points_for(degree) as f64).powi(dim as i32).max(points) <= 1e7 {
         return Ok(());
     }
     Err(Error::TooLarge(format!(

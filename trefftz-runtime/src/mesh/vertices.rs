@@ -48,6 +48,7 @@ impl<const D: usize> Mesh<D> {
     /// - A box in 3D and beyond lists its low side along the last axis, and then its high side, each as
     ///   a box of one dimension less. In 3D that is the order of a hexahedron.
     /// - A polyhedron lists its vertices by increasing index.
+    /// - A cell that a [`Shape`](crate::Shape) has cut lists none, unless it is a box.
     ///
     /// A curved cell lists its corners only. A node that hangs on a cell is not among them, unless it hung
     /// there when the cell was given by its vertices: that made the cell a polygon or a polyhedron.
@@ -91,7 +92,7 @@ impl Geometry {
         let [low, high] = around(nodes.clone());
         let is_within_bounds = (0..self.dim).all(|l| low[l] - slack <= x[l] && x[l] <= high[l] + slack);
         let holds = match facet.kind {
-            PatchKind::Box { .. } => is_within_bounds,
+            PatchKind::Box { .. } | PatchKind::Cut { .. } => is_within_bounds,
             PatchKind::Mapped(layout) if layout.order == 1 && !is_within_bounds => false,
             // If the point is none of the facet's nodes, it may still hang on it.
             PatchKind::Mapped(_) => nodes.any(|node| (node - x).norm() <= slack) || self.excess(neighbour, x) <= 1e-6,

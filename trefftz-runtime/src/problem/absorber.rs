@@ -24,7 +24,8 @@ pub struct Absorber {
 }
 
 impl Absorber {
-    /// A layer along the sides of a grid that are not periodic, or along all of another mesh's boundary.
+    /// A layer along the sides of a grid that are not periodic, or along all of the boundary of another mesh,
+    /// or of a shape that reaches no side of its grid.
     pub fn new(width: f64, wavenumber: f64) -> Self {
         Self { width, wavenumber, along: Vec::new() }
     }
@@ -42,9 +43,12 @@ impl Absorber {
         let mut sets: Vec<Vec<u32>> = self.along.iter().map(|name| walls(name)).collect::<Result<_>>()?;
         if self.along.is_empty() {
             let sides = (0..mesh.dim).flat_map(|axis| ["min", "max"].map(|end| axis_name(axis) + end));
-            sets = match sides.map(|name| walls(&name)).collect::<Result<Vec<_>>>() {
-                Ok(sides) => sides.into_iter().filter(|side| !side.is_empty()).collect(),
-                Err(_) => vec![(0..mesh.facets.len() as u32).filter(is_wall).collect()],
+            let sides = sides.map(|name| walls(&name)).collect::<Result<Vec<Vec<u32>>>>();
+            sets = match sides {
+                Ok(sides) if mesh.cutting.is_none() || sides.iter().any(|side| !side.is_empty()) => {
+                    sides.into_iter().filter(|side| !side.is_empty()).collect()
+                }
+                _ => vec![(0..mesh.facets.len() as u32).filter(is_wall).collect()],
             };
         }
         if sets.is_empty() || sets.iter().any(Vec::is_empty) {

@@ -27,7 +27,7 @@ impl<const D: usize> Problem<D> {
                  give a steady one, or a thin barrier in its place"
             )));
         }
-        if let Some(mesh) = self.0.mesh.cut_along(plane)? {
+        if let Some(mesh) = self.0.mesh.with_facets_in(plane)? {
             self.0.mesh = Arc::new(mesh);
         }
         if self.0.mesh.facets_in(plane).is_empty() {

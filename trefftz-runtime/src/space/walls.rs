@@ -192,19 +192,21 @@ pub(crate) fn initial_masses(builder: &SpaceBuilder) -> Result<Vec<f64>> {
 
 /// ε = −ψ/∂ₙψ of the tail in a wall's `cell`, at each point of the `rule` on one of its facets. It is complex if V is.
 ///
-/// It follows ψ″ = 2Vψ from the cell's centre out to the facet, through ever thinner layers of constant V.
+/// It follows ψ″ = 2Vψ from well inside the cell out to the facet, through ever thinner layers of constant V.
 /// So a V that only rises steeply behind the facet gets its right ε too.
 pub(crate) fn decay_lengths(potential: &Potential, cell: usize, rule: &Rule, t: f64) -> Result<Vec<Complex64>> {
     const LAYERS: i32 = 72;
     const RATIO: f64 = 0.8;
-    let centre = potential.problem.mesh.centroid(cell);
+    let starts = potential.problem.mesh.points_behind(cell, rule);
     let inner_edges: Vec<f64> = (0..LAYERS).map(|layer| RATIO.powi(layer)).collect();
-    let path = |&x: &Point| inner_edges.iter().map(move |edge| x + (centre - x) * (0.5 * (1.0 + RATIO) * edge));
-    let points: Vec<Point> = rule.points.iter().flat_map(path).collect();
+    let path = |(&x, &start): (&Point, &Point)| {
+        inner_edges.iter().map(move |edge| x + (start - x) * (0.5 * (1.0 + RATIO) * edge))
+    };
+    let points: Vec<Point> = rule.points.iter().zip(&starts).flat_map(path).collect();
     let values = potential.without_absorbers(&[cell as u32], &points, &[t])?.remove(0);
     let mut lengths = Vec::new();
-    for ((&x, &normal), values) in rule.points.iter().zip(&rule.normals).zip(values.chunks(inner_edges.len())) {
-        let depth = (x - centre).dot(normal).abs();
+    for (q, values) in values.chunks(inner_edges.len()).enumerate() {
+        let depth = (rule.points[q] - starts[q]).dot(rule.normals[q]).abs();
         let mut length = Complex64::ZERO;
         for (layer, (edge, v)) in inner_edges.iter().zip(values).enumerate() {
             let kappa = (2.0 * Complex64::new(v.re.max(0.0), v.im)).sqrt();

@@ -1,0 +1,27 @@
+//! Cuts the boxes of a grid along the edges of shapes.
+//!
+//! A `shape` is a Boolean `set` of smooth `level` sets and `outline`s. Each box that its edge meets is divided into
+//! `prism`s between graphs of `height` functions (`decompose`, after R. I. Saye, SIAM J. Sci. Comput. 37, 2015).
+//! Prisms that touch make `pieces`, which meet at `contacts`. Small pieces `merge` into cells, which `build` makes a mesh.
+
+mod block;
+mod build;
+pub(super) mod cell;
+mod chebyshev;
+mod contacts;
+mod decompose;
+pub(super) mod division;
+pub(super) mod face;
+mod height;
+mod level;
+mod merge;
+mod operations;
+mod outline;
+mod pieces;
+pub(super) mod prism;
+mod roots;
+mod set;
+mod shape;
+mod stack;
+
+pub use shape::{LevelBounds, LevelSet, Shape};

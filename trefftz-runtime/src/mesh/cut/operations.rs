@@ -1,0 +1,198 @@
+//! Cuts a grid, and cuts it again when it has changed.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::block::Lengths;
+use super::build::Builder;
+use super::contacts::contacts;
+use super::decompose::Obstacle;
+use super::merge::Merger;
+use super::pieces::{Content, Pieces, contents};
+use super::shape::Shape;
+use crate::error::{Error, Result};
+use crate::mesh::geometry::{Cell, Cutting, Geometry};
+use crate::mesh::grid::describe_point;
+use crate::mesh::plane::Plane;
+use crate::mesh::typed::Mesh;
+use crate::point::Point;
+
+/// How often a box is halved because a piece of it reaches round an obstacle, in 1, 2 and 3 dimensions.
+const MAX_HALVINGS: [usize; 3] = [0, 3, 1];
+
+impl<const D: usize> Mesh<D> {
+    /// The part of a grid of boxes that is inside a shape. The new walls follow its edge to rounding,
+    /// and have its names, or the name `cut`. Boxes that the edge misses stay as they are.
+    ///
+    /// A small piece joins a neighbour on its own side, and a box that reaches round an obstacle is halved.
+    /// Refining the result, removing cells or joining its ends does so to the grid, which is then cut again.
+    /// [`Self::bounds`] remains that of the grid.
+    ///
+    /// # Errors
+    /// Cells that are not boxes, more than 3 dimensions, nothing left, a level set that is NaN where it matters,
+    /// or an edge that is too intricate for the cells.
+    pub fn inside(&self, shape: &Shape<D>) -> Result<Self> {
+        let mut cutting = self.geometry.cutting_to_change()?;
+        cutting.division.restrict_to(shape.set()?);
+        cutting.cut().map(Self::wrap)
+    }
+
+    /// As [`Self::inside`], but keeps both sides of each shape's edge, with facets between them.
+    /// A potential may jump there at no cost in accuracy, and be infinite on one side.
+    ///
+    /// # Errors
+    /// As for [`Self::inside`].
+    pub fn split_along(&self, shapes: &[Shape<D>]) -> Result<Self> {
+        let mut cutting = self.geometry.cutting_to_change()?;
+        for shape in shapes {
+            cutting.division.add_interface(shape.set()?);
+        }
+        cutting.cut().map(Self::wrap)
+    }
+}
+
+impl Geometry {
+    fn cutting_to_change(&self) -> Result<Cutting> {
+        match self.cutting.as_deref() {
+            Some(cutting) if cutting.has_later_names => Err(Error::BadMesh(
+                "it was given names after a shape cut it, and cutting it again would lose them; give them last".into(),
+            )),
+            Some(cutting) => Ok(cutting.clone()),
+            None if self.dim > 3 || !self.cells.iter().all(Cell::is_box) => Err(Error::BadMesh(
+                "a shape can cut only a grid of boxes in up to 3 dimensions; give such a grid around the shape".into(),
+            )),
+            None => Ok(Cutting { grid: Arc::new(self.clone()), ..Cutting::default() }),
+        }
+    }
+
+    /// The mesh that `change` makes of this one. If shapes have cut it, the grid changes and is cut again.
+    pub fn derived(&self, change: impl FnOnce(&Self) -> Result<Self>) -> Result<Self> {
+        if self.cutting.is_none() {
+            return change(self);
+        }
+        let cutting = self.cutting_to_change()?;
+        Cutting { grid: Arc::new(change(&cutting.grid)?), ..cutting }.cut()
+    }
+
+    /// The mesh with facets all along a plane, or `None` if it is this one.
+    pub fn with_facets_in(&self, plane: Plane) -> Result<Option<Self>> {
+        if self.cutting.is_none() {
+            return self.cut_along(plane);
+        }
+        let mut cutting = self.cutting_to_change()?;
+        if let Some(grid) = cutting.grid.cut_along(plane)? {
+            cutting.grid = Arc::new(grid);
+        }
+        cutting.planes.push((plane.axis, plane.position));
+        cutting.cut().map(Some)
+    }
+
+    /// The first cell that its facets do not enclose, by the divergence theorem for 1 and for x.
+    fn unenclosed_cell(&self) -> Option<usize> {
+        let is_open = |&cell: &usize| {
+            let record = &self.cells[cell];
+            let mut normals = Point::ZERO;
+            let mut flux = 0.0;
+            for rule in self.patches(cell).map(|patch| patch.rule(1)) {
+                for ((&x, &w), &normal) in rule.points.iter().zip(&rule.weights).zip(&rule.normals) {
+                    normals += normal * w;
+                    flux += w * x.dot(normal);
+                }
+            }
+            let misfit = normals.norm() + (flux - self.dim as f64 * record.measure).abs() / record.diameter;
+            let rounding = 100.0 * Lengths::new(self.cell_bounds(cell)).thinnest / record.diameter;
+            let tolerance = rounding.max(if self.dim == 3 { 1e-6 } else { 1e-8 });
+            misfit.is_nan() || misfit > tolerance * record.diameter.powi(self.dim as i32 - 1)
+        };
+        (0..self.cells.len()).into_par_iter().find_first(is_open)
+    }
+}
+
+impl Cutting {
+    fn cut(self) -> Result<Geometry> {
+        let mut mesh = self.cells()?;
+        mesh.bounds = self.grid.bounds().into();
+        mesh.cutting = Some(Arc::new(self));
+        Ok(mesh)
+    }
+
+    fn cells(&self) -> Result<Geometry> {
+        let mut grid = self.grid.clone();
+        self.check_rounding()?;
+        let mut halvings = 0;
+        loop {
+            let pieces = Pieces::new(&grid, contents(&grid, &self.division).map_err(|error| self.refusal(error))?);
+            let is_split =
+                |content: &Content| matches!(content, Content::Divided(divided) if divided.materials.len() > 1);
+            if !self.division.has_walls() && !pieces.contents.iter().any(is_split) {
+                return Ok(Geometry::clone(&grid));
+            }
+            let contacts = contacts(&grid, &pieces);
+            let in_planes = self.planes.iter().flat_map(|&(axis, position)| grid.facets_in(Plane { axis, position }));
+            let mut kept: Vec<u32> = in_planes.collect();
+            kept.sort_unstable();
+            let merger = Merger::new(&grid, &pieces, &contacts, &kept);
+            let wrapping = merger.boxes_that_wrap();
+            if halvings < MAX_HALVINGS[grid.dim - 1] && wrapping.contains(&true) {
+                grid = Arc::new(grid.refine(&wrapping)?);
+                halvings += 1;
+                continue;
+            }
+            let roots = merger.merge();
+            if roots.iter().all(Option::is_none) {
+                return Err(Error::BadMesh(
+                    "the domain is empty: the shape holds nothing of the grid, or next to nothing; \
+                     check its signs, and put the grid closely around it"
+                        .into(),
+                ));
+            }
+            let mesh = Builder::new(&grid, &pieces, &roots).build(contacts, &self.division.names())?;
+            return match mesh.unenclosed_cell() {
+                Some(cell) => Err(self.unenclosed(&mesh, cell)),
+                None => Ok(mesh),
+            };
+        }
+    }
+
+    fn place(&self, x: Point) -> String {
+        describe_point(&x.0[..self.grid.dim])
+    }
+
+    /// Refuses boxes so small against their coordinates that rounding would blur the shape.
+    fn check_rounding(&self) -> Result<()> {
+        for cell in 0..self.grid.cells.len() {
+            if Lengths::new(self.grid.cell_bounds(cell)).thinnest > 1e-3 * self.grid.least_width(cell) {
+                return Err(Error::BadMesh(format!(
+                    "the cells near {} are too thin for a shape to cut them, as their coordinates keep too few digits; \
+                     use wider cells, or move the origin there",
+                    self.place(self.grid.anchor(cell))
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn refusal(&self, obstacle: Obstacle) -> Error {
+        Error::BadMesh(match obstacle {
+            Obstacle::Undefined(x) => format!(
+                "the shape is undefined at {}, neither inside nor outside; \
+                 intersect it with a shape that leaves that place out",
+                self.place(x)
+            ),
+            Obstacle::TooIntricate(x) => format!(
+                "the shape's edge is too intricate or too singular to follow in the cell near {}; \
+                 use smaller cells there, or write it with smooth functions whose gradients do not vanish on it",
+                self.place(x)
+            ),
+        })
+    }
+
+    fn unenclosed(&self, mesh: &Geometry, cell: usize) -> Error {
+        let seam = if self.grid.far_sides.is_empty() { "" } else { "make it match at the periodic ends, or " };
+        Error::BadMesh(format!(
+            "the shape's edge does not close around the cell near {}; {seam}move the grid a little",
+            self.place(mesh.anchor(cell) + mesh.centroid(cell))
+        ))
+    }
+}
