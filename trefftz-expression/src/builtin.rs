@@ -21,9 +21,13 @@ pub enum Builtin {
     Legendre,
     Bessel,
     Delta,
+    Polygon,
 }
 
 use Builtin::*;
+
+/// The one function whose arguments may be grouped in brackets.
+pub const POLYGON: &str = "polygon";
 
 /// Each function under its name and its other spellings.
 const TABLE: &[(&[&str], Builtin)] = &[
@@ -77,6 +81,7 @@ const TABLE: &[(&[&str], Builtin)] = &[
     (&["legendre"], Legendre),
     (&["besselj"], Bessel),
     (&["delta"], Delta),
+    (&[POLYGON], Polygon),
 ];
 
 pub fn find(name: &str) -> Option<Builtin> {
@@ -99,6 +104,7 @@ impl Builtin {
             If => (3..=3, "condition, a, b"),
             Hermite | Legendre | Bessel => (2..=2, "n, x"),
             Laguerre => (3..=3, "n, a, x"),
+            Polygon => (0..=usize::MAX, "[x1, y1], [x2, y2], [x3, y3], ..."),
         }
     }
 }

@@ -5,11 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 
+use crate::condition::Condition;
 use crate::graph::{Graph, Id, Subexpression};
 use crate::operation::Operation;
 use crate::program::Program;
 use crate::table::TableUse;
-use crate::{derivative, machine, miss, split};
+use crate::{derivative, geometry, machine, miss, split};
 
 /// A compiled function of space and time. Clones share their code, and any number of threads may evaluate it.
 #[derive(Clone, Debug)]
@@ -34,6 +35,11 @@ impl Expression {
         };
         let table_uses = graph.needed(&[root]).into_iter().filter_map(table_use).collect();
         Self(Arc::new(Compiled { graph, root, dim, table_uses, values, gradients: OnceLock::new() }))
+    }
+
+    #[cfg(test)]
+    pub(crate) fn node(&self) -> (&Graph, Id) {
+        (&self.0.graph, self.0.root)
     }
 
     /// The value, if it is free of `x`, `y`, `z`, `t` and tables.
@@ -70,6 +76,22 @@ impl Expression {
             Program::new(&graph, &components)
         });
         machine::run(program, *dim, points, t, out);
+    }
+
+    /// The set where this is true, within the box with one `[low, high]` for each axis.
+    ///
+    /// A level counts only where the rest of the tree lets it decide, and may be undefined elsewhere. The error has
+    /// the form "cause; remedy": this uses `t`, is no condition, or needs over 100,000 tree nodes or 200 nested ones.
+    pub fn condition(&self, within: &[[f64; 2]]) -> Result<Condition, String> {
+        geometry::condition(&self.0.graph, self.0.root, within)
+    }
+
+    /// Conditions free of `t`, on whose edges alone this may jump in space, within the box.
+    ///
+    /// All steps of one `floor`, `ceil`, `round` or `mod` are one condition, which holds on every other step. Jumps
+    /// that move with `t`, poles, and the branch cuts of complex functions are left out.
+    pub fn jumps(&self, within: &[[f64; 2]]) -> Result<Vec<Condition>, String> {
+        geometry::jumps(&self.0.graph, self.0.root, within)
     }
 
     /// A finite constant and a rest whose sum is this expression.

@@ -174,7 +174,7 @@ fn binary(graph: &mut Graph, function: Binary, value: Id, (a, da): (Id, Id), (b,
             let right = chain(graph, periods, db);
             graph.sub(da, right)
         }
-        Binary::Real(function @ (Hypot | Atan2)) => {
+        Binary::Real(function @ (Hypot | Atan2 | Phase | HalfPlaneAngle)) => {
             let radius = graph.real_binary(Hypot, a, b);
             let (sin, cos) = (chain_over(graph, radius, a), chain_over(graph, radius, b));
             if function == Hypot {

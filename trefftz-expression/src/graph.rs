@@ -11,6 +11,7 @@ use num_complex::Complex64;
 
 use crate::kernel::{self, Operand};
 use crate::operation::{Binary, Codomain, Operation, RealBinary, Unary};
+use crate::polygon::Corners;
 use crate::table::{Lookup, Tables};
 
 /// Whole powers up to this one become products.
@@ -50,6 +51,7 @@ pub struct Graph {
     ids: HashMap<Subexpression, Id>,
     /// What lookups read.
     pub tables: Option<Arc<dyn Tables>>,
+    pub polygons: Vec<Corners>,
     effort: usize,
 }
 
@@ -66,7 +68,7 @@ impl Graph {
         self.nodes.len()
     }
 
-    /// The steps spent on delta terms, which need not add nodes.
+    /// The steps spent on delta terms and on the branches of conditions, which need not add nodes.
     pub fn effort(&self) -> usize {
         self.effort
     }
@@ -163,7 +165,7 @@ impl Graph {
             return self.intern(Node { subexpression: Subexpression::Apply(operation), codomain, in_space, in_time });
         }
         let operands = operation.map(|id| Operand::scalar(self.value(id).unwrap_or_default(), self.is_complex(id)));
-        self.constant(kernel::scalar(operands, None, codomain == Codomain::Complex))
+        self.constant(kernel::scalar(operands, None, &self.polygons, codomain == Codomain::Complex))
     }
 
     fn whole(&self, id: Id) -> Option<f64> {
@@ -214,6 +216,25 @@ impl Graph {
 
     pub fn lookup(&mut self, lookup: Lookup, arguments: [Id; 3]) -> Id {
         self.apply(Operation::Lookup(lookup, arguments))
+    }
+
+    /// Whether (x, y) is inside `corners`.
+    pub fn polygon(&mut self, corners: Corners) -> Id {
+        let index = self.polygons.iter().position(|known| *known == corners).unwrap_or(self.polygons.len());
+        if index == self.polygons.len() {
+            self.polygons.push(corners);
+        }
+        let point = [0, 1].map(|axis| self.axis(axis));
+        self.apply(Operation::Polygon(index, point))
+    }
+
+    pub fn operation(&mut self, operation: Operation<Id>) -> Id {
+        match operation {
+            Operation::Unary(function, a) => self.unary(function, a),
+            Operation::Binary(function, a, b) => self.binary(function, a, b),
+            Operation::Select(condition, a, b) => self.select(condition, a, b),
+            Operation::Lookup(..) | Operation::Polygon(..) => self.apply(operation),
+        }
     }
 
     pub fn real_binary(&mut self, function: RealBinary, a: Id, b: Id) -> Id {

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use crate::operation::{Binary, Operation, Unary};
+use crate::polygon::{self, Corners};
 use crate::table::Tables;
 use crate::{complex, real};
 
@@ -41,18 +42,23 @@ impl Operand<'_> {
 }
 
 /// The result of an operation on scalars.
-pub fn scalar(operation: Operation<Operand>, tables: Option<&dyn Tables>, is_complex: bool) -> Complex64 {
+pub fn scalar(
+    operation: Operation<Operand>,
+    tables: Option<&dyn Tables>,
+    polygons: &[Corners],
+    is_complex: bool,
+) -> Complex64 {
     let mut value = Complex64::ZERO;
     if is_complex {
-        apply(operation, tables, Target::Complex(std::slice::from_mut(&mut value)));
+        apply(operation, tables, polygons, Target::Complex(std::slice::from_mut(&mut value)));
     } else {
-        apply(operation, tables, Target::Real(std::slice::from_mut(&mut value.re)));
+        apply(operation, tables, polygons, Target::Real(std::slice::from_mut(&mut value.re)));
     }
     value
 }
 
 /// Fills `target`, which is real only if the result is known to be.
-pub fn apply(operation: Operation<Operand>, tables: Option<&dyn Tables>, target: Target) {
+pub fn apply(operation: Operation<Operand>, tables: Option<&dyn Tables>, polygons: &[Corners], target: Target) {
     match operation {
         Operation::Unary(function, a) => unary(function, a, target),
         Operation::Binary(function, a, b) => binary(function, a, b, target),
@@ -60,6 +66,9 @@ pub fn apply(operation: Operation<Operand>, tables: Option<&dyn Tables>, target:
             0.0 => b.at(point),
             value if value.is_nan() => complex::NAN,
             _ => a.at(point),
+        }),
+        Operation::Polygon(index, coordinates) => each(target, |point| {
+            polygon::indicator(&polygons[index], coordinates.map(|x| real_or_nan(x.at(point)))).into()
         }),
         Operation::Lookup(lookup, arguments) => {
             each(target, |point| lookup.at(tables, arguments.map(|argument| real_or_nan(argument.at(point)))));

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::builtin::POLYGON;
 use crate::fault::Fault;
 use crate::suggest;
 
@@ -19,6 +20,9 @@ pub enum Token<'a> {
     Not,
     Open,
     Close,
+    /// Brackets are tokens only within a call of `polygon`.
+    OpenBracket,
+    CloseBracket,
     Comma,
     End,
 }
@@ -48,7 +52,7 @@ const MINUS: [char; 5] = ['-', '−', '–', '‐', '‑'];
 const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// A spelling comes before any shorter one that begins it.
-const SYMBOLS: [(&[&str], Token); 14] = [
+const SYMBOLS: [(&[&str], Token); 16] = [
     (&["**", "^"], Token::Infix(Infix::Power)),
     (&["*", "×", "·", "⋅", "∗"], Token::Infix(Infix::Times)),
     (&["/", "÷", "∕"], Token::Infix(Infix::Divide)),
@@ -61,6 +65,8 @@ const SYMBOLS: [(&[&str], Token); 14] = [
     (&["!=", "≠"], Token::Relation(Relation::Unequal)),
     (&["("], Token::Open),
     (&[")"], Token::Close),
+    (&["["], Token::OpenBracket),
+    (&["]"], Token::CloseBracket),
     (&[","], Token::Comma),
     (&["∞"], Token::Number(f64::INFINITY)),
 ];
@@ -73,6 +79,8 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Fault> {
     }
     let mut tokens = Vec::new();
     let mut start = 0;
+    // The parentheses that are open from the outermost call of `polygon` inwards.
+    let mut open_in_polygon = 0_usize;
     loop {
         let rest = text[start..].trim_start_matches(is_space);
         start = text.len() - rest.len();
@@ -81,9 +89,16 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Fault> {
             return Ok(tokens);
         };
         let Some((token, length)) = token(rest, first) else {
-            let message = format!("unexpected character `{}`", first.escape_debug());
-            return Err(Fault::new(message, suggest::for_character(first), start..start + first.len_utf8()));
+            return Err(unexpected(first, start));
         };
+        match token {
+            Token::Open if open_in_polygon > 0 || matches!(tokens.last(), Some((Token::Name(POLYGON), _))) => {
+                open_in_polygon += 1;
+            }
+            Token::Close => open_in_polygon = open_in_polygon.saturating_sub(1),
+            Token::OpenBracket | Token::CloseBracket if open_in_polygon == 0 => return Err(unexpected(first, start)),
+            _ => {}
+        }
         let span = start..start + length;
         if token == Token::Number(f64::INFINITY) && first != '∞' {
             return Err(Fault::new("this number is too large to be finite", "numbers reach about 1.8e308", span));
@@ -91,6 +106,12 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Fault> {
         start = span.end;
         tokens.push((token, span));
     }
+}
+
+/// The fault of a `character` that has no place at byte `start`.
+pub fn unexpected(character: char, start: usize) -> Fault {
+    let message = format!("unexpected character `{}`", character.escape_debug());
+    Fault::new(message, suggest::for_character(character), start..start + character.len_utf8())
 }
 
 /// Whether `text` has the form of a name: a letter or `_`, then letters, digits and `_`.

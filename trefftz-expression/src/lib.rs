@@ -7,35 +7,56 @@
 //! result needs, and the `machine` runs it over batches of points.
 //!
 //! Delta terms never enter the graph. Lowering carries their coefficients beside it (`sum`), to a `potential`.
+//!
+//! For meshing, the `expansion` of a condition is a formula (`logic`) over smooth nodes. Each becomes a `level`, whose
+//! `tape` gives values at points and bounds over boxes (`jet`, `interval`).
 
 mod builtin;
+mod character;
+mod combination;
 mod compiled;
 mod complex;
+mod condition;
 mod derivative;
+mod enclosure;
+mod expansion;
 mod fault;
+mod geometry;
 mod graph;
+mod interval;
+mod jet;
+mod jumps;
 mod kernel;
+mod level;
 mod lexer;
+mod limits;
 mod linear;
+mod logic;
 mod lower;
 mod machine;
 mod miss;
+mod narrow;
 mod operation;
 mod parser;
+mod polygon;
 mod polynomial;
 mod potential;
 mod program;
 mod real;
+mod rewrite;
 mod scope;
 mod split;
 mod suggest;
 mod sum;
 mod table;
+mod tape;
 #[cfg(test)]
 mod tests;
 
 pub use compiled::Expression;
+pub use condition::Condition;
 pub use fault::Fault;
+pub use level::{Level, LevelBounds};
 pub use linear::Variable;
 pub use potential::{Delta, Potential};
 pub use scope::Scope;

@@ -11,7 +11,7 @@ use crate::operation::{Binary, RealBinary, Unary};
 use crate::parser::{Term, Terms};
 use crate::sum::Sum;
 use crate::table::{Lookup, TableUse};
-use crate::{polynomial, suggest};
+use crate::{polygon, polynomial, suggest};
 
 /// The most nodes in an expression together with all definitions.
 const MAX_NODES: usize = 200_000;
@@ -69,7 +69,12 @@ pub fn lower(graph: &mut Graph, names: &Names, text: &str, terms: &Terms, dim: u
                 Sum::plain(lowering.against_zero(RealBinary::Equal, &value)?)
             }
             Term::Infix(infix) => lowering.infix(*infix, operands.remove(0), operands.remove(0))?,
-            Term::Call(name, _) => lowering.call(name, operands, span)?,
+            Term::Call(name, _) => {
+                if *name == builtin::POLYGON {
+                    least_dim = least_dim.max(2);
+                }
+                lowering.call(name, operands, span, dim)?
+            }
             Term::Chain(relations) => Sum::plain(lowering.chain(relations, &all_regular(&operands, CONDITION)?)?),
         };
         if lowering.graph.size() > MAX_NODES {
@@ -249,7 +254,42 @@ impl<'a> Lowering<'a> {
         Ok(self.graph.lookup(Lookup { table, slope: None }, point))
     }
 
-    fn call(&mut self, name: &str, mut operands: Vec<Operand>, span: &Range<usize>) -> Result<Sum, Fault> {
+    /// The polygon with these `coordinates`, two for each corner.
+    fn polygon(&mut self, coordinates: &[Value], span: &Range<usize>, dim: usize) -> Result<Id, Fault> {
+        let fault = |message: &str, help: &str| Err(Fault::new(message, help, span.clone()));
+        let example = "write the corners in order, as in `polygon([0, 0], [1, 0], [0, 1])`";
+        if dim < 2 {
+            return fault("`polygon` needs the axes x and y", "use it in 2 or 3 dimensions; in 1, write `a < x < b`");
+        }
+        let numbers: Vec<f64> = coordinates.iter().map(|value| self.coordinate(value)).collect::<Result<_, _>>()?;
+        let (mut corners, []) = numbers.as_chunks::<2>() else {
+            return fault("a corner needs 2 numbers, but the last of this polygon has 1", example);
+        };
+        if corners.len() > 1 && corners.first() == corners.last() {
+            corners = &corners[..corners.len() - 1];
+        }
+        if corners.len() < 3 {
+            fault(&format!("a polygon needs at least 3 corners, but this has {}", corners.len()), example)
+        } else if corners.len() > polygon::MAX_CORNERS {
+            fault(&format!("this polygon has more than {} corners", polygon::MAX_CORNERS), "use fewer, or a mesh file")
+        } else if polygon::is_degenerate(corners) {
+            fault("this polygon has zero area", "give corners that are not on one line, and do not retrace the edges")
+        } else {
+            Ok(self.graph.polygon(corners.into()))
+        }
+    }
+
+    /// A finite real constant.
+    fn coordinate(&self, value: &Value) -> Result<f64, Fault> {
+        let (message, help) = match self.graph.real_value(self.real(value)?) {
+            Some(number) if number.is_finite() => return Ok(number),
+            Some(_) => ("the corners of a polygon must be finite", "look for a division by zero or an overflow"),
+            None => ("the corners of a polygon must be constant", "they cannot depend on x, y, z, t or a table"),
+        };
+        Err(Fault::new(message, help, value.1.clone()))
+    }
+
+    fn call(&mut self, name: &str, mut operands: Vec<Operand>, span: &Range<usize>, dim: usize) -> Result<Sum, Fault> {
         let within = format!("within `{name}`");
         if let Some(table) = self.names.get(name).and_then(|binding| binding.table) {
             return self.lookup(name, table, &all_regular(&operands, &within)?, span).map(Sum::plain);
@@ -259,36 +299,39 @@ impl<'a> Lowering<'a> {
             Builtin::If => all_regular(&operands[..1], CONDITION)?,
             _ => all_regular(&operands, &within)?,
         };
-        let (first, id) = (&arguments[0], |position: usize| arguments[position].0);
+        let id = |position: usize| arguments[position].0;
         let value = match builtin {
             Builtin::Delta => return Sum::delta(self.graph, id(0), span),
             Builtin::If => {
-                let condition = self.real(first)?;
+                let condition = self.real(&arguments[0])?;
                 return Ok(Sum::select(self.graph, condition, operands.remove(1).0, operands.remove(1).0));
             }
             Builtin::Plain(Unary::Factorial) if self.graph.value(id(0)).is_none() => {
                 let message = "the argument of `factorial` must be constant";
-                return Err(Fault::new(message, "it cannot depend on x, y, z or t", first.1.clone()));
+                return Err(Fault::new(message, "it cannot depend on x, y, z or t", arguments[0].1.clone()));
             }
-            Builtin::Plain(function) if function.is_real_only() => self.graph.unary(function, self.real(first)?),
+            Builtin::Plain(function) if function.is_real_only() => {
+                self.graph.unary(function, self.real(&arguments[0])?)
+            }
             Builtin::Plain(function) => self.graph.unary(function, id(0)),
             Builtin::Reciprocal(function) => {
                 let value = self.graph.unary(function, id(0));
                 self.graph.reciprocal(value)
             }
             Builtin::Pair(function) | Builtin::Fold(function) => {
-                let mut value = self.real(first)?;
+                let mut value = self.real(&arguments[0])?;
                 for argument in &arguments[1..] {
                     value = self.graph.real_binary(function, value, self.real(argument)?);
                 }
                 value
             }
+            Builtin::Polygon => self.polygon(&arguments, span, dim)?,
             Builtin::Pow => self.graph.binary(Binary::Pow, id(0), id(1)),
-            Builtin::Hermite => polynomial::hermite(self.graph, self.order(first, 0)?, id(1)),
-            Builtin::Legendre => polynomial::legendre(self.graph, self.order(first, 0)?, id(1)),
-            Builtin::Laguerre => polynomial::laguerre(self.graph, self.order(first, 0)?, id(1), id(2)),
+            Builtin::Hermite => polynomial::hermite(self.graph, self.order(&arguments[0], 0)?, id(1)),
+            Builtin::Legendre => polynomial::legendre(self.graph, self.order(&arguments[0], 0)?, id(1)),
+            Builtin::Laguerre => polynomial::laguerre(self.graph, self.order(&arguments[0], 0)?, id(1), id(2)),
             Builtin::Bessel => {
-                self.graph.unary(Unary::BesselJ(self.order(first, -MAX_ORDER)?), self.real(&arguments[1])?)
+                self.graph.unary(Unary::BesselJ(self.order(&arguments[0], -MAX_ORDER)?), self.real(&arguments[1])?)
             }
         };
         Ok(Sum { has_inf: operands.iter().any(|(sum, _)| sum.has_inf), ..Sum::plain(value) })

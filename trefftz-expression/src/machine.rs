@@ -8,7 +8,6 @@ use num_complex::Complex64;
 use crate::kernel::{self, Lanes, Operand, Target};
 use crate::operation::Operation;
 use crate::program::{Program, Slot, TIME};
-use crate::table::Tables;
 
 #[derive(Default)]
 struct Memory {
@@ -28,13 +27,12 @@ pub fn run(program: &Program, dim: usize, points: &[f64], t: f64, out: &mut [Com
     if width == 0 {
         return;
     }
-    let tables = program.tables.as_deref();
     MEMORY.with_borrow_mut(|memory| {
         reserve(&mut memory.real, program.real_registers, program.batch);
         reserve(&mut memory.complex, program.complex_registers, program.batch);
         memory.scalars.clone_from(&program.scalars);
         memory.scalars[TIME] = t.into();
-        memory.execute(&program.prelude, tables, 1);
+        memory.execute(&program.prelude, program, 1);
 
         for (batch, out) in out.chunks_mut(program.batch * width).enumerate() {
             let points = &points[batch * program.batch * dim..];
@@ -45,7 +43,7 @@ pub fn run(program: &Program, dim: usize, points: &[f64], t: f64, out: &mut [Com
                     *coordinate = point.get(axis).copied().unwrap_or(0.0);
                 }
             }
-            memory.execute(&program.body, tables, count);
+            memory.execute(&program.body, program, count);
             for (component, &slot) in program.results.iter().enumerate() {
                 let result = memory.operand(slot);
                 for (point, out) in out.chunks_exact_mut(width).enumerate() {
@@ -78,20 +76,27 @@ impl Memory {
     }
 
     /// Runs `steps` on the first `count` entries of the registers.
-    fn execute(&mut self, steps: &[(Operation<Slot>, Slot)], tables: Option<&dyn Tables>, count: usize) {
+    fn execute(&mut self, steps: &[(Operation<Slot>, Slot)], program: &Program, count: usize) {
+        let tables = program.tables.as_deref();
         for &(operation, target) in steps {
             match target {
                 Slot::Scalar { index, is_complex } => {
-                    self.scalars[index] = kernel::scalar(self.operands(operation), tables, is_complex);
+                    self.scalars[index] =
+                        kernel::scalar(self.operands(operation), tables, &program.polygons, is_complex);
                 }
                 Slot::Real(register) => {
                     let mut out = mem::take(&mut self.real[register]);
-                    kernel::apply(self.operands(operation), tables, Target::Real(&mut out[..count]));
+                    kernel::apply(self.operands(operation), tables, &program.polygons, Target::Real(&mut out[..count]));
                     self.real[register] = out;
                 }
                 Slot::Complex(register) => {
                     let mut out = mem::take(&mut self.complex[register]);
-                    kernel::apply(self.operands(operation), tables, Target::Complex(&mut out[..count]));
+                    kernel::apply(
+                        self.operands(operation),
+                        tables,
+                        &program.polygons,
+                        Target::Complex(&mut out[..count]),
+                    );
                     self.complex[register] = out;
                 }
             }

@@ -63,6 +63,10 @@ pub enum RealBinary {
     Equal,
     Unequal,
     Atan2,
+    /// `Atan2` in a place where a multiple of 2π makes no difference, so that bounds may follow it across the cut.
+    Phase,
+    /// `Atan2` in a branch that counts only where its second operand is positive.
+    HalfPlaneAngle,
     Hypot,
     Min,
     Max,
@@ -78,6 +82,8 @@ pub enum Operation<T> {
     Select(T, T, T),
     /// A table at a point, which is filled up with zeros.
     Lookup(Lookup, [T; 3]),
+    /// Whether the polygon at this position in the graph contains a point.
+    Polygon(usize, [T; 2]),
 }
 
 /// A set that holds every value of a node, NaN apart. Each is contained in the next.
@@ -115,6 +121,7 @@ impl<T: Copy> Operation<T> {
             Self::Binary(function, a, b) => Operation::Binary(function, f(a), f(b)),
             Self::Select(condition, a, b) => Operation::Select(f(condition), f(a), f(b)),
             Self::Lookup(lookup, arguments) => Operation::Lookup(lookup, arguments.map(f)),
+            Self::Polygon(index, point) => Operation::Polygon(index, point.map(f)),
         }
     }
 
@@ -124,6 +131,7 @@ impl<T: Copy> Operation<T> {
             Self::Binary(_, a, b) => [Some(a), Some(b), None],
             Self::Select(condition, a, b) => [Some(condition), Some(a), Some(b)],
             Self::Lookup(_, arguments) => arguments.map(Some),
+            Self::Polygon(_, [x, y]) => [Some(x), Some(y), None],
         };
         operands.into_iter().flatten()
     }
@@ -143,9 +151,11 @@ impl Operation<Codomain> {
                 Codomain::NonNegative
             }
             Self::Binary(Binary::Pow, ..) | Self::Lookup(..) => Codomain::Complex,
-            Self::Binary(Binary::Real(Less | AtMost | Equal | Unequal | Hypot), ..) => Codomain::NonNegative,
+            Self::Binary(Binary::Real(Less | AtMost | Equal | Unequal | Hypot), ..) | Self::Polygon(..) => {
+                Codomain::NonNegative
+            }
             Self::Binary(Binary::Real(Max), a, b) => a.min(b).min(Codomain::Real),
-            Self::Binary(Binary::Real(Atan2 | Min | Mod), ..) => Codomain::Real,
+            Self::Binary(Binary::Real(Atan2 | Phase | HalfPlaneAngle | Min | Mod), ..) => Codomain::Real,
         }
     }
 }

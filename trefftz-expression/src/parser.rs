@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::builtin::POLYGON;
 use crate::fault::Fault;
 use crate::lexer::{self, Infix, Relation, Token};
 use crate::suggest;
@@ -58,6 +59,13 @@ pub fn parse(text: &str) -> Result<Terms<'_>, Fault> {
     if parser.peek() == Token::End { Ok(parser.terms) } else { Err(parser.stray()) }
 }
 
+/// An argument of `polygon`, or a part of one.
+struct Item {
+    /// What it holds, if it is a list.
+    parts: Option<Vec<Item>>,
+    span: Range<usize>,
+}
+
 struct Parser<'a> {
     text: &'a str,
     tokens: Vec<(Token<'a>, Range<usize>)>,
@@ -87,7 +95,7 @@ impl<'a> Parser<'a> {
     }
 
     fn expression(&mut self, loosest: Level) -> Result<(), Fault> {
-        if self.depth == MAX_DEPTH {
+        if self.depth >= MAX_DEPTH {
             let message = format!("the expression is nested more than {MAX_DEPTH} deep");
             return Err(Fault::new(message, "give its inner parts names under [define]", self.span()));
         }
@@ -128,6 +136,8 @@ impl<'a> Parser<'a> {
         self.next += 1;
         let term = match token {
             Token::Number(value) => Term::Number(value),
+            Token::Name(POLYGON) if self.peek() == Token::Open => Term::Call(POLYGON, self.corners()?),
+            Token::OpenBracket => return Err(lexer::unexpected('[', span.start)),
             Token::Name(name) if self.peek() == Token::Open => Term::Call(name, self.arguments()?),
             Token::Name(name) => Term::Name(name),
             Token::Infix(Infix::Plus) => return self.expression(Level::Power),
@@ -160,6 +170,76 @@ impl<'a> Parser<'a> {
         self.close(open).map(|()| count)
     }
 
+    /// Reads the arguments of `polygon` and counts the coordinates. They are flat, in pairs, or in one list of pairs.
+    fn corners(&mut self) -> Result<usize, Fault> {
+        let items = self.list(0)?;
+        let corners = match &items[..] {
+            [Item { parts: Some(parts), .. }] => parts,
+            _ => &items,
+        };
+        if corners.iter().all(|item| item.parts.is_none()) {
+            return Ok(corners.len());
+        }
+        for Item { parts, span } in corners {
+            let count = parts.as_ref().map_or(1, Vec::len);
+            let message = if parts.iter().flatten().any(|part| part.parts.is_some()) {
+                "a corner needs 2 numbers, but this holds a list".to_owned()
+            } else if count != 2 {
+                format!("a corner needs 2 numbers, but this has {count}")
+            } else {
+                continue;
+            };
+            return Err(Fault::new(message, "write each corner as `[x, y]`", span.clone()));
+        }
+        Ok(2 * corners.len())
+    }
+
+    /// Reads `(a, b, ...)` or `[a, b, ...]`, which stands within `nesting` other lists.
+    fn list(&mut self, nesting: usize) -> Result<Vec<Item>, Fault> {
+        let open = self.span();
+        let closer = if self.peek() == Token::Open { Token::Close } else { Token::CloseBracket };
+        self.next += 1;
+        let mut items = Vec::new();
+        while self.peek() != closer {
+            let start = self.span().start;
+            let parts = if nesting < 2 && self.is_at_list() {
+                Some(self.list(nesting + 1)?)
+            } else {
+                self.expression(Level::Or)?;
+                None
+            };
+            items.push(Item { parts, span: start..self.tokens[self.next - 1].1.end });
+            if !self.accept(Token::Comma) {
+                break;
+            }
+        }
+        match self.peek() {
+            _ if closer == Token::Close => self.close(open)?,
+            Token::CloseBracket => self.next += 1,
+            Token::Close | Token::End => return Err(Fault::new("this `[` is never closed", "add a `]`", open)),
+            _ => return Err(self.stray()),
+        }
+        Ok(items)
+    }
+
+    /// Whether the next token is a `[`, or a `(` with a comma of its own.
+    fn is_at_list(&self) -> bool {
+        if self.peek() != Token::Open {
+            return self.peek() == Token::OpenBracket;
+        }
+        let mut depth = 0;
+        for (token, _) in &self.tokens[self.next..] {
+            match token {
+                Token::Open | Token::OpenBracket => depth += 1,
+                Token::Close | Token::CloseBracket if depth == 1 => break,
+                Token::Close | Token::CloseBracket => depth -= 1,
+                Token::Comma if depth == 1 => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
     fn close(&mut self, open: Range<usize>) -> Result<(), Fault> {
         if self.accept(Token::Close) {
             Ok(())
@@ -175,6 +255,8 @@ impl<'a> Parser<'a> {
         let (before, span) = (self.tokens[self.next - 1].1.clone(), self.span());
         match self.peek() {
             Token::Close => Fault::new("this `)` closes nothing", "remove it, or add a `(` before it", span),
+            Token::OpenBracket => lexer::unexpected('[', span.start),
+            Token::CloseBracket => lexer::unexpected(']', span.start),
             Token::Comma => {
                 let end = self.tokens[self.next + 1].1.end;
                 let help = suggest::for_decimal_comma(&self.text[before.start..end]);

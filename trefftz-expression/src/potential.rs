@@ -9,7 +9,6 @@ use crate::fault::Fault;
 use crate::graph::{Graph, Id, Subexpression};
 use crate::linear::Variable;
 use crate::lower::check_effort;
-use crate::operation::Operation;
 use crate::sum::{Coefficient, Sum, Support};
 
 /// `regular` plus the sum of the `deltas`.
@@ -90,12 +89,7 @@ fn restrict(graph: &mut Graph, root: Id, support: Support) -> Id {
     for id in nodes {
         let image = match graph[id].subexpression {
             _ if id == variable => graph.constant(support.position()),
-            Subexpression::Apply(operation) => match operation.map(|operand| images[&operand]) {
-                Operation::Unary(function, a) => graph.unary(function, a),
-                Operation::Binary(function, a, b) => graph.binary(function, a, b),
-                Operation::Select(condition, a, b) => graph.select(condition, a, b),
-                Operation::Lookup(lookup, arguments) => graph.lookup(lookup, arguments),
-            },
+            Subexpression::Apply(operation) => graph.operation(operation.map(|operand| images[&operand])),
             _ => id,
         };
         images.insert(id, image);

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use crate::graph::{Graph, Id, Subexpression};
 use crate::operation::Operation;
+use crate::polygon::Corners;
 use crate::table::Tables;
 
 /// The registers of a batch should fit in a first-level cache of this many bytes.
@@ -42,6 +43,7 @@ pub struct Program {
     /// The most points in a batch.
     pub batch: usize,
     pub tables: Option<Arc<dyn Tables>>,
+    pub polygons: Vec<Corners>,
 }
 
 #[derive(Default)]
@@ -114,6 +116,7 @@ impl Program {
             complex_registers: complex.count,
             batch: (CACHE / bytes_a_point.max(1)).clamp(32, 256),
             tables: graph.tables.clone(),
+            polygons: graph.polygons.clone(),
         }
     }
 }

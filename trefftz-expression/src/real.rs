@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::operation::{RealBinary, Unary};
+use crate::operation::{Binary, RealBinary, Unary};
 
 /// A factor of the chain rule below this size has underflowed, or is about to.
 pub const NEGLIGIBLE: f64 = 1e-280;
@@ -60,7 +60,7 @@ pub fn binary(function: RealBinary, a: f64, b: f64) -> f64 {
         AtMost => f64::from(a <= b),
         Equal => f64::from(a == b),
         Unequal => f64::from(a != b),
-        Atan2 => angle(a, b),
+        Atan2 | Phase | HalfPlaneAngle => angle(a, b),
         Hypot => a.hypot(b),
         Min => a.min(b),
         Max => a.max(b),
@@ -68,6 +68,19 @@ pub fn binary(function: RealBinary, a: f64, b: f64) -> f64 {
             let rest = a % b;
             if rest != 0.0 && (rest < 0.0) != (b < 0.0) { rest + b } else { rest }
         }
+    }
+}
+
+#[inline]
+pub fn arithmetic(function: Binary, a: f64, b: f64) -> f64 {
+    match function {
+        Binary::Add => a + b,
+        Binary::Sub => a - b,
+        Binary::Mul => a * b,
+        Binary::Div => a / b,
+        Binary::Pow => power(a, b),
+        Binary::Chain => chain(a, b),
+        Binary::Real(function) => binary(function, a, b),
     }
 }
 

@@ -12,7 +12,7 @@ fn every_function_has_the_slope_of_its_values() {
         Builtin::Hermite | Builtin::Legendre | Builtin::Bessel => Some(format!("{name}(3, #)")),
         Builtin::Laguerre => Some(format!("{name}(3, y, #)")),
         Builtin::If => Some(format!("{name}(x < 0, #, y^2)")),
-        Builtin::Delta => None,
+        Builtin::Delta | Builtin::Polygon => None,
     });
     for call in calls.chain(["(#)^-3", "(#)^2.5", "2^(#)", "(#)^21", "y/(#)", "besselj(0, #)"].map(String::from)) {
         let mut checked = 0;

@@ -1,8 +1,11 @@
 //! Tests of the language through its public interface.
 
+mod bounds;
+mod conditions;
 mod faults;
 mod functions;
 mod gradients;
+mod polygons;
 mod potentials;
 mod random;
 mod semantics;
