@@ -42,6 +42,7 @@ CASES = {
     "grid": (SQUARE, ""),
     "gmsh": (f'file = "{STADIUM}"', ""),
     "periodic": (f"{SQUARE}\nperiodic = true", ""),
+    "cut": (f'{SQUARE}\ninside = "0.2 < hypot(x - 1, y) < 2.7"', 'potential = "if(hypot(x + 1, y) < 0.9, -3, 0)"'),
     "driven": (SQUARE, 'potential = "x^2/2 + y*sin(9*t)"'),
     "rough": (SQUARE, 'potential = "if(x > 2.25, inf, abs(y - 0.2)) + y*sin(9*t) + delta(y - 1) + x*delta(t - 0.11)"'),
 }

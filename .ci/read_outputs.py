@@ -100,9 +100,12 @@ def main(binary: str) -> None:
     for dim, shape in cases:
         check([binary], grid_mesh(dim, shape), dim)
     examples = Path(__file__).resolve().parent.parent / "examples" / "problems"
-    check([binary], f'file = "{examples / "double-slit.msh"}"', 2, tolerance=1e-4)
+    check([binary], f'file = "{examples / "stadium.msh"}"', 2, tolerance=1e-3)
     check([binary], grid_mesh(3, "box") + '\nrefine_where = "x < 0.3"\nremove = "y > 0 and z > 2.25"', 3)
-    print(f"{len(cases) + 2} passed, 0 failed")
+    # Flat pieces fall short of a curved wall by the square of their size.
+    check([binary], grid_mesh(2, "box") + '\ninside = "hypot(x - 0.4, y) < 0.9 and x + y < 1"', 2, tolerance=5e-3)
+    check([binary], grid_mesh(3, "box") + '\ninside = "hypot(x - 0.4, y, z - 2) < 0.9"', 3, tolerance=2e-2)
+    print(f"{len(cases) + 4} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ mod physics;
 mod potentials;
 mod refusals;
 mod resume;
+mod shapes;
 mod support;
 mod tools;
 mod tutorial;

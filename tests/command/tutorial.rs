@@ -57,10 +57,8 @@ fn tunnelling() {
     assert_near(bench.column("energy (eV)")[0], quoted_number("an electron of ", " eV"), 0.005);
     assert!(example("tunnelling.toml").contains(&format!(", {}*eV, 0)", quoted("a barrier of ", " eV"))));
 
-    let mesh = bench.call(&["mesh", "problem.toml", "--json"]);
-    assert_near(mesh.number("h_max"), quoted_number("The cells are ", " nm wide"), 1e-12);
-    let misaligned = bench.call(&["check", "problem.toml", "--set", &quoted("Try `--set ", "`")]);
-    misaligned.ends(0, &["warning: the potential has a jump"]);
+    bench.run_with(&["output.png=false", "output.gif=false", &quoted("cuts the cells: `--set ", "`")]).ends(0, &[]);
+    assert_near(bench.column("probability_transmitted").pop().unwrap(), transmitted, 5e-5);
 }
 
 #[test]

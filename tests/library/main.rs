@@ -19,6 +19,8 @@ mod refusals;
 mod reproduction;
 mod rough;
 mod scattering;
+mod shape_measures;
+mod shapes;
 mod smooth;
 mod solution;
 mod solvers;

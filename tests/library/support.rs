@@ -14,7 +14,7 @@ macro_rules! bases {
     };
 }
 bases!(line, 1: 1 2 3 4 5 6 7 8 10 11 12);
-bases!(plane, 2: 1 2 3 4 8);
+bases!(plane, 2: 1 2 3 4 5 6 8);
 bases!(space, 3: 1 2);
 
 /// exp(k·x + i k·k t / 2), which solves the free equation for every complex k.

@@ -38,7 +38,7 @@ pub struct MeshReport {
     pub regions: Vec<Region>,
 }
 
-/// Describes the mesh of a problem, after so many more `halvings` of its cells, as the potential's sheets cut it.
+/// Describes the mesh of a problem, after so many more `halvings` of its cells, as the potential cuts it.
 ///
 /// # Errors
 /// The mesh is refused, or too large.
@@ -56,8 +56,8 @@ pub fn describe_gmsh_file(path: impl AsRef<Path>, periodic: bool, halvings: usiz
 }
 
 fn of_problem<const D: usize>(setup: &Setup, halvings: usize) -> Result<MeshReport> {
-    let mesh = halved::<D>(setup.mesh.build(0.0)?, halvings)?;
-    Ok(describe(&setup.cut_by_sheets(mesh)?))
+    let mesh = halved::<D>(setup.domain(0.0)?, halvings)?;
+    Ok(describe(&setup.cut_by_potential(mesh)?))
 }
 
 fn of_gmsh_file<const D: usize>(file: &GmshFile, periodic: bool, halvings: usize) -> Result<MeshReport> {

@@ -3,7 +3,7 @@
 use trefftz_runtime::{InitialFit, Slab};
 
 use crate::error::Result;
-use crate::setup::{Discretisation, Setup};
+use crate::setup::{Discretisation, Jumps, Setup};
 
 /// The share of the initial state that the space may miss without a warning.
 const POOR_FIT: f64 = 0.01;
@@ -23,7 +23,13 @@ pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -
              lower method.tolerance"
         )
     });
-    Ok(warnings.iter().map(ToString::to_string).chain(loose).collect())
+    let uncut = match &discrete.jumps {
+        Jumps::NotFollowed(reason) => {
+            Some(format!("the cells cannot be cut along the jumps of the potential, which costs accuracy: {reason}"))
+        }
+        Jumps::Ignored | Jumps::Followed => None,
+    };
+    Ok(uncut.into_iter().chain(warnings.iter().map(ToString::to_string)).chain(loose).collect())
 }
 
 /// The warning, if any, on how well the space holds the initial state.

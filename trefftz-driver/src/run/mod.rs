@@ -14,6 +14,7 @@ mod summary;
 
 use std::time::Instant;
 
+use trefftz_runtime::io::Checkpoint;
 use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
 
 pub use options::{RunOptions, StartMode};
@@ -23,7 +24,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::in_dimension;
 use crate::observer::Observer;
 use crate::ranks::Ranks;
-use crate::setup::{Discretisation, Setup, solver_name};
+use crate::setup::{Discretisation, Jumps, Setup, solver_name};
 use crate::warnings;
 use file_names::CHECKPOINT;
 use folder::{Folder, Start};
@@ -52,7 +53,7 @@ fn run_in<const D: usize>(
     observer: &mut dyn Observer,
 ) -> Result<Option<Summary>> {
     let explain = |error| setup.explain(error);
-    let discrete = setup.discretise::<D>(ranks)?;
+    let mut discrete = setup.discretise::<D>(ranks)?;
     let folder = Folder::open(&options.folder, ranks)?;
     let mut meter = discrete.exact.clone().map(ErrorMeter::new);
     let mut note = Note { problem: setup.identity(), ..Note::default() };
@@ -64,8 +65,9 @@ fn run_in<const D: usize>(
             march
         }
         Start::Resume(checkpoint, stored) => {
-            let march = discrete.solver.resume(&checkpoint).map_err(explain)?;
-            meter = meter.map(|meter| meter.resume(&checkpoint, &march)).transpose()?;
+            let march = resume(setup, &mut discrete, &checkpoint, ranks)?;
+            meter =
+                discrete.exact.clone().map(|exact| ErrorMeter::new(exact).resume(&checkpoint, &march)).transpose()?;
             note = stored;
             march
         }
@@ -79,6 +81,27 @@ fn run_in<const D: usize>(
     };
     let started = options.started;
     Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, recorder }.complete(observer)
+}
+
+/// A run that began on cells which the potential's jumps had not cut goes on with those.
+fn resume<const D: usize>(
+    setup: &Setup,
+    discrete: &mut Discretisation<D>,
+    checkpoint: &Checkpoint,
+    ranks: &Ranks,
+) -> Result<March<D>> {
+    let error = match discrete.solver.resume(checkpoint) {
+        Ok(march) => return Ok(march),
+        Err(error) => setup.explain(error),
+    };
+    if discrete.jumps == Jumps::Followed
+        && let Ok(uncut) = setup.discretise_across_jumps(ranks)
+        && let Ok(march) = uncut.solver.resume(checkpoint)
+    {
+        *discrete = uncut;
+        return Ok(march);
+    }
+    Err(error)
 }
 
 struct Run<'a, const D: usize> {

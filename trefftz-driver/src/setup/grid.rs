@@ -9,7 +9,7 @@ use crate::input::Node;
 #[derive(Clone)]
 pub struct GridSetup {
     axes: Vec<Axis>,
-    simplices: bool,
+    pub simplices: bool,
 }
 
 /// Intervals along one axis, each cut into equal cells.

@@ -10,11 +10,12 @@ use trefftz_runtime::{Mesh, memory_limit};
 
 use super::formulas::Formulas;
 use super::grid::GridSetup;
+use super::shapes::InsideSetup;
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::{Content, Node};
 
 pub const KEYS: &[&str] =
-    &["box", "cells", "nodes", "shape", "file", "periodic", "walls", "refine_where", "remove", "refine"];
+    &["box", "cells", "nodes", "shape", "file", "periodic", "walls", "refine_where", "remove", "refine", "inside"];
 
 /// The name of the walls that `remove` lays bare, unless it gives one.
 const CUT: &str = "cut";
@@ -27,6 +28,8 @@ pub struct MeshSetup {
     /// Each is applied in turn.
     operations: Vec<(Node, MeshOperation)>,
     halvings: usize,
+    /// It cuts the mesh that the rest describes.
+    inside: Option<InsideSetup>,
 }
 
 #[derive(Clone)]
@@ -62,8 +65,16 @@ impl MeshSetup {
             Some(refine) if halvings > 0 => refine.clone(),
             _ => size,
         };
-        let mut setup = Self { size, base, operations: Vec::new(), halvings };
+        let mut setup = Self { size, base, operations: Vec::new(), halvings, inside: None };
         let dim = setup.dim();
+        if let Some(node) = section.get("inside") {
+            if !setup.is_boxes() {
+                let remedy = "give `box` and `cells`, with no `file` and no `shape`; \
+                              a 2D Gmsh file can be the shape, with inside = { file = \"...\" }";
+                return Err(node.fail_key("only a grid of boxes can be cut", remedy));
+            }
+            setup.inside = Some(InsideSetup::read(node, formulas, dim)?);
+        }
         let names = [("x", 0), ("y", 1), ("z", 2)];
         if let (Some(&node), BaseMesh::Grid(_)) = (everywhere, &setup.base) {
             setup.operations.extend((0..dim).map(|axis| (node.clone(), MeshOperation::Periodic(axis))));
@@ -108,9 +119,16 @@ impl MeshSetup {
         }
     }
 
-    /// The key of the mesh file, and its checksum.
-    pub fn checksum(&self) -> Option<(String, u32)> {
-        if let BaseMesh::File(file, _) = &self.base { Some(("mesh.file".into(), file.checksum())) } else { None }
+    /// Whether shapes can cut it.
+    pub fn is_boxes(&self) -> bool {
+        matches!(&self.base, BaseMesh::Grid(grid) if !grid.simplices)
+    }
+
+    /// The checksums of its files, by key.
+    pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
+        let own =
+            if let BaseMesh::File(file, _) = &self.base { Some(("mesh.file".into(), file.checksum())) } else { None };
+        own.into_iter().chain(self.inside.iter().flat_map(InsideSetup::checksums))
     }
 
     /// Whether the mesh file names a region so.
@@ -132,7 +150,15 @@ impl MeshSetup {
         }
     }
 
-    /// `bytes` is the least that solving takes for each cell, beyond the mesh itself.
+    /// The part of what [`Self::build`] gives that is inside the shape.
+    pub fn cut<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
+        match &self.inside {
+            Some(inside) => inside.apply(&mesh),
+            None => Ok(mesh),
+        }
+    }
+
+    /// The mesh before a shape cuts it. `bytes` is the least that solving takes for each cell, beyond the mesh itself.
     pub fn build<const D: usize>(&self, bytes: f64) -> Result<Mesh<D>> {
         let fits = |node: &Node, cells: f64| {
             let least = cells * (300.0 * D as f64 + bytes) / 1e9;

@@ -11,6 +11,7 @@ mod mesh;
 mod method;
 mod output;
 mod potential;
+mod shapes;
 mod table_file;
 mod time;
 
@@ -67,6 +68,18 @@ pub struct Discretisation<const D: usize> {
     pub problem: Problem<D>,
     pub solver: Solver<D>,
     pub exact: Option<Field<D>>,
+    pub jumps: Jumps,
+}
+
+/// What has become of the jumps that conditions give the potential.
+#[derive(Clone, PartialEq)]
+pub enum Jumps {
+    /// There are none, or the mesh is no grid.
+    Ignored,
+    /// The cells are cut along them.
+    Followed,
+    /// With the reason.
+    NotFollowed(String),
 }
 
 impl<const D: usize> Discretisation<D> {
@@ -131,7 +144,7 @@ impl Setup {
     pub(crate) fn identity(&self) -> BTreeMap<String, String> {
         let mut all = BTreeMap::new();
         self.root.flatten(&mut all);
-        let files = self.equation.checksums().chain(self.mesh.checksum()).chain(self.tables.checksums());
+        let files = self.equation.checksums().chain(self.mesh.checksums()).chain(self.tables.checksums());
         all.extend(files.map(|(key, sum)| (format!("the checksum of {key}"), format!("{sum:08x}"))));
         all.retain(|key, _| !key.starts_with("output.checkpoint_"));
         all
@@ -144,10 +157,38 @@ impl Setup {
 
     /// Builds the mesh, the problem and a solver that works on `ranks`.
     pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
-        let mesh = self.mesh.build(16.0 * 8.0 * (2 * self.method.p + 1) as f64)?;
+        let (mesh, jumps) = self.follow_jumps(self.domain(self.least_bytes_a_cell())?);
+        Ok(Discretisation { jumps, ..self.discretise_on(&mesh, ranks)? })
+    }
+
+    /// The same on cells that the potential's jumps have not cut, as in the runs that checkpoints of version 1 hold.
+    pub(crate) fn discretise_across_jumps<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
+        self.discretise_on(&self.domain(self.least_bytes_a_cell())?, ranks)
+    }
+
+    fn least_bytes_a_cell(&self) -> f64 {
+        16.0 * 8.0 * (2 * self.method.p + 1) as f64
+    }
+
+    /// The mesh before the potential cuts it. `bytes` is the least that solving takes for each cell.
+    pub(crate) fn domain<const D: usize>(&self, bytes: f64) -> Result<Mesh<D>> {
+        let mesh = self.mesh.build(bytes)?;
         self.tables.cover(&mesh.bounds())?;
-        self.output.check_points(&mesh)?;
-        let discrete = self.scaled(&mesh, 1.0, ranks)?;
+        self.mesh.cut(mesh)
+    }
+
+    fn follow_jumps<const D: usize>(&self, mesh: Mesh<D>) -> (Mesh<D>, Jumps) {
+        let potential = self.equation.potential.as_ref().and_then(|potential| potential.expression());
+        match potential.filter(|_| self.mesh.is_boxes()).map(|potential| shapes::split_at_jumps(&mesh, potential)) {
+            None | Some(Ok(None)) => (mesh, Jumps::Ignored),
+            Some(Ok(Some(split))) => (split, Jumps::Followed),
+            Some(Err(reason)) => (mesh, Jumps::NotFollowed(reason)),
+        }
+    }
+
+    fn discretise_on<const D: usize>(&self, mesh: &Mesh<D>, ranks: &Ranks) -> Result<Discretisation<D>> {
+        self.output.check_points(mesh)?;
+        let discrete = self.scaled(mesh, 1.0, ranks)?;
         if !self.equation.normalize {
             return Ok(discrete);
         }
@@ -158,12 +199,13 @@ impl Setup {
                 .initial_key()
                 .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
         }
-        self.scaled(&mesh, norm.recip(), ranks)
+        self.scaled(mesh, norm.recip(), ranks)
     }
 
-    /// `mesh` with the cells cut that the potential's sheets cross.
-    pub(crate) fn cut_by_sheets<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
+    /// `mesh` with the cells cut that the potential's jumps and sheets cross.
+    pub(crate) fn cut_by_potential<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
         let Some(potential) = &self.equation.potential else { return Ok(mesh) };
+        let (mesh, _) = self.follow_jumps(mesh);
         Ok(potential.apply_deltas(Problem::new(mesh, self.time.grid.clone(), Field::zero()))?.mesh())
     }
 
@@ -174,7 +216,7 @@ impl Setup {
         let problem = self.equation.apply(problem)?;
         let problem = self.boundary.apply(problem, exact.as_ref())?;
         let solver = ranks.distribute(self.method.solver(&problem));
-        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact })
+        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, jumps: Jumps::Ignored })
     }
 
     fn key(&self, section: &str, name: &str) -> Option<&Node> {

@@ -1,6 +1,6 @@
 //! `equation.potential`: one for the whole mesh, which may have delta terms, or one for each region.
 
-use trefftz_expression::{Delta, Variable};
+use trefftz_expression::{Delta, Expression, Variable};
 use trefftz_runtime::Problem;
 
 use super::field_source::{FieldSource, refuse_file_name};
@@ -53,6 +53,14 @@ impl PotentialSetup {
     /// The checksums of the data files, by key.
     pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
         self.pieces.iter().filter_map(|piece| piece.source.checksum())
+    }
+
+    /// The potential, if it is one expression for the whole mesh. Delta terms are left out.
+    pub fn expression(&self) -> Option<&Expression> {
+        match &self.pieces[..] {
+            [Piece { source: FieldSource::Expression(expression), .. }] => Some(expression),
+            _ => None,
+        }
     }
 
     pub fn apply<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {

@@ -39,13 +39,18 @@ fn transform(values: &[f64], sizes: [usize; 3], axis: usize) -> Vec<f64> {
     let stride: usize = sizes[..axis].iter().product();
     let cosines: Vec<f64> = (0..2 * last).map(|k| (PI * k as f64 / last as f64).cos()).collect();
     let halved_at_ends = |k: usize| if k == 0 || k == last { 0.5 } else { 1.0 };
-    let coefficient = |at: usize| {
-        let n = indices(at, sizes)[axis];
-        let line = &values[at - n * stride..];
-        let term = |k: usize| halved_at_ends(k) * line[k * stride] * cosines[n * (last - k) % (2 * last)];
-        (0..=last).map(term).sum::<f64>() * halved_at_ends(n) * 2.0 / last as f64
+    let weight = |n: usize, k: usize| {
+        halved_at_ends(n) * halved_at_ends(k) * cosines[n * (last - k) % (2 * last)] * 2.0 / last as f64
     };
-    (0..values.len()).map(coefficient).collect()
+    let mut out = vec![0.0; values.len()];
+    for (n, k) in (0..=last).flat_map(|n| (0..=last).map(move |k| (n, k))) {
+        let weight = weight(n, k);
+        for (out, values) in out.chunks_exact_mut(stride * sizes[axis]).zip(values.chunks_exact(stride * sizes[axis])) {
+            let pairs = out[n * stride..][..stride].iter_mut().zip(&values[k * stride..]);
+            pairs.for_each(|(out, value)| *out += weight * value);
+        }
+    }
+    out
 }
 
 /// Σ cᵢⱼ Tᵢ(2u₀ − 1) Tⱼ(2u₁ − 1).
@@ -71,8 +76,7 @@ impl Series {
                 return None;
             }
             let mut cutoff = tolerance;
-            for axis in 0..variables {
-                let count = sizes[axis];
+            for (axis, &count) in series.sizes[..variables].iter().enumerate() {
                 let tail = series.largest(axis, count - 3..count);
                 if tail > tolerance && count < MAX_TERMS {
                     sizes[axis] = 2 * count - 1;
@@ -122,7 +126,11 @@ impl Series {
     }
 
     pub fn at(&self, u: [f64; 3]) -> f64 {
-        self.with_slopes(u).0
+        if let Some(value) = self.as_constant() {
+            return value;
+        }
+        let rows = self.coefficients.chunks_exact(self.sizes[0]);
+        clenshaw(rows.map(|row| clenshaw(row.iter().copied(), u[0])), u[1])
     }
 
     /// The value, and its derivatives by u₀ and u₁.
@@ -143,6 +151,14 @@ impl Series {
         }
         (value, slopes)
     }
+}
+
+/// Σ cₖ Tₖ(2u − 1).
+fn clenshaw(mut coefficients: impl DoubleEndedIterator<Item = f64>, u: f64) -> f64 {
+    let x = 2.0 * u - 1.0;
+    let constant = coefficients.next().unwrap_or(0.0);
+    let [last, before] = coefficients.rev().fold([0.0; 2], |[last, before], c| [c + 2.0 * x * last - before, last]);
+    constant + (x * last - before)
 }
 
 /// Tₖ(2u − 1) and its derivative by u, for k below `count`.

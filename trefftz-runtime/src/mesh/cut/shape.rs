@@ -164,16 +164,17 @@ impl<const D: usize> Shape<D> {
             "a shape of more than {MAX_SIZE} parts, or nested more than {MAX_DEPTH} deep; use a simpler one"
         )))
     }
-}
 
-impl Shape<2> {
-    /// The domain of a mesh. Its walls keep their curves and their names; where a facet has several, that of the
+    /// The domain of a mesh in x and y, like [`Self::polygon`]. Its walls keep their curves and their names; where a facet has several, that of the
     /// smallest set.
     ///
     /// # Errors
     /// The mesh is itself cut by shapes, or periodic, or has a wall without thickness.
     pub fn from_mesh(mesh: &Mesh<2>) -> Result<Self> {
         let mesh = &mesh.geometry;
+        if D < 2 {
+            return Err(Error::BadSetting("the boundary of a mesh in the plane is no shape in one dimension".into()));
+        }
         let refusal = |what: &str| Error::BadMesh(format!("it {what}, so its boundary cannot serve as a shape"));
         if !mesh.far_sides.is_empty() || !mesh.cut_facets.is_empty() {
             return Err(refusal("is periodic or already cut"));
