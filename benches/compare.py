@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md.
 
-Usage: compare.py [speed] [size] [scaling] [limits]
+Usage: compare.py [speed] [shapes] [size] [scaling] [limits]
 
 Without a section's name, all are run. The speed section runs the scripts in peers/, which need
 `pip install ngsolve scipy`.
@@ -47,18 +47,24 @@ def speed(binary: str) -> None:
     atom(binary)
 
 
+def probed(binary: str, problem: str, points: list[list[float]], *settings: str) -> list[complex]:
+    """The final state at some points."""
+    last = run([binary], problem, [*settings, f"output.probes={points}", "output.frames=1"])["last_row"]
+    return [complex(last[f"probe{k}_re"], last[f"probe{k}_im"]) for k in range(len(points))]
+
+
+def distance(ours: list[complex], theirs: list[complex]) -> float:
+    return math.hypot(*(abs(a - b) for a, b in zip(ours, theirs, strict=True)))
+
+
 def atom(binary: str) -> None:
     """There is no closed form, so errors are distances at 129 points from a much finer run."""
-
-    def probed(*settings: str) -> list[complex]:
-        probes = f"output.probes={[[x] for x in range(-64, 65)]}"
-        last = run([binary], "atom-1d", [*settings, probes, "output.frames=1"])["last_row"]
-        return [complex(last[f"probe{k}_re"], last[f"probe{k}_im"]) for k in range(129)]
-
-    reference = probed("mesh.cells=200", "method.p=8", "time.steps=880", "method.tolerance=1e-12")
+    points = [[float(x)] for x in range(-64, 65)]
+    finer = ["mesh.cells=200", "method.p=8", "time.steps=880", "method.tolerance=1e-12"]
+    reference = probed(binary, "atom-1d", points, *finer)
 
     def error(values: list[complex]) -> str:
-        return f"{math.hypot(*(abs(a - b) for a, b in zip(values, reference, strict=True))):.2e}"
+        return f"{distance(values, reference):.2e}"
 
     replies: list[Summary] = []
     peer = partial(peer_seconds, [sys.executable, str(ROOT / "benches" / "peers" / "split_step_atom.py")], replies)
@@ -66,13 +72,28 @@ def atom(binary: str) -> None:
     its_error = error([complex(*parts) for parts in zip(replies[0]["re"], replies[0]["im"], strict=True)])
     row(
         "atom-1d",
-        error(probed()),
+        error(probed(binary, "atom-1d", points)),
         f"{ours:.3g}",
         "split_step_atom.py",
         its_error,
         f"{theirs:.3g}",
         f"{theirs / ours:.3g}",
     )
+
+
+def shapes(binary: str) -> None:
+    """Errors are distances from a much finer run, on a lattice."""
+    spacing = 0.2
+    lattice = [[spacing * (i + 0.5), spacing * (j + 0.5)] for i in range(-10, 10) for j in range(-5, 5)]
+    points = [[x, y] for x, y in lattice if math.hypot(max(abs(x) - 1, 0), y) < 0.99]
+    finer = ["mesh.cells=[20, 10]", "method.p=8", "time.steps=160", "method.tolerance=1e-10"]
+    reference = probed(binary, "stadium-formula", points, *finer)
+    problems = ["stadium-formula", "stadium-gmsh"]
+    seconds = medians(7, *(partial(wall, binary, problem) for problem in problems))
+    table("Problem", "Cells", "L² error", "Seconds", "Speed-up")
+    for problem, own in zip(problems, seconds, strict=True):
+        error = spacing * distance(probed(binary, problem, points), reference)
+        row(problem, str(run([binary], problem)["cells"]), f"{error:.2e}", f"{own:.3g}", f"{seconds[1] / own:.3g}")
 
 
 def square(cells: int, steps: int) -> list[str]:
@@ -125,7 +146,7 @@ def limits(binary: str) -> None:
 
 
 def main(arguments: list[str]) -> None:
-    sections = {section.__name__: section for section in (speed, size, scaling, limits)}
+    sections = {section.__name__: section for section in (speed, shapes, size, scaling, limits)}
     if not set(arguments) <= set(sections):
         sys.exit(__doc__)
     binary = build()

@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Join the facets that a Gmsh file's $Periodic section pairs
     #[arg(long)]
     periodic: bool,
+    /// Override a key of a problem file, as in --set mesh.cells=8; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
     /// Print the description as JSON
     #[arg(long)]
     json: bool,
@@ -29,8 +32,11 @@ impl Arguments {
         if is_problem && self.periodic {
             return Err(Failure::Usage("--periodic is for Gmsh files; set mesh.periodic in the problem file".into()));
         }
+        if !is_problem && !self.settings.is_empty() {
+            return Err(Failure::Usage("--set is for problem files, whose names end in .toml".into()));
+        }
         let mesh = if is_problem {
-            describe_mesh(&Setup::from_file(&self.file, &[])?, self.refine.into())?
+            describe_mesh(&Setup::from_file(&self.file, &self.settings)?, self.refine.into())?
         } else {
             describe_gmsh_file(&self.file, self.periodic, self.refine.into())?
         };

@@ -55,7 +55,8 @@ fn a_huge_constant_in_the_potential_costs_nothing() {
 #[test]
 fn warnings_say_where() {
     let bench = Bench::new(PACKET);
-    bench.run_with(&["equation.potential=if(x > 3.1, 2, 0)"]).ends(0, &["put a facet at x = 3.1,"]);
+    let on_simplices = ["equation.potential=if(x > 3.1, 2, 0)", "mesh.shape=simplex"];
+    bench.run_with(&on_simplices).ends(0, &["put a facet at x = 3.1,"]);
     bench.run_with(&["equation.potential=0.1*i"]).ends(0, &["norm may grow"]);
     bench.run_with(&["equation.potential=sqrt(-1/0)"]).ends(2, &["equation.potential", "finite"]);
     bench.run_with(&["absorber={ width = 1, wavenumber = 2, along = \"left\" }"]).ends(2, &["absorber", "xmin"]);
