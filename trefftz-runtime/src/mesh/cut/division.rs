@@ -1,9 +1,10 @@
 //! How shapes divide space: into the outside and the domain, and that into materials.
 
+use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use super::block::{Block, Lengths, widened};
+use super::block::{Block, GENERIC, Lengths, place, widened};
 use super::level::{Level, Trace};
 use super::set::Set;
 use crate::point::Point;
@@ -69,7 +70,10 @@ impl Division {
 
     /// The same in and just around a block, without what makes no difference there.
     pub(super) fn near(&self, block: Block, dim: usize, lengths: Lengths, sample: bool) -> Self {
-        let block = widened(block, dim, 4.0 * lengths.thinnest);
+        self.within(widened(block, dim, 4.0 * lengths.thinnest), sample)
+    }
+
+    fn within(&self, block: Block, sample: bool) -> Self {
         let mut near = Self { domain: self.domain.within(block, sample), interfaces: Vec::new(), common: self.common };
         if near.domain.as_constant() == Some(false) {
             return near;
@@ -102,26 +106,42 @@ impl Division {
         self.interfaces.iter().try_fold(self.common, add).map(Label::Material)
     }
 
+    fn walk<'a>(&'a self, mut visit: impl FnMut(&'a Set)) {
+        self.interfaces.iter().map(|(_, set)| set).chain([&self.domain]).for_each(|root| root.walk(&mut visit));
+    }
+
+    /// For a division that is [near](Self::near) the block.
     pub(super) fn nearby(&self, block: Block, dim: usize, lengths: Lengths) -> Nearby {
-        let mut levels: Vec<Arc<dyn Level>> = Vec::new();
         let mut corner = None;
-        // In 3D a block's side must be divided wherever its neighbour's is. In 2D contacts see to that.
-        let reach = widened(block, dim, lengths.thinnest * if dim == 3 { 1.0 } else { -0.25 });
-        for root in self.interfaces.iter().map(|(_, set)| set).chain([&self.domain]) {
-            root.walk(&mut |set| match set {
-                Set::Negative(level) if !levels.iter().any(|known| Arc::ptr_eq(known, level)) => {
-                    levels.push(level.clone());
-                }
-                Set::Within(outline) if corner.is_none() => {
-                    corner = outline.corner(block, lengths);
-                    if corner.is_none() {
-                        levels.extend(outline.levels(reach));
-                    }
-                }
-                _ => {}
-            });
+        self.walk(|set| {
+            if let (Set::Within(outline), None) = (set, corner) {
+                corner = outline.corner(block, lengths);
+            }
+        });
+        if corner.is_some() {
+            return Nearby { traces: Vec::new(), corner };
         }
+        let inner = widened(block, dim, -0.25 * lengths.thinnest);
+        let mut levels = self.within(inner, false).levels(inner);
+        // In 3D a block's side must be divided wherever its neighbour's is. In 2D contacts see to that.
+        if dim == 3 {
+            let around = self.levels(widened(block, dim, lengths.thinnest));
+            levels.extend(around.into_iter().filter(|level| !level.value(place(block, GENERIC)).is_nan()));
+        }
+        let mut seen = HashSet::new();
+        levels.retain(|level| seen.insert(Arc::as_ptr(level).cast::<()>()));
         Nearby { traces: levels.into_iter().map(|level| Trace::new(level, 0.0)).collect(), corner }
+    }
+
+    /// Its level sets, with those of its outlines that meet a block.
+    fn levels(&self, block: Block) -> Vec<Arc<dyn Level>> {
+        let mut levels = Vec::new();
+        self.walk(|set| match set {
+            Set::Negative(level) => levels.push(level.clone()),
+            Set::Within(outline) => levels.extend(outline.levels(block)),
+            _ => {}
+        });
+        levels
     }
 
     /// The name of the domain's edge, if that passes within `distance` of `x` along a `normal`.

@@ -93,7 +93,9 @@ impl Trace {
 
     /// The bounds that the level set gives itself.
     pub fn proven_bounds(&self, block: Block) -> Option<Bounds> {
-        self.level.bounds(self.flattened(block))
+        // A plane may be just where a power is singular, which is no fault of the function on that plane.
+        let is_pinned = self.fixed.iter().any(Option::is_some);
+        self.level.bounds(self.flattened(block)).filter(|bounds| !(is_pinned && bounds.value == ANY))
     }
 
     pub fn bounds(&self, block: Block) -> Bounds {

@@ -76,5 +76,10 @@ pub(super) fn zeros(trace: &Trace, block: Block, axis: usize, lengths: Lengths) 
         b - a < lengths.thinnest || [0.21, 0.53, 0.83].iter().all(|u| f(a + u * (b - a)).abs() <= 16.0 * trace.noise)
     };
     let inner = found.chunk_by(is_one).filter(|run| run[0] > start && run[run.len() - 1] < end);
-    Some(inner.map(|run| 0.5 * (run[0] + run[run.len() - 1])).collect())
+    // A round number that is an exact zero is better than one that is close, where a formula ends there.
+    let tidied = |s: f64| {
+        let round = [0.0, format!("{s:.12e}").parse().unwrap_or(s)];
+        round.into_iter().find(|&round| (round - s).abs() <= lengths.rounding && f(round) == 0.0).unwrap_or(s)
+    };
+    Some(inner.map(|run| tidied(0.5 * (run[0] + run[run.len() - 1]))).collect())
 }
