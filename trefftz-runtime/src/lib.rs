@@ -56,7 +56,7 @@ pub use {
     form::Penalty,
     linear::{Condition, LinearSolver, Profile},
     mesh::{Grid, LevelBounds, LevelSet, Mesh, NamedFacets, Region, Shape},
-    problem::{Absorber, Boundary, Field, Problem, TimeGrid, Units},
+    problem::{Absorber, Boundary, Feature, Field, Neighbourhood, Problem, TimeGrid, Units},
     quadrature::Quadrature,
     solver::{Estimate, March, Slab, SlabSystem, Solution, Solver, memory_limit},
     space::{Extent, Jet, PlaneWaves, Polynomials, Scaling, Space, Taylor},

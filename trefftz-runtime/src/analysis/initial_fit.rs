@@ -33,7 +33,12 @@ impl<const D: usize> Solver<D> {
     }
 }
 
-fn fit(plan: &Plan) -> Result<InitialFit> {
+pub(super) fn initial_moments(plan: &Plan) -> Result<Moments> {
+    let state = projection(plan)?;
+    Moments::new(&state, state.start())
+}
+
+fn projection(plan: &Plan) -> Result<State> {
     let form = Arc::new(plan.snapshot()?);
     let load = form.load_from(|cells, points| form.initial_at(cells, points))?;
     let mut mass_matrix = None;
@@ -46,9 +51,14 @@ fn fit(plan: &Plan) -> Result<InitialFit> {
         // Real orthonormal functions have i times their coefficients as the load.
         None => load.iter().map(|load| -Complex64::I * load).collect(),
     };
-    let distance = |state: &State| Misfit { state, exact: &form.problem.initial }.at_end(false).map(f64::sqrt);
-    let zero = State { form: form.clone(), index: 0, coefficients: vec![Complex64::ZERO; coefficients.len()].into() };
-    let state = State { form: form.clone(), index: 0, coefficients: coefficients.into() };
+    Ok(State { form, index: 0, coefficients: coefficients.into() })
+}
+
+fn fit(plan: &Plan) -> Result<InitialFit> {
+    let state = projection(plan)?;
+    let distance = |state: &State| Misfit { state, exact: &plan.problem.initial }.at_end(false).map(f64::sqrt);
+    let zeros = vec![Complex64::ZERO; state.coefficients.len()];
+    let zero = State { form: state.form.clone(), index: 0, coefficients: zeros.into() };
     let wavenumber = Moments::new(&state, state.start())?.wavenumber_squared().sqrt();
     Ok(InitialFit { norm: distance(&zero)?, misfit: distance(&state)?, wavenumber })
 }

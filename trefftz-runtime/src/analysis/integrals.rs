@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::observable_rules::ObservableRules;
 use crate::error::Result;
 use crate::mesh::names;
 use crate::point::Point;
@@ -23,30 +24,31 @@ impl<const D: usize> Slab<D> {
         let inside = |cell: usize, points: &[Point]| {
             Ok(vec![f64::from(members.binary_search(&(cell as u32)).is_ok()).into(); points.len()])
         };
-        Ok(integrate(state, t, false, &inside, density)?.re)
+        Ok(integrate(state, t, None, &inside, density)?.re)
     }
 
-    /// ∫ |ψ|² over the places where `condition` is not zero. That is exact where their edge runs
-    /// along facets. A cell that it cuts gets a much finer rule, good to a few percent of its share.
+    /// ∫ |ψ|² over the places where `condition` is not zero.
+    ///
+    /// That is exact to rounding if [`Field::with_edges`] gives the edges of those places. Otherwise they are searched for,
+    /// to about a hundredth of a cell in 1D and a twentieth beyond. A point or a plane along the axes is then followed exactly.
+    /// A cell with another edge gets a much finer rule, good to a few percent of its share.
     ///
     /// # Errors
     /// `t` is outside the slab, or the condition is not finite.
     pub fn probability_where(&self, condition: &Field<D>, t: f64) -> Result<f64> {
-        let values = sampler(&self.0.state, &condition.0, t);
-        let holds = |cell: usize, points: &[Point]| {
-            Ok(values(cell, points)?.iter().map(|&f| f64::from(f != Complex64::ZERO).into()).collect())
-        };
-        Ok(integrate(&self.0.state, t, true, &holds, density)?.re)
+        let holds = |f: Complex64, psi: Complex64| density(f64::from(f != Complex64::ZERO).into(), psi);
+        Ok(integrate_field(&self.0.state, &condition.0, t, t, holds)?.re)
     }
 
-    /// ⟨f⟩ = ∫ f |ψ|² / ∫ |ψ|² at time `t`, or zero if ψ is.
+    /// ⟨f⟩ = ∫ f |ψ|² / ∫ |ψ|² at time `t`, or zero if ψ is. A rough `f` is treated like a condition in
+    /// [`Self::probability_where`].
     ///
     /// # Errors
     /// `t` is outside the slab, or `f` is not finite.
     pub fn expectation(&self, f: &Field<D>, t: f64) -> Result<Complex64> {
         let state = &self.0.state;
-        let (sum, mass) =
-            (integrate(state, t, false, &sampler(state, &f.0, t), density)?, state.mass(&state.instant(t)?));
+        let sum = integrate_field(state, &f.0, t, t, density)?;
+        let mass = state.mass(&state.instant(t)?);
         Ok(if mass > 0.0 { sum / mass } else { Complex64::ZERO })
     }
 
@@ -71,28 +73,32 @@ impl<const D: usize> Slab<D> {
 /// A function at points given from a cell's anchor.
 type Sampler<'a> = dyn Fn(usize, &[Point]) -> Result<Vec<Complex64>> + Sync + 'a;
 
-fn sampler<'a>(
-    state: &'a State,
-    f: &'a DynField,
-    t: f64,
-) -> impl Fn(usize, &[Point]) -> Result<Vec<Complex64>> + Sync + 'a {
-    move |cell, points| f.values(WHAT, state.form.space.mesh.anchor(cell), points, t)
-}
-
 fn density(f: Complex64, psi: Complex64) -> Complex64 {
     f * psi.norm_sqr()
 }
 
 fn overlap(state: &State, f: &DynField, time_of_f: f64, t: f64) -> Result<Complex64> {
-    Ok(state.form.potential.phase(t)
-        * integrate(state, t, false, &sampler(state, f, time_of_f), |f, psi| f.conj() * psi)?)
+    Ok(state.form.potential.phase(t) * integrate_field(state, f, time_of_f, t, |f, psi| f.conj() * psi)?)
 }
 
-/// ∫ integrand(f, ψ). If f is `sharp`, a cell on which it varies gets a finer rule.
+fn integrate_field(
+    state: &State,
+    f: &DynField,
+    time_of_f: f64,
+    t: f64,
+    integrand: fn(Complex64, Complex64) -> Complex64,
+) -> Result<Complex64> {
+    let space = &state.form.space;
+    let rules = ObservableRules::new(space, f, WHAT, time_of_f)?;
+    let sample = |cell: usize, points: &[Point]| f.values(WHAT, space.mesh.anchor(cell), points, time_of_f);
+    integrate(state, t, Some(&rules), &sample, integrand)
+}
+
+/// ∫ integrand(f, ψ), with special `rules` on the cells where f is rough.
 fn integrate(
     state: &State,
     t: f64,
-    sharp: bool,
+    rules: Option<&ObservableRules<'_>>,
     f: &Sampler<'_>,
     integrand: fn(Complex64, Complex64) -> Complex64,
 ) -> Result<Complex64> {
@@ -104,14 +110,10 @@ fn integrate(
         let rule = space.cell_rule(cells[0] as usize, Integrand::Errors);
         let (psi, mut sum) = (&state.sample(cells, &rule.points, &time, Derivatives::None)[0], Complex64::ZERO);
         for (k, &cell) in cells.iter().enumerate() {
-            let values = f(cell as usize, &rule.points)?;
-            let Some(degree) =
-                [188, 120, 50].get(space.mesh.dim - 1).filter(|_| sharp && values.iter().any(|&v| v != values[0]))
-            else {
-                sum += weigh(&values, psi.col_as_slice(k), &rule.weights);
+            let Some(Rule { points, weights, .. }) = rules.map_or(Ok(None), |rules| rules.on(cell as usize))? else {
+                sum += weigh(&f(cell as usize, &rule.points)?, psi.col_as_slice(k), &rule.weights);
                 continue;
             };
-            let Rule { points, weights, .. } = space.mesh.cell_rule(cell as usize, *degree);
             for (points, weights) in points.chunks(400).zip(weights.chunks(400)) {
                 let psi = &state.sample(&[cell], points, &time, Derivatives::None)[0];
                 sum += weigh(&f(cell as usize, points)?, psi.col_as_slice(0), weights);

@@ -114,6 +114,11 @@ impl Moments {
         })
     }
 
+    /// The length of the mean wave vector.
+    pub fn mean_wavenumber(&self) -> f64 {
+        self.axes.iter().map(|axis| axis[2] * axis[2]).sum::<f64>().sqrt()
+    }
+
     pub fn wavenumber_squared(&self) -> f64 {
         self.axes.iter().map(|axis| axis[3]).sum()
     }

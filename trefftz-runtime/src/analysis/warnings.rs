@@ -1,12 +1,12 @@
-//! Looks over the potential for what would spoil a run without stopping it.
-
-use std::fmt;
+//! Looks over a problem for what would spoil a run without stopping it.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::narrow::narrow_features;
+use super::reflection::poor_absorbers;
+use super::warning::Warning;
 use crate::error::Result;
-use crate::mesh::{describe_point, rounded};
 use crate::point::Point;
 use crate::problem::{BoundaryKind, Potential};
 use crate::solver::{Examined, Plan, Solver};
@@ -15,76 +15,12 @@ use crate::space::{RoughnessTest, adaptive_rule, initial_masses};
 /// The part of the initial probability that may lie in walls without a warning.
 const IN_WALLS: f64 = 1e-6;
 
-/// Something about a problem that its author should know. It displays with a remedy.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// Im V > 0 somewhere, so the norm may grow.
-    #[non_exhaustive]
-    Gain {
-        /// One such place.
-        x: Vec<f64>,
-        /// The time.
-        t: f64,
-    },
-    /// V jumps inside cells, or is singular there in another space than the Trefftz polynomials.
-    /// That costs the high order of convergence.
-    #[non_exhaustive]
-    JumpInCell {
-        /// Some places where a facet should be.
-        places: Vec<Vec<f64>>,
-        /// The number of such cells.
-        cells: usize,
-    },
-    /// V is too singular to integrate, at a place where nothing makes ψ vanish.
-    #[non_exhaustive]
-    NotIntegrable {
-        /// One such place.
-        x: Vec<f64>,
-    },
-    /// Some of the initial state lies where V is so high that it acts as a wall. That part is lost at once.
-    #[non_exhaustive]
-    StartsInWall {
-        /// Its part of the probability.
-        share: f64,
-        /// The centre of the cell that holds most of it.
-        x: Vec<f64>,
-    },
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let point = |x: &Vec<f64>| describe_point(x);
-        match self {
-            Self::Gain { x, t } => write!(
-                f,
-                "the potential has a positive imaginary part at {}, t = {:?}, so the norm may grow; an absorber has Im V < 0",
-                point(x),
-                rounded(*t)
-            ),
-            Self::JumpInCell { places, cells } => write!(
-                f,
-                "the potential has a jump or a singularity inside {cells} cell(s), which costs accuracy; put a facet at {}, or smooth the jump",
-                places.iter().map(point).collect::<Vec<_>>().join(" and at ")
-            ),
-            Self::NotIntegrable { x } => write!(
-                f,
-                "the potential is too singular to integrate at {}, so the result depends on the mesh; \
-                 soften it there, or end the mesh there with ψ = 0",
-                point(x)
-            ),
-            Self::StartsInWall { share, x } => write!(
-                f,
-                "{share:.1e} of the initial probability lies where the potential is a wall, most of it near {}, and is lost at once; \
-                 move the initial state away from the wall, or make it zero there",
-                point(x)
-            ),
-        }
-    }
-}
-
 impl<const D: usize> Solver<D> {
-    /// Samples the potential along rays through each cell, at up to 33 times.
+    /// Samples the potential along rays through each cell, at up to 33 times, and looks for what is too narrow or too
+    /// brief for the quadrature points in all of the data.
+    ///
+    /// A field without [`Field::with_features`](crate::Field::with_features) is sampled at 128 points along each axis of
+    /// each cell, at one time, and at 64 times in each of up to 4000 steps, at six places. What lies between is missed.
     ///
     /// # Errors
     /// A setting out of range, or an initial state or a potential that is not finite.
@@ -92,12 +28,14 @@ impl<const D: usize> Solver<D> {
         let plan = self.plan()?;
         let kick = amplifying_kick(&plan);
         if plan.builder.potential.is_zero() {
-            return Ok(Vec::from_iter(kick));
+            return Ok(kick.into_iter().chain(narrow_features(&plan, &[])).collect());
         }
         let walls = Examined::new(&plan, 0, None)?.walls;
         let mut warnings = survey(&plan, &walls);
         warnings.extend(kick);
         warnings.extend(starts_in_wall(&plan, &walls)?);
+        warnings.extend(narrow_features(&plan, &walls));
+        warnings.extend(poor_absorbers(&plan, &walls)?);
         Ok(warnings)
     }
 }
@@ -158,9 +96,10 @@ fn survey(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
     let divergence =
         findings.iter().find_map(|finding| finding.divergence.clone()).map(|x| Warning::NotIntegrable { x });
     let gain = findings.iter().find_map(|finding| finding.gain.clone()).map(|(x, t)| Warning::Gain { x, t });
+    let cell_indices = (0..findings.len()).filter(|&cell| findings[cell].jump.is_some()).collect();
     let jumps: Vec<_> = findings.into_iter().filter_map(|finding| finding.jump).collect();
     let places = jumps.iter().step_by(jumps.len().div_ceil(4).max(1)).cloned().collect();
-    let jump = (!jumps.is_empty()).then_some(Warning::JumpInCell { places, cells: jumps.len() });
+    let jump = (!jumps.is_empty()).then_some(Warning::JumpInCell { places, cells: jumps.len(), cell_indices });
     [gain, jump, divergence].into_iter().flatten().collect()
 }
 

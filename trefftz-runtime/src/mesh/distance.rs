@@ -10,11 +10,10 @@ use super::subdivide::Lattice;
 use super::tree::BoxTree;
 use crate::point::Point;
 
-/// Facets as flat pieces, for distances up to `reach`.
+/// Facets as flat pieces.
 pub(crate) struct Surface {
     pieces: Vec<Piece>,
     tree: BoxTree,
-    reach: f64,
 }
 
 enum Piece {
@@ -24,7 +23,7 @@ enum Piece {
 }
 
 impl Surface {
-    pub fn new(mesh: &Geometry, facets: &[u32], reach: f64) -> Self {
+    pub fn new(mesh: &Geometry, facets: &[u32]) -> Self {
         let mut pieces = Vec::new();
         for &facet in facets {
             let nodes: Vec<Point> =
@@ -46,12 +45,12 @@ impl Surface {
             Piece::Box(corners) => (*corners, 0.0),
             Piece::Simplex(corners) => (around(corners.iter().copied()), 0.0),
         };
-        Self { tree: BoxTree::new(mesh.dim, pieces.iter().map(bounds)), pieces, reach }
+        Self { tree: BoxTree::new(mesh.dim, pieces.iter().map(bounds)), pieces }
     }
 
-    /// At most the reach.
-    pub fn distance(&self, x: Point) -> f64 {
-        self.tree.nearest(x, self.reach, &|piece| match &self.pieces[piece] {
+    /// At most `reach`.
+    pub fn distance(&self, x: Point, reach: f64) -> f64 {
+        self.tree.nearest(x, reach, &|piece| match &self.pieces[piece] {
             Piece::Box([low, high]) => (x - x.max(*low).min(*high)).norm(),
             Piece::Simplex(corners) => to_simplex(x, corners),
         })

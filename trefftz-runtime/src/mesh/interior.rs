@@ -154,6 +154,16 @@ impl Geometry {
         bounds
     }
 
+    /// The lowest and highest corner of the box around a facet's nodes.
+    pub fn facet_bounds(&self, facet: usize) -> [Point; 2] {
+        around(self.facet_nodes[facet].iter().map(|&node| self.node(node)))
+    }
+
+    /// The length, area or volume of the mesh.
+    pub fn measure(&self) -> f64 {
+        self.cells.iter().map(|cell| cell.measure).sum()
+    }
+
     /// The lowest and highest corner of a box around the mesh, or around the grid that it was cut from.
     pub fn bounds(&self) -> [Point; 2] {
         *self.bounds.get_or_init(|| around((0..self.cells.len()).flat_map(|cell| self.cell_bounds(cell))))

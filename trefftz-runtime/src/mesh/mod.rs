@@ -30,6 +30,7 @@ mod tree;
 mod typed;
 mod vertices;
 
+pub(crate) use cut::{Dissection, Division, DynShape};
 pub use cut::{LevelBounds, LevelSet, Shape};
 pub use describe::{NamedFacets, Region};
 pub(crate) use geometry::check_index;

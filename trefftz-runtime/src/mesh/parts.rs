@@ -33,6 +33,23 @@ impl Geometry {
 }
 
 impl Part {
+    /// The image of a point of the unit cube, and the Jacobian determinant there.
+    pub fn at(&self, u: Point) -> (Point, f64) {
+        match self {
+            Self::Box { dim, size } => (Point::from_fn(|l| u[l] * size[l]), size.0[..*dim].iter().product()),
+            Self::Prism { cell, index } => {
+                let prism = &cell.prisms[*index];
+                (prism.at(u.to_array()) - cell.bounds[0], prism.widths(u.to_array()).product())
+            }
+            Self::Cone { apex, base } => {
+                let on_base = base.point_within([u[1], u[2]]);
+                let ray = on_base.points[0] - *apex;
+                let height = if on_base.weights[0] > 0.0 { ray.dot(on_base.normals[0]) } else { 0.0 };
+                (*apex + ray * u[0], u[0].powi(base.dim as i32 - 1) * on_base.weights[0] * height)
+            }
+        }
+    }
+
     /// A rule of `degree` on the image of the box between two corners within the unit cube.
     pub fn rule(&self, [low, high]: [Point; 2], degree: usize) -> Rule {
         match self {

@@ -81,11 +81,14 @@ impl Patch {
         let PatchKind::Mapped(layout) = self.kind else { return self.rule(degree) };
         let degree = usize::from(layout.order) * (degree + self.dim) - 1;
         let square = Rule::tensor(Point::new(&low), Point::new(&high), 0..self.dim - 1, degree);
-        let place = |(u, &w): (&Point, &f64)| match layout.shape {
-            ReferenceShape::Triangle => ([u[0] * (1.0 - u[1]), u[0] * u[1]], w * u[0]),
-            _ => ([u[0], u[1]], w),
-        };
-        self.mapped_rule(layout, square.points.iter().zip(&square.weights).map(place).collect())
+        let places = square.points.iter().zip(&square.weights).map(|(u, &w)| from_square(layout, [u[0], u[1]], w));
+        self.mapped_rule(layout, places.collect())
+    }
+
+    /// The rule of one point of that square, with the weight 1 there.
+    pub fn point_within(&self, u: [f64; 2]) -> Rule {
+        let PatchKind::Mapped(layout) = self.kind else { return self.rule(0) };
+        self.mapped_rule(layout, vec![from_square(layout, u, 1.0)])
     }
 
     /// From places in the reference facet, with their weights.
@@ -115,5 +118,13 @@ impl Patch {
             (_, Some(cut)) => cut.faces[0].at([0.5; 2]).0 - cut.origin + self.nodes[0],
             _ => (self.nodes[0] + self.nodes[1]) * 0.5,
         }
+    }
+}
+
+/// A place in the unit square and its weight, in the reference facet.
+fn from_square(layout: Layout, u: [f64; 2], weight: f64) -> ([f64; 2], f64) {
+    match layout.shape {
+        ReferenceShape::Triangle => ([u[0] * (1.0 - u[1]), u[0] * u[1]], weight * u[0]),
+        _ => (u, weight),
     }
 }

@@ -30,7 +30,7 @@ impl<const D: usize> Mesh<D> {
 
     /// The length, area or volume of the domain.
     pub fn measure(&self) -> f64 {
-        self.geometry.cells.iter().map(|cell| cell.measure).sum()
+        self.geometry.measure()
     }
 
     /// The smallest and the largest cell diameter.

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::definition::Problem;
 use super::field::Field;
+use super::terms::Layer;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Surface, axis_name, names};
 use crate::point::Point;
@@ -56,8 +57,15 @@ impl Absorber {
                 "the absorber has no wall to lie along; name boundaries that are not periodic or interior".into(),
             ));
         }
-        Ok(sets.iter().map(|facets| Surface::new(mesh, facets, self.width)).collect())
+        Ok(sets.iter().map(|facets| Surface::new(mesh, facets)).collect())
     }
+}
+
+/// W, as V′.
+pub(crate) fn layer_height(width: f64, wavenumber: f64) -> f64 {
+    // The way in and out damps the amplitude by exp(−decay). More would reflect at the layer's edge.
+    let decay = (0.56 * wavenumber * width).clamp(3.0, 16.0);
+    2.0 * decay * wavenumber / width
 }
 
 impl<const D: usize> Problem<D> {
@@ -73,11 +81,11 @@ impl<const D: usize> Problem<D> {
                 "the absorber has width {width} and wavenumber {wavenumber}; both must be positive, and the layer must fit in the mesh"
             )));
         }
-        // The way in and out damps the amplitude by exp(−decay). More would reflect at the layer's edge.
-        let decay = (0.56 * wavenumber * width).clamp(3.0, 16.0);
-        let (height, surfaces) = (2.0 * decay * wavenumber / width, Arc::new(absorber.surfaces(&self.0.mesh)?));
+        let height = layer_height(width, wavenumber);
+        let surfaces = Arc::new(absorber.surfaces(&self.0.mesh)?);
+        self.0.potential.layers.push(Layer { width, wavenumber, surfaces: surfaces.clone() });
         let layer = Field::<D>::steady(move |x| {
-            let depth = |surface: &Surface| (1.0 - surface.distance(Point::new(&x)) / width).powi(3);
+            let depth = |surface: &Surface| (1.0 - surface.distance(Point::new(&x), width) / width).powi(3);
             Complex64::new(0.0, -height * surfaces.iter().map(depth).sum::<f64>())
         });
         self.0.potential.absorbers.push(layer.0);

@@ -74,7 +74,7 @@ impl BoundaryKind {
 #[derive(Clone)]
 pub(crate) struct BoundaryCondition {
     pub kind: BoundaryKind,
-    data: DynField,
+    pub data: DynField,
     /// Whether g is the condition's operator applied to `data`, and not `data` itself.
     is_solution: bool,
 }

@@ -27,6 +27,7 @@ impl<const D: usize> Problem<D> {
             default: Field::<D>::zero().0,
             regions: Vec::new(),
             absorbers: Vec::new(),
+            layers: Vec::new(),
             sheets: Vec::new(),
             kicks: Vec::new(),
         };

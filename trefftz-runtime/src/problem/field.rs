@@ -1,10 +1,13 @@
 //! Complex functions of space and time: the data of a problem.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
 
+use super::feature::{self, Feature, FeatureFinder, Neighbourhood};
+use super::treatment::Treatments;
 use crate::error::{Error, Result};
+use crate::mesh::{DynShape, Shape};
 use crate::point::Point;
 use crate::quadrature::Rule;
 
@@ -82,12 +85,40 @@ impl<const D: usize> Field<D> {
         f: impl Fn(&[[f64; D]], f64, &mut [Complex64]) -> Result<(), E> + Send + Sync + 'static,
     ) -> Self {
         let values: Batch = Arc::new(move |x, t, out| f(x.as_chunks().0, t, out).map_err(Into::into));
-        Self(DynField { dim: D, values: Some(values), gradients: None, offset: 0.0, steady: false })
+        Self(DynField { values: Some(values), steady: false, ..Self::zero().0 })
     }
 
     /// The field that is zero everywhere. The solver does no work for it.
     pub fn zero() -> Self {
-        Self(DynField { dim: D, values: None, gradients: None, offset: 0.0, steady: true })
+        Self(DynField {
+            dim: D,
+            values: None,
+            gradients: None,
+            offset: 0.0,
+            steady: true,
+            features: None,
+            edges: Vec::new(),
+            treatments: Arc::default(),
+        })
+    }
+
+    /// Says that it is smooth except on the edges of these shapes. As an observable, or as the condition of
+    /// [`Slab::probability_where`](crate::Slab::probability_where), it is then integrated exactly.
+    pub fn with_edges(mut self, shapes: &[Shape<D>]) -> Self {
+        self.0.edges = shapes.iter().map(|shape| shape.0.clone()).collect();
+        self.0.treatments = Arc::default();
+        self
+    }
+
+    /// Says where it may vary too fast for the solver's samples. `find` is asked about each cell or facet, and a
+    /// false alarm costs only time. [`Solver::warnings`](crate::Solver::warnings) tests those places in place of a search.
+    pub fn with_features(
+        mut self,
+        find: impl Fn(&Neighbourhood<D>) -> Vec<Feature<D>> + Send + Sync + 'static,
+    ) -> Self {
+        self.0.features = Some(feature::finder(find));
+        self.0.treatments = Arc::default();
+        self
     }
 
     /// Adds the gradient with respect to x.
@@ -133,6 +164,10 @@ pub(crate) struct DynField {
     pub offset: f64,
     /// Whether it is known not to depend on time.
     pub steady: bool,
+    pub features: Option<FeatureFinder>,
+    pub edges: Vec<DynShape>,
+    /// On the mesh where it was last integrated.
+    pub treatments: Arc<Mutex<Option<Arc<Treatments>>>>,
 }
 
 impl DynField {
@@ -166,7 +201,7 @@ impl DynField {
             values: self.values.clone().map(scaled),
             gradients: self.gradients.clone().map(scaled),
             offset: self.offset * factor,
-            ..*self
+            ..self.clone()
         }
     }
 

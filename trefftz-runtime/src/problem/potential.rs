@@ -98,7 +98,7 @@ impl Potential {
         Ok(Survey { weight, mean: v[0].re + above_first, flat: v.iter().all(|x| x.re == v[0].re) })
     }
 
-    fn piece(&self, cell: usize) -> &DynField {
+    pub fn piece(&self, cell: usize) -> &DynField {
         self.problem.potential.piece(self.pieces[cell])
     }
 

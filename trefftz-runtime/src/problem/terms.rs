@@ -1,7 +1,10 @@
 //! The potential as it is given.
 
+use std::sync::Arc;
+
 use super::field::DynField;
-use crate::mesh::Plane;
+use crate::mesh::{Plane, Surface};
+use crate::point::Point;
 
 /// The terms of V.
 #[derive(Clone)]
@@ -11,8 +14,27 @@ pub(crate) struct Terms {
     pub regions: Vec<(String, DynField)>,
     /// Added everywhere, and already scaled as V′.
     pub absorbers: Vec<DynField>,
+    /// What they were made from.
+    pub layers: Vec<Layer>,
     pub sheets: Vec<Sheet>,
     pub kicks: Vec<Kick>,
+}
+
+/// An absorber on a mesh.
+#[derive(Clone)]
+pub(crate) struct Layer {
+    pub width: f64,
+    pub wavenumber: f64,
+    /// Along which it lies.
+    pub surfaces: Arc<Vec<Surface>>,
+}
+
+impl Layer {
+    /// From `x` to its inner edge; negative within it.
+    pub fn distance(&self, x: Point) -> f64 {
+        self.surfaces.iter().map(|surface| surface.distance(x, f64::INFINITY)).fold(f64::INFINITY, f64::min)
+            - self.width
+    }
 }
 
 /// `strength` · δ on a plane.

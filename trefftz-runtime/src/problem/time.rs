@@ -6,6 +6,8 @@ use crate::error::{Error, Result};
 
 /// The most slabs in a time grid.
 const MAX_STEPS: usize = 1_000_000_000;
+/// The most slabs in one that gets more points.
+const MAX_POINTS: usize = 10_000_000;
 
 /// The times that divide the run into slabs.
 #[derive(Clone, Debug)]
@@ -100,10 +102,33 @@ impl TimeGrid {
         }
     }
 
-    /// Makes `t` a point of the grid, and returns that point, unless no slab would start there.
-    /// A point that is as good as equal serves as it is.
-    pub(crate) fn insert(&mut self, t: f64) -> Result<Option<f64>> {
-        const MAX_POINTS: usize = 10_000_000;
+    /// The grid with slabs cut at those of the `times` that lie within one. Cut it wherever the potential or the boundary
+    /// data jump or have a kink: within a slab that costs the high order, and a short pulse may be missed.
+    ///
+    /// # Errors
+    /// That would cut a grid of more than 10⁷ slabs.
+    pub fn with_points(&self, times: &[f64]) -> Result<Self> {
+        let slack = |slab: usize| (1e-12 * self.length(slab)).max(2.0 * self.slack());
+        let is_within = |&t: &f64| {
+            let slab = self.slab_at(t);
+            self.point(slab) + slack(slab) < t && t < self.point(slab + 1) - slack(slab)
+        };
+        let mut points: Vec<f64> = times.iter().copied().filter(is_within).collect();
+        if points.is_empty() {
+            return Ok(self.clone());
+        }
+        if self.steps() > MAX_POINTS {
+            return Err(Error::TooLarge(format!("more than {MAX_POINTS} steps cannot be cut; use fewer")));
+        }
+        points.sort_by(f64::total_cmp);
+        points.dedup_by(|later, earlier| *later - *earlier <= slack(self.slab_at(*later)));
+        points.extend((0..=self.steps()).map(|k| self.point(k)));
+        points.sort_by(f64::total_cmp);
+        Self::from_points(points)
+    }
+
+    /// The slab that holds `t`, or the nearest.
+    pub(crate) fn slab_at(&self, t: f64) -> usize {
         let [mut slab, mut later] = [0, self.steps()];
         while later - slab > 1 {
             let middle = slab.midpoint(later);
@@ -113,6 +138,21 @@ impl TimeGrid {
                 later = middle;
             }
         }
+        slab
+    }
+
+    pub(crate) fn longest_step(&self) -> f64 {
+        match &self.0 {
+            Spacing::Even { .. } => self.length(0),
+            Spacing::Given { lengths, .. } => lengths.iter().copied().fold(0.0, f64::max),
+        }
+    }
+
+    /// Makes `t` a point of the grid, and returns that point, unless no slab would start there.
+    /// A point that is as good as equal serves as it is.
+    pub(crate) fn insert(&mut self, t: f64) -> Result<Option<f64>> {
+        let slab = self.slab_at(t);
+        let later = slab + 1;
         let slack = (1e-9 * self.length(slab)).max(2.0 * self.slack());
         if t < self.start() - slack || t >= self.end() - slack {
             return Ok(None);

@@ -76,6 +76,13 @@ impl State {
         masses
     }
 
+    /// The same on some cells together.
+    pub fn final_mass_on(&self, cells: &[usize]) -> f64 {
+        let partition = &self.form.space.partition;
+        let owned = cells.iter().map(|&cell| cell as u32).filter(|&cell| partition.owns(cell));
+        partition.team.sum(owned.map(|cell| self.masses_on(&[cell])[0]).sum())
+    }
+
     fn masses_on(&self, cells: &[u32]) -> Vec<f64> {
         let form = &self.form;
         if form.stores(cells[0] as usize) {

@@ -1,9 +1,9 @@
-//! Quadrature for a potential that is rough on a cell: one with a kink, a jump or an integrable singularity.
+//! Quadrature for a potential, or another function, that is rough on a cell: one with a kink, a jump or an integrable singularity.
 
 use num_complex::Complex64;
 
 use crate::error::{Error, Result};
-use crate::mesh::Part;
+use crate::mesh::{Geometry, Part};
 use crate::point::Point;
 use crate::problem::Potential;
 use crate::quadrature::Rule;
@@ -73,6 +73,8 @@ pub(crate) struct AdaptiveRule {
     /// A point, from the cell's anchor, at which V is too singular to integrate. The rule is then the usual one:
     /// where ψ vanishes at such a point, Vψ is smooth, and any Gauss rule is consistent.
     pub divergence: Option<Point>,
+    /// Whether it is within a thousand times its tolerance.
+    pub has_converged: bool,
 }
 
 /// A rule of `degree` on boxes that are halved towards the places where V is rough at time `t`.
@@ -80,11 +82,39 @@ pub(crate) struct AdaptiveRule {
 /// Towards a point, or a plane along the axes of the cell, it converges geometrically. Along another
 /// curve or surface it stops early, as no number of boxes would reach the tolerance there.
 pub(crate) fn adaptive_rule(potential: &Potential, cell: usize, degree: usize, t: f64) -> Result<AdaptiveRule> {
-    let mesh = &potential.problem.mesh;
-    let judge = Judge::new(potential, cell, degree, t);
+    refine(&Judge::new(potential, cell, degree, t), 0)
+}
+
+/// The same for the function that `sample` gives, or `None` if the usual rule serves.
+/// With `searches`, the cell is first sampled several times as closely.
+pub(crate) fn adaptive_rule_for(
+    mesh: &Geometry,
+    cell: usize,
+    degree: usize,
+    searches: bool,
+    sample: &Sampler<'_>,
+) -> Result<Option<AdaptiveRule>> {
+    let judge = Judge { mesh, cell, degree, relative: 1e-9, least_size: 0.0, rounding: 0.0, sample: Box::new(sample) };
+    let halvings = if searches { [3, 1].get(mesh.dim - 1).copied().unwrap_or(0) } else { 0 };
+    let usual = judge.integrate(&mesh.cell_rule(cell, degree))?;
+    let finer = judge.integrate(&mesh.cell_rule(cell, (degree + 4) << halvings))?;
+    if (usual.moment - finer.moment).norm() <= judge.tolerance(finer.size) {
+        return Ok(None);
+    }
+    refine(&judge, halvings).map(Some)
+}
+
+/// It starts with each part halved so many times along each axis.
+fn refine(judge: &Judge<'_>, halvings: usize) -> Result<AdaptiveRule> {
+    let Judge { mesh, cell, degree, .. } = *judge;
     let parts = mesh.parts(cell);
     let whole = [Point::ZERO, Point::from_fn(|_| 1.0)];
-    let mut leaves = parts.iter().map(|part| judge.leaf(part, whole)).collect::<Result<Vec<_>>>()?;
+    let mut boxes = vec![whole];
+    for axis in (0..halvings).flat_map(|_| 0..mesh.dim) {
+        boxes = boxes.into_iter().flat_map(|corners| halves(corners, axis)).collect();
+    }
+    let leaves = parts.iter().flat_map(|part| boxes.iter().map(move |&corners| judge.leaf(part, corners)));
+    let mut leaves = leaves.collect::<Result<Vec<_>>>()?;
     let tolerance = judge.tolerance(leaves.iter().map(|leaf| leaf.size).sum());
     let total_error = |leaves: &[Leaf<'_>]| leaves.iter().map(|leaf| leaf.error).sum::<f64>();
     let first_error = total_error(&leaves);
@@ -116,14 +146,14 @@ pub(crate) fn adaptive_rule(potential: &Potential, cell: usize, degree: usize, t
         divergence = worst.filter(|leaf| leaf.is_tiny(mesh.dim)).map(|leaf| leaf.part.rule(leaf.corners, 0).points[0]);
     }
     if divergence.is_some() {
-        return Ok(AdaptiveRule { rule: mesh.cell_rule(cell, degree), divergence });
+        return Ok(AdaptiveRule { rule: mesh.cell_rule(cell, degree), divergence, has_converged: false });
     }
     let mut rule = Rule::default();
     for more in leaves.iter().map(|leaf| leaf.part.rule(leaf.corners, degree)) {
         rule.points.extend(more.points);
         rule.weights.extend(more.weights);
     }
-    Ok(AdaptiveRule { rule, divergence })
+    Ok(AdaptiveRule { rule, divergence, has_converged: total_error(&leaves) <= 1e3 * tolerance })
 }
 
 /// A box in the coordinates of a part of the cell.
@@ -134,7 +164,7 @@ struct Leaf<'a> {
     /// The axis along which halving changes the integral most, and by how much.
     axis: usize,
     error: f64,
-    /// ∫ |V′|.
+    /// The integral of the function's size.
     size: f64,
 }
 
@@ -152,56 +182,71 @@ fn halves([low, high]: [Point; 2], axis: usize) -> [[Point; 2]; 2] {
     [[low, cut(high)], [cut(low), high]]
 }
 
-/// Measures how well rules integrate V′ on one cell.
+/// A function at points given from a cell's anchor.
+type Sampler<'a> = dyn Fn(&[Point]) -> Result<Vec<Complex64>> + 'a;
+
+/// Measures how well rules integrate a function on one cell.
 struct Judge<'a> {
-    potential: &'a Potential,
+    mesh: &'a Geometry,
     cell: usize,
     degree: usize,
-    t: f64,
-    /// Of a linear weight in general position, so that no symmetry of V hides an error.
-    slope: Point,
+    sample: Box<Sampler<'a>>,
+    /// The error that is accepted, over the integral of the function's size or over `least_size`, whichever is more.
+    relative: f64,
+    least_size: f64,
+    /// It is accepted on top of that.
+    rounding: f64,
 }
 
 struct Integrals {
-    /// Of V′ times the weight.
+    /// Of the function times the weight.
     moment: Complex64,
-    /// Of |V′|.
+    /// Of its size.
     size: f64,
 }
 
 impl<'a> Judge<'a> {
+    /// Of V′. The error that is accepted falls with the degree, as that of the space does.
     fn new(potential: &'a Potential, cell: usize, degree: usize, t: f64) -> Self {
-        let diameter = potential.problem.mesh.cells[cell].diameter;
-        Self { potential, cell, degree, t, slope: Point::from_fn(|l| 0.61 / (1.37 + l as f64) / diameter) }
+        let problem = &potential.problem;
+        let record = &problem.mesh.cells[cell];
+        // Far below the kinetic energy of the cell, and too small to turn the phase within the run.
+        let harmless = 0.01 / problem.duration().max(record.diameter.powi(2));
+        Self {
+            mesh: &problem.mesh,
+            cell,
+            degree,
+            sample: Box::new(move |points| potential.scaled(cell, points, t)),
+            relative: 0.1f64.powi(degree as i32 / 2 + 1).max(1e-12),
+            least_size: harmless * record.measure,
+            rounding: 1e-14 * potential.rounding_scale() * record.measure,
+        }
     }
 
-    /// The error that is accepted where ∫ |V′| is `size`. It falls with the degree, as that of the space does.
+    /// The error that is accepted where the integral of the function's size is `size`.
     fn tolerance(&self, size: f64) -> f64 {
-        let problem = &self.potential.problem;
-        let relative = 0.1f64.powi(self.degree as i32 / 2 + 1).max(1e-12);
-        let cell = &problem.mesh.cells[self.cell];
-        // Far below the kinetic energy of the cell, and too small to turn the phase within the run.
-        let harmless = 0.01 / problem.duration().max(cell.diameter.powi(2));
-        relative * size.max(harmless * cell.measure) + 1e-14 * self.potential.rounding_scale() * cell.measure
+        self.relative * size.max(self.least_size) + self.rounding
     }
 
     fn sum(&self, rule: &Rule, values: &[Complex64]) -> Integrals {
+        // Of a linear weight in general position, so that no symmetry of the function hides an error.
+        let slope = Point::from_fn(|l| 0.61 / (1.37 + l as f64) / self.mesh.cells[self.cell].diameter);
         let mut sums = Integrals { moment: Complex64::ZERO, size: 0.0 };
         for ((&x, w), v) in rule.points.iter().zip(&rule.weights).zip(values) {
-            sums.moment += w * (1.0 + self.slope.dot(x)) * v;
+            sums.moment += w * (1.0 + slope.dot(x)) * v;
             sums.size += w.abs() * v.l1_norm();
         }
         sums
     }
 
     fn integrate(&self, rule: &Rule) -> Result<Integrals> {
-        Ok(self.sum(rule, &self.potential.scaled(self.cell, &rule.points, self.t)?))
+        Ok(self.sum(rule, &(self.sample)(&rule.points)?))
     }
 
     fn leaf<'p>(&self, part: &'p Part, corners: [Point; 2]) -> Result<Leaf<'p>> {
         let whole = self.integrate(&part.rule(corners, self.degree))?;
         let mut leaf = Leaf { part, corners, axis: 0, error: 0.0, size: whole.size };
-        for axis in 0..self.potential.problem.mesh.dim {
+        for axis in 0..self.mesh.dim {
             let [low, high] = halves(corners, axis).map(|half| self.integrate(&part.rule(half, self.degree)));
             let error = (low?.moment + high?.moment - whole.moment).norm();
             if error > leaf.error {

@@ -37,7 +37,7 @@ mod tabulation;
 mod taylor;
 mod walls;
 
-pub(crate) use adaptive::{RoughnessTest, adaptive_rule};
+pub(crate) use adaptive::{RoughnessTest, adaptive_rule, adaptive_rule_for};
 pub(crate) use builder::{SpaceBuilder, SpaceLayout};
 pub use custom::{Extent, Jet, Space};
 pub(crate) use derivatives::Derivatives;

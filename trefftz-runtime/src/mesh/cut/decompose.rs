@@ -56,6 +56,15 @@ pub(super) fn decompose(
     Ok(prisms)
 }
 
+/// The same for a block and some level sets on it.
+pub(super) fn decompose_along(traces: &[Trace], block: Block, dim: usize) -> Result<Vec<Prism>, Obstacle> {
+    Search { dim, lengths: Lengths::new(block), blocks: 0 }.fill_each(
+        &[block],
+        &[0, 1, 2][..dim],
+        Source::Traces(traces),
+    )
+}
+
 struct Search {
     dim: usize,
     lengths: Lengths,

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::block::{Block, GENERIC, Lengths, place, widened};
 use super::level::{Level, Trace};
-use super::set::Set;
+use super::set::{DynShape, Set};
+use crate::error::Result;
 use crate::point::Point;
 
 /// The name of the walls that no shape names.
@@ -43,6 +44,15 @@ impl Default for Division {
 }
 
 impl Division {
+    /// All of space, with the edges of some shapes as interfaces.
+    pub fn of_edges(shapes: &[DynShape]) -> Result<Self> {
+        let mut division = Self::default();
+        for shape in shapes {
+            division.add_interface(shape.set()?);
+        }
+        Ok(division)
+    }
+
     pub(super) fn restrict_to(&mut self, set: Arc<Set>) {
         self.domain = Arc::new(Set::All(vec![self.domain.clone(), set]));
     }
@@ -134,7 +144,7 @@ impl Division {
     }
 
     /// Its level sets, with those of its outlines that meet a block.
-    fn levels(&self, block: Block) -> Vec<Arc<dyn Level>> {
+    pub(super) fn levels(&self, block: Block) -> Vec<Arc<dyn Level>> {
         let mut levels = Vec::new();
         self.walk(|set| match set {
             Set::Negative(level) => levels.push(level.clone()),

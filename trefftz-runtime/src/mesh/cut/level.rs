@@ -197,7 +197,7 @@ impl Trace {
 }
 
 /// `count` even points along each of the `axes`.
-fn lattice(block: Block, axes: &[usize], count: usize) -> impl Iterator<Item = Point> {
+pub(super) fn lattice(block: Block, axes: &[usize], count: usize) -> impl Iterator<Item = Point> {
     let sizes = [0, 1, 2].map(|l| if axes.contains(&l) { count } else { 1 });
     (0..sizes.iter().product()).map(move |at| place(block, indices(at, sizes).map(|k| k as f64 / (count - 1) as f64)))
 }

@@ -10,6 +10,7 @@ pub(super) mod cell;
 mod chebyshev;
 mod contacts;
 mod decompose;
+mod dissection;
 pub(super) mod division;
 pub(super) mod face;
 mod height;
@@ -25,3 +26,4 @@ mod shape;
 mod stack;
 
 pub use shape::{LevelBounds, LevelSet, Shape};
+pub(crate) use {dissection::Dissection, division::Division, set::DynShape};

@@ -34,7 +34,7 @@ impl<const D: usize> Mesh<D> {
     /// or an edge that is too intricate for the cells.
     pub fn inside(&self, shape: &Shape<D>) -> Result<Self> {
         let mut cutting = self.geometry.cutting_to_change()?;
-        cutting.division.restrict_to(shape.set()?);
+        cutting.division.restrict_to(shape.0.set()?);
         cutting.cut().map(Self::wrap)
     }
 
@@ -46,7 +46,7 @@ impl<const D: usize> Mesh<D> {
     pub fn split_along(&self, shapes: &[Shape<D>]) -> Result<Self> {
         let mut cutting = self.geometry.cutting_to_change()?;
         for shape in shapes {
-            cutting.division.add_interface(shape.set()?);
+            cutting.division.add_interface(shape.0.set()?);
         }
         cutting.cut().map(Self::wrap)
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::block::{Block, GENERIC, place};
 use super::level::{Level, Trace};
 use super::outline::Outline;
+use crate::error::{Error, Result};
 use crate::point::Point;
 
 pub(crate) enum Set {
@@ -113,5 +114,62 @@ impl Set {
             Self::Named(name, set) => set.name_between(points).or(Some(name)),
             Self::All(sets) | Self::Any(sets) => sets.iter().find(|set| set.separates(points))?.name_between(points),
         }
+    }
+}
+
+/// The most level sets and operations in a shape, and their deepest nesting.
+const MAX_SIZE: usize = 1_000_000;
+const MAX_DEPTH: usize = 500;
+
+/// A set with the size and the depth of its tree.
+#[derive(Clone)]
+pub(crate) struct DynShape {
+    set: Arc<Set>,
+    size: usize,
+    depth: usize,
+}
+
+impl DynShape {
+    pub(super) fn leaf(set: Set) -> Self {
+        Self { set: Arc::new(set), size: 1, depth: 1 }
+    }
+
+    /// One past the limits keeps nothing but that fact.
+    fn limited(set: Set, size: usize, depth: usize) -> Self {
+        let set = if size > MAX_SIZE || depth > MAX_DEPTH { Set::Constant(false) } else { set };
+        Self { set: Arc::new(set), size, depth }
+    }
+
+    pub(super) fn wrapped(self, wrap: impl FnOnce(Arc<Set>) -> Set) -> Self {
+        Self::limited(wrap(self.set), self.size.saturating_add(1), self.depth + 1)
+    }
+
+    pub(super) fn joined(shapes: impl IntoIterator<Item = Self>, is_union: bool) -> Self {
+        let mut sets = Vec::new();
+        let mut size: usize = 1;
+        let mut depth = 1;
+        for shape in shapes {
+            size = size.saturating_add(shape.size);
+            match (&*shape.set, is_union) {
+                (Set::Any(parts), true) | (Set::All(parts), false) => {
+                    sets.extend(parts.iter().cloned());
+                    depth = depth.max(shape.depth);
+                }
+                _ => {
+                    sets.push(shape.set);
+                    depth = depth.max(shape.depth + 1);
+                }
+            }
+        }
+        Self::limited(if is_union { Set::Any(sets) } else { Set::All(sets) }, size, depth)
+    }
+
+    pub(super) fn set(&self) -> Result<Arc<Set>> {
+        if self.size <= MAX_SIZE && self.depth <= MAX_DEPTH {
+            return Ok(self.set.clone());
+        }
+        Err(Error::TooLarge(format!(
+            "a shape of more than {MAX_SIZE} parts, or nested more than {MAX_DEPTH} deep; use a simpler one"
+        )))
     }
 }

@@ -6,16 +6,12 @@ use std::sync::Arc;
 use super::block::{Block, range};
 use super::level::{ANY, Bounds, Level};
 use super::outline::{Curve, Outline};
-use super::set::Set;
+use super::set::{DynShape, Set};
 use crate::error::{Error, Result};
 use crate::mesh::chart::Chart;
 use crate::mesh::patch::PatchKind;
 use crate::mesh::typed::Mesh;
 use crate::point::Point;
-
-/// The most level sets and operations in a shape, and their deepest nesting.
-const MAX_SIZE: usize = 1_000_000;
-const MAX_DEPTH: usize = 500;
 
 /// A smooth real function of position, which is negative inside a [`Shape`].
 ///
@@ -82,11 +78,7 @@ impl<const D: usize, L: LevelSet<D>> Level for Untyped<L, D> {
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Shape<const D: usize> {
-    set: Arc<Set>,
-    size: usize,
-    depth: usize,
-}
+pub struct Shape<const D: usize>(pub(crate) DynShape);
 
 impl<const D: usize> Shape<D> {
     /// Where a level set is negative.
@@ -108,61 +100,22 @@ impl<const D: usize> Shape<D> {
 
     /// What all of the shapes share: all of space, if there are none.
     pub fn all(shapes: impl IntoIterator<Item = Self>) -> Self {
-        Self::joined(shapes, false)
+        Self(DynShape::joined(shapes.into_iter().map(|shape| shape.0), false))
     }
 
     /// The union of the shapes.
     pub fn any(shapes: impl IntoIterator<Item = Self>) -> Self {
-        Self::joined(shapes, true)
+        Self(DynShape::joined(shapes.into_iter().map(|shape| shape.0), true))
     }
 
     /// Gives `name` to the walls along its edge, except where a shape within it has a name.
     /// Walls without one are named `cut`.
     pub fn named(self, name: &str) -> Self {
-        self.wrapped(|set| Set::Named(name.into(), set))
+        Self(self.0.wrapped(|set| Set::Named(name.into(), set)))
     }
 
     fn leaf(set: Set) -> Self {
-        Self { set: Arc::new(set), size: 1, depth: 1 }
-    }
-
-    /// One past the limits keeps nothing but that fact.
-    fn limited(set: Set, size: usize, depth: usize) -> Self {
-        let set = if size > MAX_SIZE || depth > MAX_DEPTH { Set::Constant(false) } else { set };
-        Self { set: Arc::new(set), size, depth }
-    }
-
-    fn wrapped(self, wrap: impl FnOnce(Arc<Set>) -> Set) -> Self {
-        Self::limited(wrap(self.set), self.size.saturating_add(1), self.depth + 1)
-    }
-
-    fn joined(shapes: impl IntoIterator<Item = Self>, is_union: bool) -> Self {
-        let mut sets = Vec::new();
-        let mut size: usize = 1;
-        let mut depth = 1;
-        for shape in shapes {
-            size = size.saturating_add(shape.size);
-            match (&*shape.set, is_union) {
-                (Set::Any(parts), true) | (Set::All(parts), false) => {
-                    sets.extend(parts.iter().cloned());
-                    depth = depth.max(shape.depth);
-                }
-                _ => {
-                    sets.push(shape.set);
-                    depth = depth.max(shape.depth + 1);
-                }
-            }
-        }
-        Self::limited(if is_union { Set::Any(sets) } else { Set::All(sets) }, size, depth)
-    }
-
-    pub(super) fn set(&self) -> Result<Arc<Set>> {
-        if self.size <= MAX_SIZE && self.depth <= MAX_DEPTH {
-            return Ok(self.set.clone());
-        }
-        Err(Error::TooLarge(format!(
-            "a shape of more than {MAX_SIZE} parts, or nested more than {MAX_DEPTH} deep; use a simpler one"
-        )))
+        Self(DynShape::leaf(set))
     }
 
     /// The domain of a mesh in x and y, like [`Self::polygon`]. Its walls keep their curves and their names; where a facet has several, that of the
@@ -227,7 +180,7 @@ impl<const D: usize> BitOr for Shape<D> {
 impl<const D: usize> Not for Shape<D> {
     type Output = Self;
     fn not(self) -> Self {
-        self.wrapped(Set::Not)
+        Self(self.0.wrapped(Set::Not))
     }
 }
 

@@ -1,0 +1,317 @@
+//! Finds what is too narrow or too brief for the quadrature points, in any of a problem's data.
+//!
+//! A field names the places where it may be so, or else is scanned for them. Each is then tested on a line through it.
+
+use std::sync::OnceLock;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::line_test::LineTest;
+use super::scan;
+use super::warning::Warning;
+use crate::mesh::{Geometry, Side};
+use crate::point::Point;
+use crate::problem::{DynFeature, DynField, DynNeighbourhood};
+use crate::solver::Plan;
+use crate::space::initial_masses;
+
+/// A feature matters if it could change ψ by this part.
+const HARMLESS: f64 = 1e-5;
+/// The places at which a field without features of its own is scanned in time.
+const SCANNED_IN_TIME: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Datum {
+    Initial,
+    Potential,
+    Sheet,
+    /// With its time.
+    Kick(f64),
+    Boundary,
+}
+
+impl Datum {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Initial => "the initial state",
+            Self::Potential | Self::Sheet | Self::Kick(_) => "the potential",
+            Self::Boundary => "the boundary data",
+        }
+    }
+}
+
+/// Where a field is used: on a cell, or on one of its facets.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    field: &'a DynField,
+    cell: usize,
+    facet: Option<usize>,
+}
+
+/// A feature that has been confirmed.
+struct Finding {
+    cell: usize,
+    x: Point,
+    t: f64,
+    is_brief: bool,
+    width: f64,
+    /// About how much it could change ψ.
+    effect: f64,
+}
+
+/// For each datum, a warning on its worst feature in space, and one on that in time. `walls` are sorted cells.
+pub(super) fn narrow_features(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
+    let problem = &plan.problem;
+    let mesh = &problem.mesh;
+    let is_open = |cell: usize| walls.binary_search(&(cell as u32)).is_err();
+    let cells = || (0..mesh.cells.len()).filter(|&cell| is_open(cell));
+    let on_cells = |field| cells().map(|cell| Site { field, cell, facet: None }).collect::<Vec<_>>();
+    let on_facet = |field, facet: usize| Site { field, cell: mesh.facets[facet].inner as usize, facet: Some(facet) };
+    let boundary = (0..mesh.facets.len()).filter(|&facet| mesh.facets[facet].outer.is_none());
+    let data = |facet: usize| on_facet(&problem.conditions.get(plan.settings.conditions[facet]).data, facet);
+    let piece = |cell| Site { field: plan.builder.potential.piece(cell), cell, facet: None };
+
+    let mut all = vec![
+        (Datum::Initial, on_cells(&problem.initial)),
+        (Datum::Potential, cells().map(piece).collect()),
+        (Datum::Boundary, boundary.map(data).filter(|site| is_open(site.cell)).collect()),
+    ];
+    for (sheet, facets) in problem.potential.sheets.iter().zip(plan.settings.sheets.iter()) {
+        all.push((Datum::Sheet, facets.iter().map(|&facet| on_facet(&sheet.strength, facet as usize)).collect()));
+    }
+    // A train of kicks has one shape.
+    all.extend(problem.potential.kicks.iter().take(8).map(|kick| (Datum::Kick(kick.time), on_cells(&kick.action))));
+
+    let initial_norm = OnceLock::new();
+    let mut warnings = Vec::new();
+    for (datum, mut sites) in all {
+        sites.retain(|site| !site.field.is_constant());
+        warnings.extend(Search::new(plan, datum, &initial_norm).warnings(&sites));
+    }
+    warnings
+}
+
+struct Search<'a> {
+    plan: &'a Plan,
+    mesh: &'a Geometry,
+    datum: Datum,
+    /// The Gauss points across a cell, and within a step.
+    in_space: usize,
+    in_time: usize,
+    longest_step: f64,
+    initial_norm: &'a OnceLock<f64>,
+}
+
+impl<'a> Search<'a> {
+    fn new(plan: &'a Plan, datum: Datum, initial_norm: &'a OnceLock<f64>) -> Self {
+        let [in_space, in_time] = plan.builder.degrees.map(|degree| degree + 2);
+        let longest_step = plan.problem.time.longest_step();
+        Self { plan, mesh: &plan.problem.mesh, datum, in_space, in_time, longest_step, initial_norm }
+    }
+
+    fn warnings(&self, sites: &[Site<'_>]) -> Vec<Warning> {
+        let stride = sites.len().div_ceil(SCANNED_IN_TIME).max(1);
+        let examine = |(k, &site): (usize, &Site<'_>)| {
+            let features = self.candidates(site, k % stride == stride / 2);
+            features.into_iter().filter_map(|feature| self.confirm(site, feature)).collect::<Vec<_>>()
+        };
+        let findings: Vec<Finding> = sites.par_iter().enumerate().flat_map_iter(examine).collect();
+        let warning = |is_brief: bool| {
+            let alike = || findings.iter().filter(|finding| finding.is_brief == is_brief);
+            let worst = alike().max_by(|a, b| a.effect.total_cmp(&b.effect))?;
+            let mut cell_indices: Vec<usize> = alike().map(|finding| finding.cell).collect();
+            cell_indices.sort_unstable();
+            cell_indices.dedup();
+            let what = self.datum.name();
+            let x = self.mesh.coordinates_of(worst.cell, worst.x - self.mesh.anchor(worst.cell));
+            Some(match is_brief {
+                true => Warning::Brief { what, t: worst.t, duration: worst.width },
+                false if matches!(self.datum, Datum::Initial | Datum::Boundary) => {
+                    Warning::Narrow { what, x, width: worst.width, cell_indices: Vec::new() }
+                }
+                false => Warning::Narrow { what, x, width: worst.width, cell_indices },
+            })
+        };
+        [false, true].into_iter().filter_map(warning).collect()
+    }
+
+    fn bounds(&self, site: Site<'_>) -> [Point; 2] {
+        site.facet.map_or_else(|| self.mesh.cell_bounds(site.cell), |facet| self.mesh.facet_bounds(facet))
+    }
+
+    /// Some points of a site, the more the higher the `degree`.
+    fn points(&self, site: Site<'_>, degree: usize) -> impl Iterator<Item = Point> {
+        let rule = match site.facet {
+            Some(facet) => self.mesh.patch(Side::new(facet, false)).rule(degree),
+            None => self.mesh.cell_rule(site.cell, degree),
+        };
+        let anchor = self.mesh.anchor(site.cell);
+        rule.points.into_iter().map(move |x| anchor + x)
+    }
+
+    fn some_point(&self, site: Site<'_>) -> Point {
+        self.points(site, 2).next().unwrap_or_else(|| self.mesh.anchor(site.cell))
+    }
+
+    fn candidates(&self, site: Site<'_>, scans_time: bool) -> Vec<DynFeature> {
+        let grid = &self.plan.problem.time;
+        let times = match self.datum {
+            Datum::Kick(t) => [t; 2],
+            Datum::Potential | Datum::Boundary if !site.field.steady => [grid.start(), grid.end()],
+            _ => [grid.start(); 2],
+        };
+        let bounds = self.bounds(site);
+        let spacing = (bounds[1] - bounds[0]) * (self.in_space as f64).recip();
+        let near = DynNeighbourhood { bounds, times, spacing, interval: self.longest_step / self.in_time as f64 };
+        if let Some(find) = &site.field.features {
+            return find(&near);
+        }
+        let x = self.some_point(site);
+        let mut features = scan::in_space(site.field, &near, x, self.mesh.dim);
+        if scans_time && times[0] < times[1] {
+            features.extend(scan::in_time(site.field, grid, x));
+        }
+        features
+    }
+
+    fn confirm(&self, site: Site<'_>, feature: DynFeature) -> Option<Finding> {
+        let [low, high] = self.bounds(site);
+        let lengths = high - low;
+        let grid = &self.plan.problem.time;
+        let step = grid.length(grid.slab_at(feature.t));
+        // A feature's width in spacings of the samples. One of no width is tested as if it had half a spacing.
+        let sharpness =
+            |width: f64, length: f64, count: usize| if width == 0.0 { 0.5 } else { width / length * count as f64 };
+        let axes = (0..self.mesh.dim).filter(|&l| lengths[l] > 0.0);
+        let in_space = |l: usize| sharpness(feature.widths[l], lengths[l], self.in_space);
+        let axis = axes.clone().min_by(|&a, &b| in_space(a).total_cmp(&in_space(b))).filter(|&l| in_space(l) <= 0.5);
+        let is_brief = sharpness(feature.duration, step, self.in_time) <= 0.5;
+        let is_narrow = |l: &usize| feature.widths[*l] > 0.0 && feature.widths[*l] < lengths[*l];
+        let share_besides = |skipped: Option<usize>| -> f64 {
+            axes.clone()
+                .filter(|&l| Some(l) != skipped)
+                .filter(is_narrow)
+                .map(|l| feature.widths[l] / lengths[l])
+                .product()
+        };
+        let narrow = axis.and_then(|axis| self.confirm_in_space(site, feature, axis, share_besides(Some(axis))));
+        narrow.or_else(|| {
+            let x = if axis.is_some() { self.hold(site, feature.x).map(|_| feature.x)? } else { self.some_point(site) };
+            is_brief.then(|| self.confirm_in_time(site, DynFeature { x, ..feature }, share_besides(None)))?
+        })
+    }
+
+    /// The site that holds a point of its bounds: on a mesh, that may be another cell with the same field.
+    fn hold<'s>(&self, site: Site<'s>, x: Point) -> Option<Site<'s>> {
+        if site.facet.is_some() {
+            let reach = self.mesh.cells[site.cell].diameter / self.in_space as f64;
+            let [low, high] = self.bounds(site);
+            let is_flat = (0..self.mesh.dim).any(|l| low[l] == high[l]);
+            return (is_flat || self.points(site, 4 * self.in_space).any(|y| (y - x).norm() < reach)).then_some(site);
+        }
+        let cell = if self.mesh.excess(site.cell, x) <= 1e-9 { site.cell } else { self.mesh.locate(x)? };
+        let potential = &self.plan.builder.potential;
+        (self.datum != Datum::Potential || potential.piece(cell).is_same(site.field)).then_some(Site { cell, ..site })
+    }
+
+    /// The ends of the line along an axis through `x` that stays within a site.
+    fn chord(&self, site: Site<'_>, x: Point, axis: usize) -> [f64; 2] {
+        let bounds = self.bounds(site);
+        let margin = 1e-7 * (bounds[1] - bounds[0])[axis];
+        let is_inside = |s: f64| self.mesh.excess(site.cell, x + Point::unit(axis) * (s - x[axis])) <= 0.0;
+        let end = |limit: f64| {
+            if site.facet.is_some() || self.mesh.cells[site.cell].is_box() {
+                return limit;
+            }
+            let steps = (1..=32).map(|k| x[axis] + (limit - x[axis]) * f64::from(k) / 32.0);
+            let mut inside = steps.take_while(|&s| is_inside(s)).last().unwrap_or(x[axis]);
+            let mut outside = inside + (limit - x[axis]) / 32.0;
+            for _ in 0..30 {
+                let middle = 0.5 * (inside + outside);
+                *(if is_inside(middle) { &mut inside } else { &mut outside }) = middle;
+            }
+            inside
+        };
+        [end(bounds[0][axis]) + margin, end(bounds[1][axis]) - margin]
+    }
+
+    fn values(&self, site: Site<'_>, points: &[Point], t: f64) -> Option<Vec<Complex64>> {
+        if self.datum != Datum::Boundary {
+            return site.field.variation("", Point::ZERO, points, t).ok();
+        }
+        // The solver takes this phase out of the data.
+        let phase = self.plan.builder.potential.phase(t).conj();
+        Some(site.field.values("", Point::ZERO, points, t).ok()?.into_iter().map(|value| value * phase).collect())
+    }
+
+    fn confirm_in_space(&self, site: Site<'_>, feature: DynFeature, axis: usize, share: f64) -> Option<Finding> {
+        let site = self.hold(site, feature.x)?;
+        let [start, end] = self.chord(site, feature.x, axis);
+        let [low, high] = self.bounds(site);
+        let length = end - start;
+        // A chord that only clips a corner of the cell says nothing of its points.
+        if length < 0.05 * (high - low)[axis] {
+            return None;
+        }
+        let at = |&s: &f64| feature.x + Point::unit(axis) * (start + s * length - feature.x[axis]);
+        let sample = |fractions: &[f64]| self.values(site, &fractions.iter().map(at).collect::<Vec<_>>(), feature.t);
+        let place = ((feature.x[axis] - start) / length).clamp(0.0, 1.0);
+        let test = LineTest::new(self.in_space, place, feature.widths[axis] / length, sample)?;
+        let (width, effect) =
+            self.judge(site, &test, feature.widths[axis] / length, self.in_space, share, length * length)?;
+        Some(Finding { cell: site.cell, x: feature.x, t: feature.t, is_brief: false, width: width * length, effect })
+    }
+
+    fn confirm_in_time(&self, site: Site<'_>, feature: DynFeature, share: f64) -> Option<Finding> {
+        let problem = &self.plan.problem;
+        let slab = problem.time.slab_at(feature.t);
+        let length = (1.0 - 2e-7) * problem.time.length(slab);
+        let start = problem.time.middle(slab) - 0.5 * length;
+        let value = |&s: &f64| Some(self.values(site, &[feature.x], start + s * length)?[0]);
+        let place = ((feature.t - start) / length).clamp(0.0, 1.0);
+        let sample = |fractions: &[f64]| fractions.iter().map(value).collect();
+        let test = LineTest::new(self.in_time, place, feature.duration / length, sample)?;
+        let (width, effect) =
+            self.judge(site, &test, feature.duration / length, self.in_time, share, problem.rate() * length)?;
+        Some(Finding { cell: site.cell, x: feature.x, t: feature.t, is_brief: true, width: width * length, effect })
+    }
+
+    /// A feature's part of its line and its effect, if it matters. `share` is its part of the site in other directions,
+    /// and V′ acts for about the solver's time `exposure`.
+    fn judge(
+        &self,
+        site: Site<'_>,
+        test: &LineTest,
+        width: f64,
+        count: usize,
+        share: f64,
+        exposure: f64,
+    ) -> Option<(f64, f64)> {
+        let is_overweighted = test.is_overweighted(count);
+        // Boundary data may only seem fast, before their phase is taken out.
+        let is_sharp = width > 0.0 && (self.datum != Datum::Boundary || test.residual > 1e-3 * test.greatest);
+        if !(is_sharp || is_overweighted || test.is_missed()) {
+            return None;
+        }
+        let size = share * test.residual.max(if is_overweighted { test.apparent_residual } else { 0.0 });
+        let problem = &self.plan.problem;
+        let cell = &self.mesh.cells[site.cell];
+        let norm = || {
+            let masses = || initial_masses(&self.plan.builder).map_or(0.0, |masses| masses.iter().sum::<f64>().sqrt());
+            // Not `get_or_init`, which must not be entered again by a thread that helps with its parallel sum.
+            self.initial_norm.get().copied().unwrap_or_else(|| {
+                let norm = masses();
+                *self.initial_norm.get_or_init(|| norm)
+            })
+        };
+        let effect = match self.datum {
+            Datum::Potential => size / problem.kinetic_scale() * exposure,
+            Datum::Sheet => size / problem.kinetic_scale() * cell.diameter,
+            Datum::Kick(_) => size / problem.hbar(),
+            Datum::Initial => test.root_mean_square * (share * cell.measure).sqrt() / norm(),
+            Datum::Boundary => size / test.greatest.max(norm() / self.mesh.measure().sqrt()),
+        };
+        (effect > HARMLESS).then_some((if width > 0.0 { width } else { test.extent }, effect))
+    }
+}

@@ -1,0 +1,93 @@
+//! Quadrature for a user's function that is not smooth on a cell.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::error::Result;
+use crate::mesh::{Division, Geometry};
+use crate::problem::{DynField, DynNeighbourhood, Treatment, Treatments};
+use crate::quadrature::Rule;
+use crate::space::{Integrand, SlabSpace, adaptive_rule_for};
+
+/// The degree of the rule for an edge that nothing describes, in 1, 2 and 3 dimensions.
+const FINE: [usize; 3] = [188, 120, 50];
+
+pub(super) struct ObservableRules<'a> {
+    space: &'a SlabSpace,
+    field: &'a DynField,
+    what: &'static str,
+    t: f64,
+    division: Division,
+    treatments: Arc<Treatments>,
+}
+
+impl<'a> ObservableRules<'a> {
+    /// A steady field keeps what is found, for later times.
+    pub fn new(space: &'a SlabSpace, field: &'a DynField, what: &'static str, t: f64) -> Result<Self> {
+        let fresh = || Treatments {
+            mesh: Arc::downgrade(&space.mesh),
+            degree: space.degrees[0],
+            of_cells: (0..space.mesh.cells.len()).map(|_| OnceLock::new()).collect(),
+        };
+        let serves = |kept: &Arc<Treatments>| {
+            field.steady && std::ptr::eq(kept.mesh.as_ptr(), &*space.mesh) && kept.degree == space.degrees[0]
+        };
+        let mut kept = field.treatments.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let treatments = kept.take().filter(serves).unwrap_or_else(|| Arc::new(fresh()));
+        *kept = field.steady.then(|| treatments.clone());
+        Ok(Self { space, field, what, t, division: Division::of_edges(&field.edges)?, treatments })
+    }
+
+    /// `None` if the usual rule serves.
+    pub fn on(&self, cell: usize) -> Result<Option<Rule>> {
+        let slot = &self.treatments.of_cells[cell];
+        let treatment = match slot.get() {
+            Some(treatment) => treatment,
+            None => {
+                let treatment = self.treatment(cell)?;
+                slot.get_or_init(|| treatment)
+            }
+        };
+        let mesh = &self.space.mesh;
+        Ok(match treatment {
+            Treatment::Usual => None,
+            Treatment::Dissected(dissection) => Some(dissection.rule(Integrand::Data.degree(self.space.degrees[0]))),
+            Treatment::Adapted(rule) => Some(rule.clone()),
+            Treatment::Fine => FINE.get(mesh.dim - 1).map(|&degree| mesh.cell_rule(cell, degree)),
+        })
+    }
+
+    fn treatment(&self, cell: usize) -> Result<Treatment> {
+        let mesh = &*self.space.mesh;
+        if self.field.is_constant() {
+            return Ok(Treatment::Usual);
+        }
+        if let Ok(Some(dissection)) = mesh.dissect(cell, &self.division, &self.planes(mesh, cell)) {
+            return Ok(Treatment::Dissected(Box::new(dissection)));
+        }
+        let degree = Integrand::Data.degree(self.space.degrees[0]);
+        let sample = |points: &[_]| self.field.values(self.what, mesh.anchor(cell), points, self.t);
+        // A field that tells its features needs no search for them.
+        let searches = self.field.features.is_none() && self.field.steady;
+        Ok(match adaptive_rule_for(mesh, cell, degree, searches, &sample)? {
+            None => Treatment::Usual,
+            Some(adapted) if adapted.has_converged => Treatment::Adapted(adapted.rule),
+            Some(_) => Treatment::Fine,
+        })
+    }
+
+    /// Axes and positions that close in on the field's narrow features.
+    fn planes(&self, mesh: &Geometry, cell: usize) -> Vec<(usize, f64)> {
+        let Some(find) = &self.field.features else { return Vec::new() };
+        let bounds = mesh.cell_bounds(cell);
+        let spacing = (bounds[1] - bounds[0]) * ((self.space.degrees[0] + 2) as f64).recip();
+        let mut planes = Vec::new();
+        for feature in find(&DynNeighbourhood { bounds, times: [self.t; 2], spacing, interval: 0.0 }) {
+            for axis in (0..mesh.dim).filter(|&l| feature.widths[l] > 0.0 && feature.widths[l] < spacing[l]) {
+                let distances = (0..20).map(|k| 2.0 * feature.widths[axis] * 4f64.powi(k));
+                let positions = distances.flat_map(|distance| [feature.x[axis] - distance, feature.x[axis] + distance]);
+                planes.extend(positions.filter(|&x| bounds[0][axis] < x && x < bounds[1][axis]).map(|x| (axis, x)));
+            }
+        }
+        planes
+    }
+}

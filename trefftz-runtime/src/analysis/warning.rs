@@ -1,0 +1,151 @@
+//! What a problem's author should know before trusting its result.
+
+use std::fmt;
+
+use crate::mesh::{describe_point, rounded};
+use crate::solver::Slab;
+
+/// Something about a problem that its author should know. It displays with a remedy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Im V > 0 somewhere, so the norm may grow.
+    #[non_exhaustive]
+    Gain {
+        /// One such place.
+        x: Vec<f64>,
+        /// The time.
+        t: f64,
+    },
+    /// V jumps inside cells, or is singular there in another space than the Trefftz polynomials.
+    /// That costs the high order of convergence.
+    #[non_exhaustive]
+    JumpInCell {
+        /// Some places where a facet should be.
+        places: Vec<Vec<f64>>,
+        /// The number of such cells.
+        cells: usize,
+        /// Those cells.
+        cell_indices: Vec<usize>,
+    },
+    /// Some of the data have a feature that lies between the quadrature points, or that one of them makes too much of.
+    #[non_exhaustive]
+    Narrow {
+        /// Which data.
+        what: &'static str,
+        /// The place of the worst one.
+        x: Vec<f64>,
+        /// About its width.
+        width: f64,
+        /// The cells with such features, if they matter only once ψ gets there.
+        cell_indices: Vec<usize>,
+    },
+    /// The same in time.
+    #[non_exhaustive]
+    Brief {
+        /// Which data.
+        what: &'static str,
+        /// The time of the worst one.
+        t: f64,
+        /// About how long it lasts.
+        duration: f64,
+    },
+    /// An absorbing layer does not suit the wavenumbers of the initial state.
+    #[non_exhaustive]
+    AbsorberReflects {
+        /// About the part of the probability that it returns.
+        share: f64,
+        /// The wavenumber to which it should be tuned.
+        wavenumber: f64,
+        /// The width that it then needs.
+        width: f64,
+    },
+    /// V is too singular to integrate, at a place where nothing makes ψ vanish.
+    #[non_exhaustive]
+    NotIntegrable {
+        /// One such place.
+        x: Vec<f64>,
+    },
+    /// Some of the initial state lies where V is so high that it acts as a wall. That part is lost at once.
+    #[non_exhaustive]
+    StartsInWall {
+        /// Its part of the probability.
+        share: f64,
+        /// The centre of the cell that holds most of it.
+        x: Vec<f64>,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let point = |x: &Vec<f64>| describe_point(x);
+        match self {
+            Self::Gain { x, t } => write!(
+                f,
+                "the potential has a positive imaginary part at {}, t = {:?}, so the norm may grow; an absorber has Im V < 0",
+                point(x),
+                rounded(*t)
+            ),
+            Self::JumpInCell { places, cells, .. } => write!(
+                f,
+                "the potential has a jump or a singularity inside {cells} cell(s), which costs accuracy; put a facet at {}, or smooth the jump",
+                places.iter().map(point).collect::<Vec<_>>().join(" and at ")
+            ),
+            Self::Narrow { what, x, width, .. } => write!(
+                f,
+                "{what} has a feature only about {:?} wide at {}, which the cells miss or make too much of; \
+                 use cells no wider than {:?} there",
+                rough(*width),
+                point(x),
+                rough(3.0 * width)
+            ),
+            Self::Brief { what, t, duration } => write!(
+                f,
+                "{what} has a feature that lasts only about {:?} at t = {:?}, which the steps miss or make too much of; \
+                 use steps no longer than {:?} there",
+                rough(*duration),
+                rounded(*t),
+                rough(2.0 * duration)
+            ),
+            Self::AbsorberReflects { share, wavenumber, width } => write!(
+                f,
+                "the absorber will return about {:.0}% of the probability; give it wavenumber = {:?} and width = {:?}",
+                100.0 * share,
+                rough(*wavenumber),
+                rough(*width)
+            ),
+            Self::NotIntegrable { x } => write!(
+                f,
+                "the potential is too singular to integrate at {}, so the result depends on the mesh; \
+                 soften it there, or end the mesh there with ψ = 0",
+                point(x)
+            ),
+            Self::StartsInWall { share, x } => write!(
+                f,
+                "{share:.1e} of the initial probability lies where the potential is a wall, most of it near {}, and is lost at once; \
+                 move the initial state away from the wall, or make it zero there",
+                point(x)
+            ),
+        }
+    }
+}
+
+/// To two digits.
+fn rough(x: f64) -> f64 {
+    format!("{x:.1e}").parse().unwrap_or(x)
+}
+
+impl<const D: usize> Slab<D> {
+    /// Whether a warning matters by the end of this slab. One about some cells does not while they hold less than
+    /// 10⁻¹⁶ of the probability.
+    pub fn is_affected_by(&self, warning: &Warning) -> bool {
+        match warning {
+            Warning::JumpInCell { cell_indices, .. } | Warning::Narrow { cell_indices, .. }
+                if !cell_indices.is_empty() =>
+            {
+                self.0.state.final_mass_on(cell_indices) > 1e-16 * self.0.mass()
+            }
+            _ => true,
+        }
+    }
+}
