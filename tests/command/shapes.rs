@@ -52,6 +52,17 @@ fn areas_of_formulas() {
         ("hypot(mod(x, 0.75) - 0.375, mod(y, 0.75) - 0.375) > 0.2", 9.0 - 0.64 * PI),
         ("polygon([-1, -1], [1, -1], [1, 0], [0, 0], [0, 1], [-1, 1.2]) and y < 1", 3.0),
         ("(x^2 + y^2)^2 < x^2 - y^2", 1.0),
+        ("abs(x)^2.5 + abs(y)^2.5 < 1", 3.380_935_362_537_384),
+        ("cos(2*pi*x/3) + cos(2*pi*y/3) > 0", 4.5),
+        ("abs(x + i*y) < 1 and 0 < arg(x + i*y) < 2", 1.0),
+        // Poles at grid vertices and along grid lines, and values of very different sizes.
+        ("1/hypot(x, y) < 1/0.3", 9.0 - 0.09 * PI),
+        ("log(hypot(x, y)) > log(0.3)", 9.0 - 0.09 * PI),
+        ("y/x > 1", 2.25),
+        ("x > 0 and 0 < y < 0.3/x", 0.3 + 0.3 * 7.5f64.ln()),
+        ("hypot(x, y) < 1/cos(mod(atan2(y, x), pi/3) - pi/6)", 12f64.sqrt()),
+        ("exp(-400*(x^2 + y^2)) > exp(-400)", PI),
+        ("(5*hypot(x, y))^60 < 1", 0.04 * PI),
         // What samples would miss: a speck, a scratch, and a low and narrow bump on a wall.
         ("hypot(x - 0.123, y - 0.321) > 1e-4", 9.0 - 1e-8 * PI),
         ("abs(y - 0.2*x^2 + 0.3) > 1e-6", 9.0 - 6e-6),
@@ -123,6 +134,18 @@ fn a_thin_barrier_gets_cells_of_its_own() {
     }
     let reply = bench.call(&["check", "problem.toml", "--set", "equation.potential=if(0 < x - 0.3 < 1e-9, 2e9, 0)"]);
     reply.ends(0, &["warning", "x = 0.3"]);
+}
+
+/// A plane wave passes a ring of no height, however thin.
+#[test]
+fn a_thin_curved_layer_keeps_the_accuracy() {
+    let bench = Bench::new(WAVE);
+    for width in [1e-3, 1e-4] {
+        let reply = bench.run_with(&[&format!("equation.potential=if(0 < hypot(x, y) - 0.9 < {width}, 1e-12, 0)")]);
+        assert!(reply.number("l2_error") < 1e-5 && reply.err.is_empty(), "{width}: {}", reply.err);
+    }
+    let thinner = "equation.potential=if(0 < hypot(x, y) - 0.9 < 3e-7, 1, 0)";
+    bench.call(&["check", "problem.toml", "--set", thinner]).ends(0, &["cannot be cut", "thick"]);
 }
 
 #[test]

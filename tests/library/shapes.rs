@@ -145,7 +145,8 @@ fn an_absorber_lies_along_a_round_wall() {
     let mesh = Mesh::grid([[-6.5, 6.5]; 2], [10, 10]).unwrap().inside(&ball([0.0; 2], 6.0)).unwrap();
     let initial = Field::steady(|[x, y]| packet(x, 0.0, 4.0, 0.7) * packet(y, 0.0, 0.0, 0.7));
     let problem = Problem::new(mesh, TimeGrid::even(0.0, 3.0, 45).unwrap(), initial).normalize();
+    assert!(problem.clone().absorber(&Absorber::new(3.0, 4.0)).unwrap_err().to_string().contains("`along`"));
     let norm = |problem: &Problem<2>| Solver::new(problem, plane(4)).march().unwrap().last().unwrap().unwrap().norm();
-    let norms = [norm(&problem), norm(&problem.absorber(&Absorber::new(3.0, 4.0)).unwrap())];
+    let norms = [norm(&problem), norm(&problem.absorber(&Absorber::new(3.0, 4.0).along(["cut"])).unwrap())];
     assert!(norms[0] > 0.9 && norms[1] < 0.06, "{norms:?}");
 }

@@ -240,6 +240,27 @@ impl Expansion {
             let junction = if is_largest == (factor > 0.0) { Junction::All } else { Junction::Any };
             return Ok(Some(self.logic.join(junction, &sets)));
         }
+        self.without_pole(claim, cell)
+    }
+
+    /// An inequality times a denominator that may vanish, if it has one.
+    fn without_pole(&mut self, Claim { sum, relation }: Claim, cell: &Cell) -> Result<Option<Set>, String> {
+        for &(id, factor) in sum.terms.iter().filter(|_| sum.is_finite()) {
+            let Some([numerator, denominator]) = self.rewriter.as_quotient(id) else { continue };
+            if self.graph().is_complex(denominator) || !self.rewriter.range(denominator, cell).contains(0.0) {
+                continue;
+            }
+            let mut multiples = vec![(numerator, factor), (denominator, sum.constant)];
+            for &(other, factor) in sum.terms.iter().filter(|&&(other, _)| other != id) {
+                multiples.push((self.graph().mul(denominator, other), factor));
+            }
+            let product = Combination::new(self.graph(), &multiples, 0.0);
+            let is_negative = self.negative(&[(denominator, 1.0)], 0.0, cell)?;
+            let side = |this: &mut Self, flips: bool, cell: &Cell| {
+                this.compare(Claim { sum: &product.over(if flips { -1.0 } else { 1.0 }), relation }, cell)
+            };
+            return self.choose(is_negative, cell, side).map(Some);
+        }
         Ok(None)
     }
 

@@ -87,6 +87,9 @@ impl Rewriter {
             // The cost of these rules grows with their arguments.
             One(..) if limits::is_exhausted(&self.graph, 0) => operation,
             One(Unary::Abs, a) if self.graph[a].codomain == Codomain::NonNegative => return a,
+            One(Unary::Arg, a) if self.graph.is_complex(a) => {
+                Two(Binary::Real(RealBinary::Atan2), self.graph.unary(Unary::Im, a), self.graph.unary(Unary::Re, a))
+            }
             One(Unary::Sqrt, a) => return self.norm(a).unwrap_or_else(|| self.graph.operation(operation)),
             One(Unary::Cos, a) => One(Unary::Cos, self.with_phases(self.unsigned(a), 1.0)),
             One(Unary::Sin, a) => One(Unary::Sin, self.with_phases(a, 1.0)),
@@ -111,6 +114,24 @@ impl Rewriter {
         match self.operation(id) {
             Some(Operation::Unary(Unary::Abs, a)) if !self.graph.is_complex(a) => a,
             _ => id,
+        }
+    }
+
+    /// The numerator and the denominator of a quotient, or of a product that has one among its first few factors.
+    pub fn as_quotient(&mut self, id: Id) -> Option<[Id; 2]> {
+        self.quotient_within(id, 6)
+    }
+
+    fn quotient_within(&mut self, id: Id, depth: usize) -> Option<[Id; 2]> {
+        match self.operation(id)? {
+            Operation::Binary(Binary::Div, a, b) if self.graph[b].in_space => Some([a, b]),
+            Operation::Binary(Binary::Mul, a, b) if depth > 0 => {
+                [[a, b], [b, a]].into_iter().find_map(|[part, rest]| {
+                    let [numerator, denominator] = self.quotient_within(part, depth - 1)?;
+                    Some([self.graph.mul(rest, numerator), denominator])
+                })
+            }
+            _ => None,
         }
     }
 

@@ -86,6 +86,10 @@ impl BoundarySetup {
             problem = match known.iter().find(|boundary| boundary.name == *name) {
                 _ if name == DEFAULT => problem.default_boundary(condition),
                 Some(boundary) if boundary.boundary_facets > 0 => problem.boundary(name, condition),
+                Some(boundary) if boundary.interior_facets == 0 => {
+                    let message = "this has no facet: it is periodic or cut away, or its shape makes no wall here";
+                    return Err(node.fail_key(message, "remove the condition"));
+                }
                 Some(_) => {
                     let message = "this is not on the boundary: it is periodic, inside the domain or cut away";
                     return Err(node.fail_key(

@@ -140,6 +140,11 @@ impl OutputSetup {
         };
         for probe in &self.probes {
             if mesh.locate(std::array::from_fn(|l| probe.x[l])).is_none() {
+                if probe.x.iter().zip(bounds).all(|(&x, [low, high])| low <= x && x <= high) {
+                    return Err(probe
+                        .node
+                        .fail("this point is outside the mesh, behind a wall", "choose one within it"));
+                }
                 return Err(outside(probe));
             }
         }

@@ -88,7 +88,7 @@ impl fmt::Display for Warning {
             ),
             Self::JumpInCell { places, cells, .. } => write!(
                 f,
-                "the potential has a jump or a singularity inside {cells} cell(s), which costs accuracy; put a facet at {}, or smooth the jump",
+                "the potential has a jump or a singularity inside {cells} cell(s), which costs accuracy; put a facet at {}, smooth the jump, or give a very thin barrier as a delta sheet",
                 places.iter().map(point).collect::<Vec<_>>().join(" and at ")
             ),
             Self::Narrow { what, x, width, .. } => write!(

@@ -8,7 +8,7 @@ use super::definition::Problem;
 use super::field::Field;
 use super::terms::Layer;
 use crate::error::{Error, Result};
-use crate::mesh::{Geometry, Surface, axis_name, names};
+use crate::mesh::{Geometry, Side, Surface, axis_name, names};
 use crate::point::Point;
 
 /// An absorbing layer inside the domain, along its boundary.
@@ -25,8 +25,8 @@ pub struct Absorber {
 }
 
 impl Absorber {
-    /// A layer along the sides of a grid that are not periodic, or along all of the boundary of another mesh,
-    /// or of a shape that reaches no side of its grid.
+    /// A layer along the sides of a grid that are not periodic, or along all of another mesh's boundary.
+    /// If a shape has cut away most of a side, [`Self::along`] must say where it lies.
     pub fn new(width: f64, wavenumber: f64) -> Self {
         Self { width, wavenumber, along: Vec::new() }
     }
@@ -44,13 +44,16 @@ impl Absorber {
         let mut sets: Vec<Vec<u32>> = self.along.iter().map(|name| walls(name)).collect::<Result<_>>()?;
         if self.along.is_empty() {
             let sides = (0..mesh.dim).flat_map(|axis| ["min", "max"].map(|end| axis_name(axis) + end));
-            let sides = sides.map(|name| walls(&name)).collect::<Result<Vec<Vec<u32>>>>();
-            sets = match sides {
-                Ok(sides) if mesh.cutting.is_none() || sides.iter().any(|side| !side.is_empty()) => {
-                    sides.into_iter().filter(|side| !side.is_empty()).collect()
-                }
-                _ => vec![(0..mesh.facets.len() as u32).filter(is_wall).collect()],
+            sets = match sides.clone().map(|name| walls(&name)).collect::<Result<Vec<Vec<u32>>>>() {
+                Ok(sides) => sides.into_iter().filter(|side| !side.is_empty()).collect(),
+                Err(_) => vec![(0..mesh.facets.len() as u32).filter(is_wall).collect()],
             };
+            if let Some(side) = sides.into_iter().find(|name| is_mostly_cut_away(mesh, name)) {
+                return Err(Error::BadSetting(format!(
+                    "the absorber would lie along the sides of the grid, but the shape leaves little or none of {side}; \
+                     name its walls with `along`, such as \"cut\""
+                )));
+            }
         }
         if sets.is_empty() || sets.iter().any(Vec::is_empty) {
             return Err(Error::BadSetting(
@@ -59,6 +62,17 @@ impl Absorber {
         }
         Ok(sets.iter().map(|facets| Surface::new(mesh, facets)).collect())
     }
+}
+
+/// Whether a shape has taken more than half of a named boundary of its grid.
+fn is_mostly_cut_away(mesh: &Geometry, name: &str) -> bool {
+    let measure = |mesh: &Geometry| {
+        let facets =
+            names::find(&mesh.boundaries, "boundary", name).unwrap_or_default().iter().map(|&facet| facet as usize);
+        let walls = facets.filter(|&facet| mesh.facets[facet].outer.is_none());
+        walls.map(|facet| mesh.patch(Side::new(facet, false)).rule(0).measure()).sum::<f64>()
+    };
+    mesh.cutting.as_ref().is_some_and(|cutting| measure(mesh) < 0.5 * measure(&cutting.grid))
 }
 
 /// W, as V′.

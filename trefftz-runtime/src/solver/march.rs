@@ -12,9 +12,10 @@ use super::state::State;
 use super::step::{Balance, Step};
 use super::strategy::{Strategy, sparse_bytes};
 use super::system::SlabSystem;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::form::Remainder;
 use crate::linear::{Profile, SlabSolver};
+use crate::mesh::describe_point;
 use crate::space::Tests;
 
 /// An iteration on the rest of V that takes more rounds than this is slow.
@@ -80,7 +81,24 @@ impl Marcher {
         let step =
             if self.plan.builder.partition.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
         self.failed = step.is_err();
-        Some(step)
+        Some(step.map_err(|error| self.with_thinnest_cell(error)))
+    }
+
+    /// Names the thinnest cell in the error of a failed solve, if it is so thin that it is the likely cause.
+    fn with_thinnest_cell(&self, error: Error) -> Error {
+        let Error::SolveFailed(message) = &error else { return error };
+        let mesh = &self.plan.problem.mesh;
+        let widths = (0..mesh.cells.len()).map(|cell| (mesh.least_width(cell), cell));
+        let Some((width, cell)) = widths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return error };
+        if width > 1e-4 * mesh.cells.iter().map(|cell| cell.diameter).fold(0.0, f64::max) {
+            return error;
+        }
+        let symptom = message.split_once("; ").map_or(&**message, |(symptom, _)| symptom);
+        let place = describe_point(&mesh.coordinates_of(cell, mesh.centroid(cell)));
+        Error::SolveFailed(format!(
+            "{symptom}, and cell {cell} at {place} is only {width:.1e} wide; \
+             make it wider, and if it holds a thin barrier, give that as a delta sheet"
+        ))
     }
 
     /// The next slab's system, unsolved, with all of V in its matrix.

@@ -137,7 +137,7 @@ fn partly_infinite(builder: &SpaceBuilder, batch: &Batch, k: usize, times: &[f64
         let place = describe_point(&mesh.coordinates_of(cell as usize, x));
         format!(
             "the potential is infinite on only a part of a cell, and a hard wall must fill whole cells; put a facet at {place}, \
-             or look for a division by zero there"
+             leave a very thin wall out of the mesh with a shape, or look for a division by zero there"
         )
     } else {
         format!(

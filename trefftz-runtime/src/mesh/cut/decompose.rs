@@ -172,7 +172,7 @@ impl Search {
         for surface in surfaces {
             match surface.graph(block, axis).filter(|_| surface.depends_on.contains(&axis)) {
                 Some(graph) => {
-                    traces.extend(ends.map(|end| graph.trace.on(axis, end)));
+                    traces.extend([0, 1].map(|end| graph.trace.on_end(axis, ends, end, place(block, GENERIC))));
                     graphs.push(graph);
                 }
                 None => traces.push(surface.trace.on(axis, middle)),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::block::{Block, GENERIC, Lengths, place, range, width, with_range};
-use super::level::{Bounds, Interval, Level, Trace, greatest, least};
+use super::level::{Bounds, Interval, Level, Trace, at_ends, greatest, least};
 use super::roots::bracketed;
 use crate::point::Point;
 
@@ -23,7 +23,11 @@ pub(super) struct Surface {
 impl Surface {
     /// `None` if there are no zeros.
     pub fn new(mut trace: Trace, block: Block, axes: &[usize], lengths: Lengths) -> Option<Self> {
-        let bounds = trace.near_zeros(block, axes)?;
+        // Towards a point where the gradient vanishes, the rounding of the formula's terms comes to matter.
+        if (block[1] - block[0]).norm() < 1e-3 * lengths.size {
+            trace.noise = trace.noise.max(trace.measured_noise(block));
+        }
+        let bounds = trace.near_zeros(block, axes).filter(|_| !trace.vanishes_throughout(block, axes))?;
         let slope = axes.iter().map(|&l| least(bounds.slopes[l])).filter(|s| s.is_finite()).fold(0.0, f64::max);
         trace.noise = trace.noise.max(lengths.rounding * slope);
         let matters = |&l: &usize| greatest(bounds.slopes[l]) * width(block, l) > 0.25 * lengths.thinnest * slope;
@@ -80,7 +84,7 @@ impl Graph {
             x[self.axis] = s;
             self.trace.value(x) * self.rise[0].signum()
         };
-        match self.range.map(rising) {
+        match at_ends(rising, self.range) {
             [low, _] if low >= 0.0 => self.range[0],
             [_, high] if high <= 0.0 => self.range[1],
             values => bracketed(rising, self.range, values, 0.125 * lengths.rounding),

@@ -75,6 +75,12 @@ impl Trace {
         trace
     }
 
+    /// On the plane at one `end` of a range, or just inside it if the level set has a pole there.
+    pub fn on_end(&self, axis: usize, range: [f64; 2], end: usize, through: Point) -> Self {
+        let trace = self.on(axis, range[end]);
+        if trace.value(through).is_infinite() { self.on(axis, just_inside(range, end)) } else { trace }
+    }
+
     fn flattened(&self, block: Block) -> Block {
         (0..3).fold(block, |block, l| self.fixed[l].map_or(block, |at| with_range(block, l, [at; 2])))
     }
@@ -176,24 +182,63 @@ impl Trace {
 
     /// Whether it comes down to zero in a block and keeps its sign, as along the line where a cylinder rests on a plane.
     pub fn only_touches_zero(&self, block: Block, axes: &[usize]) -> bool {
-        let first: Vec<f64> = lattice(block, axes, 13).map(|x| self.value(x)).collect();
-        let largest = first.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-        let tolerance = (16.0 * self.noise).max(1e-18 * largest.abs());
+        let samples = |window: Block, count: usize| lattice(window, axes, count).map(|x| (self.value(x), x));
+        let sign = samples(block, 5).map(|(value, _)| value.signum()).sum::<f64>().signum();
+        // What is zero beside the rise over a millionth of the block.
+        let tolerance = |value: f64, x: Point| {
+            let steps = axes.iter().flat_map(|&l| [1e-6, -1e-6].map(|part| Point::unit(l) * (part * width(block, l))));
+            let rises = steps.map(|step| sign * self.value(x + step) - value).filter(|rise| rise.is_finite());
+            (16.0 * self.noise).max(1e-6 * rises.fold(0.0, f64::max))
+        };
         let mut window = block;
-        let mut lowest = f64::INFINITY;
+        let mut is_zero = false;
         for zoom in 0..24 {
             let count = if zoom == 0 { 13 } else { 7 };
-            let samples = lattice(window, axes, count).map(|x| (largest.signum() * self.value(x), x));
-            let Some((value, x)) = samples.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-            if value.is_nan() || value < -tolerance {
+            let oriented: Vec<_> = samples(window, count).map(|(value, x)| (sign * value, x)).collect();
+            let lowest = oriented.iter().copied().min_by(|a, b| a.0.total_cmp(&b.0));
+            let Some((value, x)) = lowest.filter(|_| oriented.iter().all(|(value, _)| value.is_finite())) else {
+                return false;
+            };
+            let tolerance = tolerance(value, x);
+            if value < -tolerance {
                 return false;
             }
-            lowest = lowest.min(value);
+            is_zero |= value <= tolerance;
             let step = (window[1] - window[0]) * (1.0 / (count - 1) as f64);
             window = [(x - step).max(block[0]), (x + step).min(block[1])];
         }
-        lowest <= tolerance
+        is_zero
     }
+
+    /// Whether it is no more than its noise all over a block, which bounds may be too loose to show.
+    pub fn vanishes_throughout(&self, block: Block, axes: &[usize]) -> bool {
+        self.noise > 0.0 && lattice(block, axes, 17).all(|x| self.value(x).abs() <= 8.0 * self.noise)
+    }
+
+    /// The error of its values from rounding, by their sixth differences along short lines in a small block.
+    pub fn measured_noise(&self, block: Block) -> f64 {
+        const BINOMIALS: [f64; 7] = [1.0, -6.0, 15.0, -20.0, 15.0, -6.0, 1.0];
+        let difference = |start: [f64; 3]| {
+            let value = |k: usize| self.value(place(block, [0, 1, 2].map(|l| start[l] + 0.004 * (k * (l + 1)) as f64)));
+            (0..7).map(|k| BINOMIALS[k] * (value(k) - value(3))).sum::<f64>().abs()
+        };
+        let mut sizes =
+            [[0.11, 0.23, 0.71], [0.83, 0.37, 0.19], [0.29, 0.79, 0.43], [0.61, 0.07, 0.57]].map(difference);
+        sizes.sort_by(f64::total_cmp);
+        if sizes[2].is_finite() { sizes[2] / 8.0 } else { 0.0 }
+    }
+}
+
+/// An end of a range, moved inwards by a little more than rounding.
+fn just_inside(range: [f64; 2], end: usize) -> f64 {
+    let step = 8.0 * f64::EPSILON * (range[0].abs() + range[1].abs());
+    if end == 0 { range[0] + step } else { range[1] - step }
+}
+
+/// A function at the two ends of a range. At a pole that is its limit from within.
+pub(super) fn at_ends(f: impl Fn(f64) -> f64, range: [f64; 2]) -> [f64; 2] {
+    [0, 1]
+        .map(|end| Some(f(range[end])).filter(|value| value.is_finite()).unwrap_or_else(|| f(just_inside(range, end))))
 }
 
 /// `count` even points along each of the `axes`.

@@ -4,6 +4,7 @@
 //! `prism`s between graphs of `height` functions (`decompose`, after R. I. Saye, SIAM J. Sci. Comput. 37, 2015).
 //! Prisms that touch make `pieces`, which meet at `contacts`. Small pieces `merge` into cells, which `build` makes a mesh.
 
+mod bend;
 mod block;
 mod build;
 pub(super) mod cell;

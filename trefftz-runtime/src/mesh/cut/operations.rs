@@ -20,6 +20,12 @@ use crate::point::Point;
 
 /// How often a box is halved because a piece of it reaches round an obstacle, in 1, 2 and 3 dimensions.
 const MAX_HALVINGS: [usize; 3] = [0, 3, 1];
+/// Boxes are halved where a thin cell [bends](Geometry::bend) more than this, so often, and while that adds few enough.
+const BENT: f64 = 8.0;
+const MAX_STRAIGHTENINGS: usize = 10;
+const MAX_ADDED_BOXES: [usize; 3] = [0, 4000, 2000];
+/// A cell that still bends more is refused.
+const TOO_BENT: f64 = 60.0;
 
 impl<const D: usize> Mesh<D> {
     /// The part of a grid of boxes that is inside a shape. The new walls follow its edge to rounding,
@@ -102,11 +108,20 @@ impl Geometry {
             }
             let misfit = normals.norm() + (flux - self.dim as f64 * record.measure).abs() / record.diameter;
             let rounding = 100.0 * Lengths::new(self.cell_bounds(cell)).thinnest / record.diameter;
-            let tolerance = rounding.max(if self.dim == 3 { 1e-6 } else { 1e-8 });
+            // Below 3D the facets enclose the cells by construction, up to the noise of a formula at a saddle.
+            let tolerance = rounding.max(if self.dim == 3 { 1e-6 } else { 1e-5 });
             misfit.is_nan() || misfit > tolerance * record.diameter.powi(self.dim as i32 - 1)
         };
         (0..self.cells.len()).into_par_iter().find_first(is_open)
     }
+}
+
+/// For each box of a grid, whether it holds a part of one of these cut cells.
+fn boxes_of(grid: &Geometry, mesh: &Geometry, cells: impl Iterator<Item = usize>) -> Vec<bool> {
+    let mut marked = vec![false; grid.cells.len()];
+    let prisms = cells.filter_map(|cell| mesh.cut_cell(cell)).flat_map(|cut| &cut.prisms);
+    prisms.filter_map(|prism| grid.locate(prism.at(prism.middle()))).for_each(|cell| marked[cell] = true);
+    marked
 }
 
 impl Cutting {
@@ -121,6 +136,7 @@ impl Cutting {
         let mut grid = self.grid.clone();
         self.check_rounding()?;
         let mut halvings = 0;
+        let mut straightenings = 0;
         loop {
             let pieces = Pieces::new(&grid, contents(&grid, &self.division).map_err(|error| self.refusal(error))?);
             let is_split =
@@ -148,11 +164,32 @@ impl Cutting {
                 ));
             }
             let mesh = Builder::new(&grid, &pieces, &roots).build(contacts, &self.division.names())?;
-            return match mesh.unenclosed_cell() {
-                Some(cell) => Err(self.unenclosed(&mesh, cell)),
-                None => Ok(mesh),
-            };
+            if let Some(cell) = mesh.unenclosed_cell() {
+                return Err(self.unenclosed(&mesh, cell));
+            }
+            let bends: Vec<f64> = (0..mesh.cells.len()).into_par_iter().map(|cell| mesh.bend(cell)).collect();
+            let marked = boxes_of(&grid, &mesh, (0..bends.len()).filter(|&cell| bends[cell] > BENT));
+            let added = marked.iter().filter(|&&marked| marked).count() * ((1 << grid.dim) - 1);
+            let is_affordable = grid.cells.len() + added <= self.grid.cells.len() + MAX_ADDED_BOXES[grid.dim - 1];
+            if added == 0 || straightenings == MAX_STRAIGHTENINGS || !is_affordable {
+                let too_bent = bends.iter().position(|&bend| bend > TOO_BENT);
+                return match too_bent {
+                    Some(cell) => Err(self.too_bent(&mesh, cell)),
+                    None => Ok(mesh),
+                };
+            }
+            grid = Arc::new(grid.refine(&marked)?);
+            straightenings += 1;
         }
+    }
+
+    fn too_bent(&self, mesh: &Geometry, cell: usize) -> Error {
+        Error::BadMesh(format!(
+            "a layer only {:.1e} thick curves through the cell near {}, and would take too many cells; \
+             make it thicker, or use smaller cells there",
+            mesh.thickness(cell),
+            self.place(mesh.anchor(cell) + mesh.centroid(cell))
+        ))
     }
 
     fn place(&self, x: Point) -> String {
@@ -182,7 +219,7 @@ impl Cutting {
             ),
             Obstacle::TooIntricate(x) => format!(
                 "the shape's edge is too intricate or too singular to follow in the cell near {}; \
-                 use smaller cells there, or write it with smooth functions whose gradients do not vanish on it",
+                 use smaller cells there, or write it with smooth functions that have no pole or zero gradient on it",
                 self.place(x)
             ),
         })

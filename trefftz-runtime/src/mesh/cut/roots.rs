@@ -1,7 +1,7 @@
 //! The zeros of a function along a line.
 
 use super::block::{Block, GENERIC, Lengths, place, range, with_range};
-use super::level::{Trace, least};
+use super::level::{Trace, at_ends, least};
 
 /// The most intervals that are examined on one line.
 const MAX_INTERVALS: usize = 100_000;
@@ -60,7 +60,7 @@ pub(super) fn zeros(trace: &Trace, block: Block, axis: usize, lengths: Lengths) 
             continue;
         }
         if least(bounds.slopes[axis]) > 0.0 {
-            let values = [f(low), f(high)];
+            let values = at_ends(f, [low, high]);
             if values[0] * values[1].signum() <= 0.0 || values[1] == 0.0 {
                 found.push(bracketed(f, [low, high], values, 0.125 * lengths.rounding));
             }
