@@ -326,10 +326,29 @@ def refusal_checks(path: Path) -> Iterator[Check]:
     yield "no physical surface", partial(check_refusal, path, "Physical Surface")
 
 
+def split_checks(path: Path) -> Iterator[Check]:
+    """Each file of a split mesh is refused, and the one file that the refusal asks for is read."""
+    for dim, styles in [model for model in MODELS if len(model[1]) > 1]:
+        for options in PARTITIONING:
+            build(dim, styles, 1, 0)
+            expected = figures(dim, 1)
+            set_options(options)
+            gmsh.model.mesh.partition(2)
+            for encoding in ENCODINGS:
+                label = f"{'+'.join(styles)} {options | encoding}"
+                write(path, encoding | {"PartitionSplitMeshFiles": 1})
+                for part in (1, 2):
+                    file = path.with_stem(f"{path.stem}_{part}")
+                    yield f"{label}, file {part}", partial(check_refusal, file, "one partition")
+                write(path, encoding | {"PartitionSplitMeshFiles": 0})
+                yield f"{label}, not split", partial(check_mesh, path, expected, True)
+
+
 def checks(path: Path) -> Iterator[Check]:
     """Each check reads the file at `path`, so it must run before the next is drawn."""
     for dim, styles in MODELS:
         yield from model_checks(path, dim, styles)
+    yield from split_checks(path)
     yield from refusal_checks(path)
 
 

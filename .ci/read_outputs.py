@@ -1,4 +1,4 @@
-"""Read the command's files back with the real vtk and numpy packages.
+"""Read the command's files back with the real vtk, meshio and numpy packages.
 
 Usage: read_outputs.py TREFFTZ_BINARY
 """
@@ -10,9 +10,11 @@ import tempfile
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+import meshio
 import numpy as np
 from numpy.typing import NDArray
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkDataArray
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
@@ -59,8 +61,25 @@ def check_vtu(path: Path, t: float, dim: int, measure: float, tolerance: float) 
     pieces = vtk_to_numpy(grid.GetCellData().GetArray(["Length", "Area", "Volume"][dim - 1]))
     assert pieces.min() > 0
     np.testing.assert_allclose(pieces.sum(), measure, rtol=tolerance)
-    assert grid.GetFieldData().GetAbstractArray("units").GetValue(0).startswith("length: bohr")
+    assert bytes(vtk_to_numpy(grid.GetFieldData().GetArray("units"))).startswith(b"length: bohr")
+    density = reader.GetOutput().GetPointData().GetArray("density")
+    assert density.GetInformation().Get(vtkDataArray.UNITS_LABEL()) == f"bohr^-{dim}"
     assert grid.GetFieldData().GetArray("TimeValue").GetValue(0) == t
+
+
+def check_with_meshio(path: Path, t: float) -> None:
+    """meshio reads the pieces of a parallel file, but not their list."""
+    if path.suffix == ".pvtu":
+        pieces = [path.with_name(piece.attrib["Source"]) for piece in ET.parse(path).findall(".//Piece")]
+    else:
+        pieces = [path]
+    for piece in pieces:
+        mesh = meshio.read(piece)
+        psi = exact(mesh.points, t)
+        np.testing.assert_allclose(mesh.point_data["psi_re"] + 1j * mesh.point_data["psi_im"], psi, atol=1e-8)
+        np.testing.assert_allclose(mesh.point_data["density"], abs(psi) ** 2, atol=1e-7)
+        assert max(block.data.max() for block in mesh.cells) == len(mesh.points) - 1
+        assert bytes(mesh.field_data["units"]).startswith(b"length: bohr") and mesh.field_data["TimeValue"] == t
 
 
 def check_npz(path: Path, t: float, shape: list[int]) -> None:
@@ -85,6 +104,7 @@ def check(command: list[str], mesh: str, dim: int, tolerance: float = 1e-12) -> 
         assert [float(frame.attrib["timestep"]) for frame in frames] == TIMES
         for k, (frame, t) in enumerate(zip(frames, TIMES, strict=True)):
             check_vtu(folder / frame.attrib["file"], t, dim, summary["measure"], tolerance)
+            check_with_meshio(folder / frame.attrib["file"], t)
             check_npz(folder / f"psi_{k:04}.npz", t, shape)
         series = np.genfromtxt(folder / "series.csv", delimiter=",", names=True)
         assert list(series["t_hbarhartree"]) == TIMES
@@ -105,7 +125,10 @@ def main(binary: str) -> None:
     # Flat pieces fall short of a curved wall by the square of their size.
     check([binary], grid_mesh(2, "box") + '\ninside = "hypot(x - 0.4, y) < 0.9 and x + y < 1"', 2, tolerance=5e-3)
     check([binary], grid_mesh(3, "box") + '\ninside = "hypot(x - 0.4, y, z - 2) < 0.9"', 3, tolerance=2e-2)
-    print(f"{len(cases) + 4} passed, 0 failed")
+    # meshio's recoding of the data depends on the number of points modulo 3.
+    for cells in (4, 5):
+        check([binary], f"box = [[0, 1]]\ncells = {cells}", 1)
+    print(f"{len(cases) + 6} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -11,5 +11,6 @@ mod refusals;
 mod resume;
 mod shapes;
 mod support;
+mod tables;
 mod tools;
 mod tutorial;

@@ -29,7 +29,14 @@ pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -
         }
         Jumps::Ignored | Jumps::Followed => None,
     };
-    Ok(uncut.into_iter().chain(warnings.iter().map(ToString::to_string)).chain(loose).collect())
+    Ok(setup
+        .doubts
+        .list()
+        .into_iter()
+        .chain(uncut)
+        .chain(warnings.iter().map(ToString::to_string))
+        .chain(loose)
+        .collect())
 }
 
 /// The warning, if any, on how well the space holds the initial state.

@@ -103,6 +103,12 @@ pub fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Fault> {
         if token == Token::Number(f64::INFINITY) && first != '∞' {
             return Err(Fault::new("this number is too large to be finite", "numbers reach about 1.8e308", span));
         }
+        if matches!(token, Token::Number(value) if value.is_finite())
+            && let Some(exponent) = fortran_exponent(&text[span.end..])
+        {
+            let help = format!("write `{}e{exponent}`", &text[span.clone()]);
+            return Err(Fault::new("an exponent is marked by `e`", help, start..span.end + 1 + exponent.len()));
+        }
         start = span.end;
         tokens.push((token, span));
     }
@@ -173,6 +179,15 @@ fn number(text: &str) -> Option<(Token<'_>, usize)> {
         }
     }
     Some((Token::Number(text[..length].replace(MINUS, "-").parse().ok()?), length))
+}
+
+/// The signed digits of an exponent such as `d-3`, if one begins `text`.
+fn fortran_exponent(text: &str) -> Option<&str> {
+    let exponent = text.strip_prefix(['d', 'D', 'q', 'Q'])?;
+    let unsigned = exponent.strip_prefix(|c| c == '+' || MINUS.contains(&c)).unwrap_or(exponent);
+    let digits = run(unsigned, |c| c.is_ascii_digit());
+    let is_whole = digits > 0 && !unsigned[digits..].starts_with(|c| continues_name(c) || c == '.');
+    is_whole.then(|| &exponent[..exponent.len() - unsigned.len() + digits])
 }
 
 fn superscript(text: &str) -> Option<(Token<'_>, usize)> {

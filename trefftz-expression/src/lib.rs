@@ -13,6 +13,7 @@
 
 mod builtin;
 mod character;
+mod charge;
 mod combination;
 mod compiled;
 mod complex;
@@ -53,6 +54,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
+pub use charge::may_mean_charge;
 pub use compiled::Expression;
 pub use condition::Condition;
 pub use fault::Fault;

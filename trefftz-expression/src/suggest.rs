@@ -5,6 +5,21 @@ use crate::builtin;
 /// Longer names get no guesses, whose cost is quadratic in the length.
 const LONGEST_GUESS: usize = 64;
 
+/// The SI's prefixes, with their powers of ten.
+const PREFIXES: [(&str, i32); 11] = [
+    ("a", -18),
+    ("f", -15),
+    ("p", -12),
+    ("n", -9),
+    ("uµμ", -6),
+    ("m", -3),
+    ("c", -2),
+    ("kK", 3),
+    ("M", 6),
+    ("G", 9),
+    ("T", 12),
+];
+
 pub fn for_character(character: char) -> &'static str {
     match character {
         '=' => "write `==` to compare; to name a value, put it under [define]",
@@ -37,6 +52,7 @@ pub fn for_neighbours(left: &str, right: &str) -> String {
     let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit() || c == '.');
     match right {
         "j" | "J" | "I" | "im" if is_number(left) => format!("the imaginary unit is `i`: write `{left}*i`"),
+        _ if is_number(left) && right.starts_with('_') => "write the number with no `_` and no suffix".to_owned(),
         "if" | "else" => "write a choice as `if(condition, a, b)`".to_owned(),
         "not" => "write `and not` or `or not`".to_owned(),
         _ if is_number(left) && is_number(right) => "write one number with no gaps, or an operator between two".into(),
@@ -56,7 +72,9 @@ pub fn for_name(name: &str, known: &[&str]) -> String {
         format!("the imaginary unit is `i`; otherwise {define}")
     } else if ["infinity", "infty"].contains(&name.to_lowercase().as_str()) {
         format!("infinity is `inf`; otherwise {define}")
-    } else if let Some(guess) = product(name, known).or_else(|| nearest(name, known).map(str::to_owned)) {
+    } else if let Some(guess) =
+        prefixed(name, known).or_else(|| product(name, known)).or_else(|| nearest(name, known).map(str::to_owned))
+    {
         format!("did you mean `{guess}`? Otherwise {define}")
     } else {
         define
@@ -73,6 +91,25 @@ pub fn for_function(name: &str, known: &[&str]) -> String {
     } else {
         format!("the functions are {}", functions.join(", "))
     }
+}
+
+/// `MeV` as `(1e6*eV)`. The nearest name would be another multiple of the unit.
+fn prefixed(name: &str, known: &[&str]) -> Option<String> {
+    let mut letters = name.chars();
+    let prefix = letters.next()?;
+    let (_, power) = PREFIXES.iter().find(|(spellings, _)| spellings.contains(prefix))?;
+    let (symbol, unit) = match letters.as_str() {
+        "eV" | "ev" | "EV" | "Ev" => ("eV", "eV"),
+        "m" => ("m", "meter"),
+        "s" => ("s", "second"),
+        "J" => ("J", "joule"),
+        _ => return None,
+    };
+    let respelt = format!("{prefix}{symbol}");
+    if known.contains(&respelt.as_str()) {
+        return Some(respelt);
+    }
+    known.contains(&unit).then(|| format!("(1e{power}*{unit})"))
 }
 
 /// `kx` as `k*x`.

@@ -1,24 +1,35 @@
 //! Turns the bytes of a user's text file into text.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
-/// The contents of a file of at most `limit` bytes.
-pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+/// The contents of a file. `limit` gives the largest size in bytes from the first eight.
+pub fn read_bytes(path: &Path, limit: fn(&[u8]) -> u64) -> Result<Vec<u8>> {
+    let name = path.display();
+    let unreadable =
+        |cause| Error::bad_input(format!("cannot read {name}: {cause}; check the name and the permissions"));
+    let file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
-    std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(|cause| {
-        Error::bad_input(format!("cannot read {}: {cause}; check the name and the permissions", path.display()))
-    })?;
-    if bytes.len() as u64 > limit {
-        return Err(Error::bad_input(format!(
-            "{} is larger than the limit of {} MiB; is it the right file?",
-            path.display(),
-            limit >> 20
-        )));
+    (&file).take(8).read_to_end(&mut bytes).map_err(unreadable)?;
+    let limit = limit(&bytes);
+    let too_large = || {
+        let limit = limit >> 20;
+        Error::bad_input(format!("{name} is larger than the limit of {limit} MiB; check the name, or save less in it"))
+    };
+    let size = file.metadata().map_err(unreadable)?.len();
+    if size > limit {
+        return Err(too_large());
     }
-    Ok(bytes)
+    bytes.try_reserve_exact(size as usize).map_err(|_| {
+        let message = format!("the {} MiB of {name} do not fit in memory; allow more, or save less in it", size >> 20);
+        Error::new(ErrorKind::TooLarge, message)
+    })?;
+    // A pipe has no size, so only reading tells.
+    file.take(limit).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end in `\n`.

@@ -16,7 +16,7 @@ const MAX_BYTES: u64 = 16 << 20;
 
 /// The problem file at `path`, after each `KEY=VALUE` of `settings`.
 pub fn read(path: &Path, settings: &[String]) -> Result<Node> {
-    let mut root = parse(&path.display().to_string(), &decode(&read_bytes(path, MAX_BYTES)?))?;
+    let mut root = parse(&path.display().to_string(), &decode(&read_bytes(path, |_| MAX_BYTES)?))?;
     for setting in settings {
         let usage = || Error::bad_input(format!("--set {setting}: write KEY=VALUE, as in --set method.p=4"));
         let (key, value) = setting.split_once('=').ok_or_else(usage)?;

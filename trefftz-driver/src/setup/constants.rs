@@ -18,7 +18,9 @@ pub fn in_units(units: Units) -> Vec<(&'static str, f64)> {
     let kilogram = joule * (second / metre).powi(2);
     let ([bohr, _, hartree], [.., electronvolt]) = (Units::Atomic.in_si(), Units::EvNmFs.in_si());
     let (ev, electron) = (electronvolt * joule, units.electron_mass());
-    let table: [(&[&str], f64); 25] = [
+    // Where energies are in electronvolts or hartrees, charges are in elementary ones.
+    let charge = if units == Units::Si { electronvolt } else { 1.0 };
+    let table: [(&[&str], f64); 27] = [
         (&["meter", "metre"], metre),
         (&["mm"], 1e-3 * metre),
         (&["um", "µm", "μm"], 1e-6 * metre),
@@ -44,6 +46,8 @@ pub fn in_units(units: Units) -> Vec<(&'static str, f64)> {
         (&["amu"], 1.660_539_068_92e-27 * kilogram),
         (&["speed_of_light"], 299_792_458.0 * metre / second),
         (&["e2"], hartree * joule * bohr * metre),
+        (&["q_e"], charge),
+        (&["volt"], ev / charge),
     ];
     table.into_iter().flat_map(|(names, value)| names.iter().map(move |&name| (name, value))).collect()
 }

@@ -6,9 +6,9 @@ use trefftz_runtime::{Absorber, Problem, Units};
 use super::field_source::FieldSource;
 use super::formulas::Formulas;
 use super::potential::PotentialSetup;
+use super::table_file::Role;
 use crate::error::Result;
 use crate::input::Node;
-use crate::table::Interpolation;
 
 pub const KEYS: &[&str] = &["initial", "exact", "normalize", "potential", "hbar", "mass", "units"];
 pub const ABSORBER_KEYS: &[&str] = &["width", "wavenumber", "along"];
@@ -34,7 +34,7 @@ impl EquationSetup {
             }
             _ => {
                 let node = section.need("initial", "initial = \"exp(-x^2)\", or an `exact` solution")?;
-                FieldSource::read(node, formulas, dim, Interpolation::Cubic)?
+                FieldSource::read(node, formulas, dim, Role::State)?
             }
         };
         let constant = |name| section.read(name, |node| formulas.positive(node));

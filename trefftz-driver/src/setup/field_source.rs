@@ -8,14 +8,13 @@ use trefftz_runtime::{Field, Mesh};
 
 use super::defined_tables::DefinedTables;
 use super::formulas::{Formulas, evaluate, field};
-use super::table_file::TableFile;
+use super::table_file::{Role, TableFile};
 use crate::error::Result;
 use crate::input::{Content, Node, read_bytes};
-use crate::table::{Column, Interpolation, Options};
+use crate::table::{self, Column, Interpolation, Options};
 
 const KEYS: &[&str] =
     &["file", "box", "endpoint", "indexing", "interpolation", "array", "columns", "x_unit", "factor", "outside"];
-const MAX_BYTES: u64 = 2 << 30;
 
 #[derive(Clone)]
 pub enum FieldSource {
@@ -24,10 +23,9 @@ pub enum FieldSource {
 }
 
 impl FieldSource {
-    /// `interpolation` is the default for a table.
-    pub fn read(node: &Node, formulas: &Formulas<'_>, dim: usize, interpolation: Interpolation) -> Result<Self> {
+    pub fn read(node: &Node, formulas: &Formulas<'_>, dim: usize, role: Role) -> Result<Self> {
         if matches!(node.content, Content::Table(_)) {
-            return Ok(Self::File(Arc::new(read_table(node, formulas, dim, interpolation)?)));
+            return Ok(Self::File(Arc::new(read_table(node, formulas, dim, role)?)));
         }
         refuse_file_name(node)?;
         formulas.expression(node, dim).map(Self::Expression)
@@ -90,16 +88,16 @@ pub fn read_defined_tables(formulas: &Formulas<'_>) -> Result<DefinedTables> {
     for &(name, node) in &formulas.table_nodes {
         // Only a use of the table tells whether its box has the right dimension.
         let dim = node.get("box").map_or(1, |bounds| bounds.rows().len());
-        files.push((name.to_owned(), read_table(node, formulas, dim, Interpolation::Monotone)?));
+        files.push((name.to_owned(), read_table(node, formulas, dim, Role::Defined)?));
     }
     Ok(DefinedTables::new(files))
 }
 
-fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, interpolation: Interpolation) -> Result<TableFile> {
+fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, role: Role) -> Result<TableFile> {
     node.allow(KEYS)?;
     let file = node.need("file", "file = \"data.npy\"")?;
     let path = file.path(formulas.folder)?;
-    let bytes = read_bytes(&path, MAX_BYTES).map_err(|error| file.fail_with(error))?;
+    let bytes = read_bytes(&path, table::size_limit).map_err(|error| file.fail_with(error))?;
     let column = |item: &Node| match &item.content {
         Content::Text(name) => Ok(Column::Name(name.clone())),
         _ => formulas.count(item, 1..=1_000_000).map(Column::Number),
@@ -110,6 +108,7 @@ fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, interpolation: I
         ("linear", Interpolation::Linear),
         ("nearest", Interpolation::Nearest),
     ];
+    let interpolation = if role == Role::State { Interpolation::Cubic } else { Interpolation::Monotone };
     let options = Options {
         dim,
         mesh_bounds: Vec::new(),
@@ -123,7 +122,18 @@ fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, interpolation: I
         outside: node.read("outside", |node| formulas.real(node))?,
     };
     let factor = node.read("factor", |node| formulas.constant(node))?.unwrap_or(Complex64::ONE);
-    Ok(TableFile { node: file.clone(), path, bytes, factor, options })
+    let doubts = formulas.doubts.clone();
+    Ok(TableFile {
+        node: file.clone(),
+        keys: node.clone(),
+        role,
+        units: formulas.units,
+        doubts,
+        path,
+        bytes,
+        factor,
+        options,
+    })
 }
 
 fn bounds(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<[f64; 2]>> {

@@ -5,11 +5,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use trefftz_expression::{Expression, Fault, Potential, Scope};
+use trefftz_expression::{Expression, Fault, Potential, Scope, may_mean_charge};
 use trefftz_runtime::{Field, Units};
 
 use super::constants;
 use super::defined_tables::DefinedTables;
+use super::doubts::Doubts;
 use crate::error::{Error, Result};
 use crate::input::{Content, Node};
 
@@ -23,6 +24,7 @@ pub struct Formulas<'a> {
     pub table_nodes: Vec<(&'a str, &'a Node)>,
     /// Empty until [`Self::set_tables`], as the keys of a table are formulas themselves.
     pub tables: Arc<DefinedTables>,
+    pub doubts: Doubts,
 }
 
 impl<'a> Formulas<'a> {
@@ -58,7 +60,22 @@ impl<'a> Formulas<'a> {
         }
         let table_names: Vec<&str> = table_nodes.iter().map(|(name, _)| *name).collect();
         let scope = Scope::with_tables(&texts, &known, &table_names).map_err(|fault| locate(&fault, root, None))?;
-        Ok(Self { scope, root, units, folder, table_nodes, tables: Arc::default() })
+        let formulas =
+            Self { scope, root, units, folder, table_nodes, tables: Arc::default(), doubts: Doubts::default() };
+        for (_, node) in entries {
+            formulas.doubt_charge(node);
+        }
+        Ok(formulas)
+    }
+
+    /// Warns of an `e` that a problem with units may mean as the elementary charge.
+    fn doubt_charge(&self, node: &Node) {
+        let is_defined = self.root.get("define").is_some_and(|all| all.get("e").is_some());
+        if self.units.is_some() && !is_defined && node.text().is_ok_and(may_mean_charge) {
+            let message = "`e` is 2.718…, not the elementary charge; \
+                           write `q_e` for the charge, `e2` for e²/4πε₀, or `exp(1)` for the number";
+            self.doubts.add(node, message);
+        }
     }
 
     /// Supplies the tables of `table_nodes`, in their order. Only constants can be read before this.
@@ -76,6 +93,7 @@ impl<'a> Formulas<'a> {
 
     /// As [`Self::expression`], with delta terms.
     pub fn potential(&self, node: &Node, dim: usize) -> Result<Potential> {
+        self.doubt_charge(node);
         let text = text_or_infinity(node)?;
         let potential =
             self.scope.compile_potential(&text, dim).map_err(|fault| locate(&fault, self.root, Some(node)))?;
@@ -87,6 +105,7 @@ impl<'a> Formulas<'a> {
     }
 
     fn compile(&self, node: &Node, dim: usize) -> Result<Expression> {
+        self.doubt_charge(node);
         self.scope.compile(&text(node)?, dim).map_err(|fault| locate(&fault, self.root, Some(node)))
     }
 

@@ -3,16 +3,19 @@
 mod boundary;
 mod constants;
 mod defined_tables;
+mod doubts;
 mod equation;
 mod field_source;
 mod formulas;
 mod grid;
+mod header_unit;
 mod mesh;
 mod method;
 mod output;
 mod potential;
 mod shapes;
 mod table_file;
+mod table_units;
 mod time;
 
 use std::collections::BTreeMap;
@@ -32,6 +35,7 @@ use crate::input::{self, Node, Value};
 use crate::ranks::Ranks;
 use boundary::BoundarySetup;
 use defined_tables::DefinedTables;
+use doubts::Doubts;
 use equation::EquationSetup;
 use formulas::Formulas;
 use mesh::MeshSetup;
@@ -53,6 +57,8 @@ const SECTIONS: [(&str, &[&str]); 6] = [
 pub struct Setup {
     root: Node,
     tables: Arc<DefinedTables>,
+    /// Complete once the problem is discretised.
+    pub(crate) doubts: Doubts,
     pub(crate) mesh: MeshSetup,
     pub(crate) time: TimeSetup,
     pub(crate) equation: EquationSetup,
@@ -125,6 +131,7 @@ impl Setup {
         let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
         Ok(Self {
             tables: formulas.tables,
+            doubts: formulas.doubts,
             mesh,
             time,
             equation,

@@ -5,9 +5,9 @@ use trefftz_runtime::Problem;
 
 use super::field_source::{FieldSource, refuse_file_name};
 use super::formulas::{Formulas, field};
+use super::table_file::Role;
 use crate::error::Result;
 use crate::input::{Content, Node, suggest};
-use crate::table::Interpolation;
 
 const DEFAULT: &str = "default";
 
@@ -94,7 +94,7 @@ impl PotentialSetup {
 fn read_piece(region: &str, node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<(Piece, Vec<Delta>)> {
     let piece = |source| Piece { region: region.into(), node: node.clone(), source };
     if matches!(node.content, Content::Table(_)) {
-        return Ok((piece(FieldSource::read(node, formulas, dim, Interpolation::Monotone)?), Vec::new()));
+        return Ok((piece(FieldSource::read(node, formulas, dim, Role::Potential)?), Vec::new()));
     }
     refuse_file_name(node)?;
     let potential = formulas.potential(node, dim)?;

@@ -4,7 +4,7 @@ use super::options::Column;
 use super::quote::{list, quote};
 
 /// The positions of the `wanted` columns among `width`. Any of `headers` may name them.
-pub fn find(wanted: &[Column], headers: &[Vec<&str>], width: usize) -> Result<Vec<usize>, String> {
+pub fn find(wanted: &[Column], headers: &[Vec<String>], width: usize) -> Result<Vec<usize>, String> {
     if !(1..=3).contains(&wanted.len()) {
         return Err(format!("`columns` has {} entries; list x, the real part and any imaginary part", wanted.len()));
     }
@@ -23,13 +23,13 @@ pub fn find(wanted: &[Column], headers: &[Vec<&str>], width: usize) -> Result<Ve
     Ok(chosen)
 }
 
-fn named(name: &str, headers: &[Vec<&str>]) -> Result<usize, String> {
+fn named(name: &str, headers: &[Vec<String>]) -> Result<usize, String> {
     let exact = |cell: &str| cell == name;
     let whole = |cell: &str| words(cell) == words(name);
     let bare = |cell: &str| plain(cell) == words(name);
     for matches in [&exact as &dyn Fn(&str) -> bool, &whole, &bare] {
         for header in headers {
-            match (0..header.len()).filter(|&k| matches(header[k])).collect::<Vec<_>>()[..] {
+            match (0..header.len()).filter(|&k| matches(&header[k])).collect::<Vec<_>>()[..] {
                 [] => {}
                 [position] => return Ok(position),
                 _ => return Err(format!("several columns are called {}; give `columns` as numbers", quote(name))),
@@ -47,9 +47,9 @@ fn words(name: &str) -> String {
     name.to_lowercase().split_whitespace().collect()
 }
 
-/// The same without a unit or an argument in brackets.
+/// The same without a unit or an argument in brackets, and without a comment.
 fn plain(name: &str) -> String {
-    words(name.split(['(', '[']).next().unwrap_or(name))
+    words(name.trim_start_matches('#').split(['(', '[', '#']).next().unwrap_or(name))
 }
 
 fn is_imaginary(name: &str) -> bool {
@@ -62,17 +62,17 @@ fn is_x(name: &str) -> bool {
     plain(name) == "x"
 }
 
-fn is_called(column: usize, headers: &[Vec<&str>], test: fn(&str) -> bool) -> bool {
+fn is_called(column: usize, headers: &[Vec<String>], test: fn(&str) -> bool) -> bool {
     headers.iter().any(|header| header.get(column).is_some_and(|name| test(name)))
 }
 
 /// Moves a column that is named as x to the front, and one that is named as an imaginary part to the back.
-pub fn sort(used: &mut [usize], headers: &[Vec<&str>]) {
+pub fn sort(used: &mut [usize], headers: &[Vec<String>]) {
     used.sort_by_cached_key(|&column| (!is_called(column, headers, is_x), is_called(column, headers, is_imaginary)));
 }
 
 /// Why the columns at `used` cannot be taken for x, the real part and the imaginary part in this order.
-pub fn doubt(used: &[usize], headers: &[Vec<&str>]) -> Option<String> {
+pub fn doubt(used: &[usize], headers: &[Vec<String>]) -> Option<String> {
     let called = |column: usize, test| is_called(column, headers, test);
     let unclear = match *used {
         [value] => called(value, is_x),

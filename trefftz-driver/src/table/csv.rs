@@ -6,7 +6,7 @@ use super::columns;
 use super::number::{self, has_mark, may_be_grouped};
 use super::options::Options;
 use super::quote::quote;
-use super::samples::Samples;
+use super::samples::{Layout, Samples};
 use super::sheet::{Row, Sheet};
 
 pub fn read(text: &str, options: &Options) -> Result<Samples, String> {
@@ -31,7 +31,15 @@ pub fn read(text: &str, options: &Options) -> Result<Samples, String> {
     }
     check_marks(&sheet, &chosen)?;
     check_leading_zero(&sheet)?;
-    Samples::from_columns(columns, |row| format!("line {}", sheet.rows[row].line))
+    let samples = Samples::from_columns(columns, |row| format!("line {}", sheet.rows[row].line))?;
+    let heading = |&column: &usize| sheet.headers.iter().filter_map(|header| header.get(column)).cloned().collect();
+    let is_guess = options.columns.is_none() && sheet.headers.is_empty();
+    let layout = Layout {
+        headings: chosen.iter().map(heading).collect(),
+        guessed: chosen.try_into().ok().filter(|_| is_guess),
+        doubtful_comment: sheet.doubtful_comment,
+    };
+    Ok(Samples { layout, ..samples })
 }
 
 /// Refuses rows of different lengths, unless they only leave columns of a header empty that may not be needed.
@@ -67,7 +75,8 @@ fn default_columns(sheet: &Sheet) -> Result<Vec<usize>, String> {
     }
     let integers = || sheet.rows.iter().map(|row| row.cell(used[0]).parse::<u32>().ok());
     let counts = [0, 1].into_iter().any(|start| integers().zip(start..).all(|(n, k)| n == Some(k)));
-    let unnamed = sheet.headers.iter().any(|header| matches!(header.get(used[0]), Some(&("" | "Unnamed: 0"))));
+    let unnamed =
+        sheet.headers.iter().any(|header| matches!(header.get(used[0]).map(String::as_str), Some("" | "Unnamed: 0")));
     let ascends =
         |column: usize| sheet.rows.iter().map(|row| number::parse(row.cell(column)).map(|x| x.re)).is_sorted();
 

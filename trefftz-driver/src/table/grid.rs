@@ -21,7 +21,7 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(samples: Samples, options: &Options) -> Result<Self, String> {
-        let Samples { mut array, coordinates, known } = samples;
+        let Samples { mut array, coordinates, known, .. } = samples;
         let nodes = nodes(coordinates, &array.shape, options)?;
         let axes = (0..options.dim).map(|l| Axis::new(l, nodes[l].clone(), array.strides[l], options));
         let axes = axes.collect::<Result<_, _>>()?;

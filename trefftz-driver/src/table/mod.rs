@@ -1,7 +1,6 @@
 //! Functions tabulated in a `.npy`, `.npz` or CSV file.
 
 mod axis;
-mod cells;
 mod columns;
 mod csv;
 mod grid;
@@ -11,7 +10,9 @@ mod npz;
 mod number;
 mod options;
 mod quote;
+mod record;
 mod samples;
+mod separator;
 mod sheet;
 mod stencil;
 #[cfg(test)]
@@ -20,19 +21,19 @@ mod tests;
 use num_complex::Complex64;
 
 pub use options::{Column, Interpolation, Options};
+pub use quote::quote;
+pub use samples::Samples;
 
 use grid::Grid;
-use samples::Samples;
 
 /// A function of space that interpolates a file's values.
 #[derive(Debug)]
 pub struct Table(Grid);
 
 impl Table {
-    /// Reads the file called `name`, whose format is recognised by its contents.
-    /// The message has the form "cause; remedy" and leaves naming the file to the caller.
-    pub fn parse(name: &str, bytes: &[u8], options: &Options) -> Result<Table, String> {
-        Grid::new(read(name, bytes, options)?, options).map(Table)
+    /// The message has the same form as that of [`read`].
+    pub fn new(samples: Samples, options: &Options) -> Result<Table, String> {
+        Grid::new(samples, options).map(Table)
     }
 
     /// The values at `points`, which holds `dim` numbers for each.
@@ -58,8 +59,19 @@ impl Table {
     }
 }
 
-fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Samples, String> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+/// The size in bytes of the largest file that begins with `start`. An archive may hold other arrays too.
+pub fn size_limit(start: &[u8]) -> u64 {
+    if is_archive(start) { 2 << 30 } else { npy::MAX_BYTES }
+}
+
+fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
+}
+
+/// Reads the file called `name`, whose format is recognised by its contents.
+/// The message has the form "cause; remedy" and leaves naming the file to the caller.
+pub fn read(name: &str, bytes: &[u8], options: &Options) -> Result<Samples, String> {
+    if is_archive(bytes) {
         return npz::read(bytes, options);
     }
     if options.array.is_some() {

@@ -7,6 +7,8 @@ use super::quote::quote;
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 /// The most values an array may hold.
 pub const MAX_VALUES: usize = 1 << 25;
+/// The size of the largest array, with room for its header.
+pub const MAX_BYTES: u64 = 16 * MAX_VALUES as u64 + (1 << 16);
 
 /// An array in C or Fortran order.
 pub struct Array {

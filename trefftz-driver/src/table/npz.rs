@@ -6,13 +6,10 @@ use std::io::{Cursor, Read};
 use zip::ZipArchive;
 
 use super::axis::{NAMES, check_order};
-use super::npy::{self, Array, MAX_VALUES, show};
+use super::npy::{self, Array, MAX_BYTES, show};
 use super::options::Options;
 use super::quote::{list, quote};
-use super::samples::{Samples, orient};
-
-/// The size of the largest array, with room for its header.
-const MAX_BYTES: u64 = 16 * MAX_VALUES as u64 + (1 << 16);
+use super::samples::{Layout, Samples, orient};
 
 pub fn read(bytes: &[u8], options: &Options) -> Result<Samples, String> {
     let mut archive = Archive::open(bytes)?;
@@ -37,7 +34,7 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Samples, String> {
             None => None,
         });
     }
-    Ok(Samples { array, coordinates, known })
+    Ok(Samples { array, coordinates, known, layout: Layout::default() })
 }
 
 fn within(name: &str) -> impl Fn(String) -> String {

@@ -8,7 +8,7 @@ pub fn quote(text: &str) -> String {
 }
 
 /// The first few of `names`, quoted.
-pub fn list(names: &[&str]) -> String {
-    let shown: Vec<_> = names.iter().take(12).map(|name| quote(name)).collect();
+pub fn list(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<_> = names.iter().take(12).map(|name| quote(name.as_ref())).collect();
     shown.join(", ") + if names.len() > shown.len() { ", …" } else { "" }
 }

@@ -14,9 +14,32 @@ pub struct Samples {
     pub coordinates: Vec<Option<Vec<f64>>>,
     /// Which of the stored values count, if not all do.
     pub known: Option<Vec<bool>>,
+    pub layout: Layout,
+}
+
+/// How a file of columns was understood.
+#[derive(Default)]
+pub struct Layout {
+    /// The cells above each column that was read: x if there are several, the values, and any imaginary part.
+    pub headings: Vec<Vec<String>>,
+    /// The positions of x and of the two parts, if nothing but their order says that the last is imaginary.
+    pub guessed: Option<[usize; 3]>,
+    /// The first line that was skipped as a comment, but could be a row whose label begins with `#`.
+    pub doubtful_comment: Option<usize>,
 }
 
 impl Samples {
+    /// Multiplies the real parts by `re`, and the imaginary parts by `im`.
+    pub fn scale(&mut self, re: f64, im: f64) {
+        for value in &mut self.array.values {
+            *value = Complex64::new(re * value.re, im * value.im);
+        }
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.array.values.iter().all(|value| value.im == 0.0)
+    }
+
     /// From an array of values or, in 1D, of columns.
     pub fn from_array(mut array: Array, options: &Options) -> Result<Self, String> {
         if let (1, &[a, b]) = (options.dim, &array.shape[..])
@@ -26,7 +49,7 @@ impl Samples {
         }
         array.check_finite(|_| true)?;
         orient(&mut array, options)?;
-        Ok(Self { array, coordinates: vec![None; options.dim], known: None })
+        Ok(Self { array, coordinates: vec![None; options.dim], known: None, layout: Layout::default() })
     }
 
     /// From a matrix whose longer axis runs over the points.
@@ -48,7 +71,11 @@ impl Samples {
         let cell =
             |row: usize, column: usize| array.values[row * array.strides[along] + column * array.strides[across]];
         let columns = chosen.iter().map(|&column| (0..rows).map(|row| cell(row, column)).collect()).collect();
-        Self::from_columns(columns, |row| format!("index {row}"))
+        let mut samples = Self::from_columns(columns, |row| format!("index {row}"))?;
+        if options.columns.is_none() && width == 3 {
+            samples.layout.guessed = Some([0, 1, 2]);
+        }
+        Ok(samples)
     }
 
     /// From a column of values, or x and values, or x and two parts. `place` names a row.
@@ -67,7 +94,7 @@ impl Samples {
             values = re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect();
         }
         let array = Array { shape: vec![values.len()], strides: vec![1], values };
-        Ok(Self { array, coordinates: vec![x], known: None })
+        Ok(Self { array, coordinates: vec![x], known: None, layout: Layout::default() })
     }
 }
 

@@ -1,12 +1,13 @@
 //! Finds the header and the rows of numbers in a text table.
 
-use super::cells::{self, SEPARATORS, SPACES};
 use super::number::{self, is_numeric};
 use super::quote::quote;
+use super::record::{Comments, Record, SPACES, may_be_comment};
+use super::separator::{self, SEPARATORS};
 
 const MAX_LINE: usize = 1 << 16;
 const MAX_CELLS: usize = 1 << 23;
-/// How many lines are searched for the separator, and for the header.
+/// How many lines are searched for the header.
 const WINDOW: usize = 64;
 
 pub struct Row<'a> {
@@ -26,10 +27,12 @@ impl<'a> Row<'a> {
 pub struct Sheet<'a> {
     pub separator: char,
     /// The lines above the rows that may name the columns, such as names and units.
-    pub headers: Vec<Vec<&'a str>>,
+    pub headers: Vec<Vec<String>>,
     /// At least two.
     pub rows: Vec<Row<'a>>,
     pub width: usize,
+    /// The first line that is skipped as a comment, but could be a row whose label begins with `#`.
+    pub doubtful_comment: Option<usize>,
 }
 
 impl<'a> Sheet<'a> {
@@ -40,25 +43,20 @@ impl<'a> Sheet<'a> {
         if let Some(at) = text.lines().position(|line| line.len() > MAX_LINE) {
             return Err(format!("line {} is longer than {MAX_LINE} bytes; write one point on each line", at + 1));
         }
-        let separator = text.lines().next().and_then(cells::declared).unwrap_or_else(|| {
-            let contents = text.lines().rev().map(|line| cells::uncomment(line).0);
-            cells::detect(&contents.filter(|line| line.contains(char::is_numeric)).take(WINDOW).collect::<Vec<_>>())
-        });
+        let separator = text.lines().next().and_then(separator::declared).unwrap_or_else(|| separator::detect(text));
 
         let (mut rows, mut comments, mut count, mut gap) = (Vec::new(), Vec::new(), 0, 0);
-        for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| cells::declared(text).is_none()) {
-            let (contents, comment) = cells::uncomment(text);
-            let cells = cells::split(contents, separator);
-            count += cells.len().max(1);
+        for (line, record) in records(text, separator) {
+            count += record.cells.len().max(1);
             if count > MAX_CELLS {
                 return Err(format!("line {line}: the table exceeds {MAX_CELLS} cells; save it with numpy.save"));
             }
-            if !cells.is_empty() {
-                rows.push(Row { line, cells, text: contents, gap: std::mem::take(&mut gap) });
-            } else if !text.contains('#') {
-                gap += 1;
-            } else if !comment.trim().is_empty() {
-                comments.push((line, comment));
+            match record.cells[..] {
+                [] if record.comment.is_empty() => gap += 1,
+                [] => comments.push((line, record.comment)),
+                // A spreadsheet quotes a comment line that holds its separator.
+                [cell] if may_be_comment(cell) => comments.push((line, cell)),
+                _ => rows.push(Row { line, cells: record.cells, text: record.text, gap: std::mem::take(&mut gap) }),
             }
         }
         let above: Vec<_> = rows.drain(..first_row(&rows)).collect();
@@ -71,17 +69,46 @@ impl<'a> Sheet<'a> {
         let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
         let above = &above[above.len().saturating_sub(WINDOW)..];
         let mut headers = headers(above, separator, &rows[0], width)?;
-        headers.extend(numbering.map(|row| row.cells));
+        headers.extend(numbering.map(|row| row.cells.into_iter().map(String::from).collect()));
+        let leading = comments.iter().filter(|(line, _)| *line < rows[0].line);
         if headers.is_empty()
-            && let Some((_, comment)) = comments.iter().rfind(|(line, _)| *line < rows[0].line)
+            && let Some(comment) =
+                leading.map(|(_, text)| text.trim_start_matches('#')).rfind(|text| !text.trim().is_empty())
         {
-            headers.extend(SEPARATORS.into_iter().map(|s| names(comment, s)).find(|names| names.len() == width));
+            let mut readings = SEPARATORS.into_iter().map(|separator| names(comment, separator, Comments::Never));
+            headers.extend(readings.find(|names| names.len() == width));
         }
         if width == 1 {
             check_gaps(&rows[usize::from(above.is_empty())..])?;
         }
-        Ok(Self { separator, headers, rows, width })
+        let doubtful = comments.iter().find(|(_, comment)| is_labelled_like(&rows[0], comment, separator));
+        Ok(Self { separator, headers, width, doubtful_comment: doubtful.map(|&(line, _)| line), rows })
     }
+}
+
+/// The records other than `sep=`, each with the number of its first line.
+fn records(text: &str, separator: char) -> impl Iterator<Item = (usize, Record<'_>)> {
+    let mut rest = text;
+    let mut next_line = 1;
+    let all = std::iter::from_fn(move || {
+        if rest.is_empty() {
+            return None;
+        }
+        let record = Record::first(rest, separator, Comments::OutsideLabels);
+        let line = next_line;
+        next_line += 1 + record.text.matches('\n').count();
+        rest = rest.get(record.text.len() + 1..).unwrap_or_default();
+        Some((line, record))
+    });
+    all.filter(|(_, record)| separator::declared(record.text).is_none())
+}
+
+/// Whether `row` begins with a label, and `comment` has its numbers in the same columns.
+fn is_labelled_like(row: &Row, comment: &str, separator: char) -> bool {
+    let numbers = |cells: &[&str]| (0..cells.len()).filter(|&k| is_numeric(cells[k])).collect::<Vec<_>>();
+    !row.cell(0).is_empty()
+        && !is_numeric(row.cell(0))
+        && numbers(&Record::first(comment, separator, Comments::Never).cells) == numbers(&row.cells)
 }
 
 /// Where the rows begin. A mistyped row counts, so that it is refused rather than skipped as a title.
@@ -91,7 +118,11 @@ fn first_row(lines: &[Row]) -> usize {
         filled().next().is_some_and(|cell| is_numeric(cell))
             || 2 * filled().filter(|cell| is_numeric(cell)).count() > filled().count()
     };
-    let Some(first) = lines.iter().position(is_row) else { return lines.len() };
+    // Labels may outnumber the numbers in every row.
+    let has_point = |row: &Row| row.cells.iter().filter(|cell| is_numeric(cell)).count() > 1;
+    let Some(first) = lines.iter().position(is_row).or_else(|| lines.iter().position(has_point)) else {
+        return lines.len();
+    };
     let is_mistyped = |&k: &usize| match lines[k].cells[..] {
         // A row may fill columns of its header that the next leaves empty.
         ref cells if cells.len() != lines[first].cells.len() => {
@@ -133,20 +164,34 @@ fn is_numbering(rows: &[Row]) -> bool {
         && (indexed || numbers.len() > 1 && x(1) * (x(2) - x(1)) < 0.0)
 }
 
-/// The cells of a header. Between spaces, a unit in brackets is not a column.
-fn names(line: &str, separator: char) -> Vec<&str> {
-    let mut names = cells::split(line, separator);
-    names.retain(|name| separator != SPACES || !name.starts_with(['(', '[']));
+/// The cells of a header. Between spaces, a unit in brackets belongs to the name before it.
+fn names(line: &str, separator: char, comments: Comments) -> Vec<String> {
+    let cells = Record::first(line, separator, comments).cells;
+    let is_unit = |cell: &str| cell.starts_with(['(', '[']);
+    let joins_units = separator == SPACES && !cells.iter().all(|cell| is_unit(cell));
+    let mut names: Vec<String> = Vec::new();
+    for cell in cells {
+        match names.last_mut() {
+            Some(name) if joins_units && is_unit(cell) => *name = format!("{name} {cell}"),
+            _ => names.push(cell.replace("\"\"", "\"")),
+        }
+    }
     names
 }
 
 /// Those of the lines `above` the rows that have a name for each column.
-fn headers<'a>(above: &[Row<'a>], separator: char, first: &Row, width: usize) -> Result<Vec<Vec<&'a str>>, String> {
-    let fits = |names: &Vec<&str>| {
+fn headers(above: &[Row], separator: char, first: &Row, width: usize) -> Result<Vec<Vec<String>>, String> {
+    let fits = |names: &Vec<String>| {
         (names.len() == first.cells.len() || names.len() == width || names.len() > width && separator != SPACES)
             && !names.iter().any(|name| is_numeric(name))
     };
-    let headers: Vec<_> = above.iter().map(|row| names(row.text, separator)).filter(fits).collect();
+    // The `#` of `Sample #` is part of a name, and that of `x,V # measured` is not.
+    let read = |row: &Row| {
+        let whole = names(row.text, separator, Comments::Never);
+        let cut = names(row.text, separator, Comments::Always);
+        if fits(&cut) && (cut.len() < whole.len() || row.text.contains("# ")) { cut } else { whole }
+    };
+    let headers: Vec<_> = above.iter().map(read).filter(fits).collect();
     match above.last() {
         Some(last) if headers.is_empty() && separator != SPACES && last.cells.len() > 1 => Err(format!(
             "line {}: {} does not name the {} columns of line {}; \

@@ -30,8 +30,9 @@ impl Series {
     /// # Errors
     /// The file cannot be written.
     pub fn create(path: impl AsRef<Path>, columns: &[impl AsRef<str>]) -> Result<Self> {
+        // Depending on its locale, a spreadsheet also cuts cells at semicolons and tabs.
         let quoted = |name: &str| {
-            if name.contains([',', '"', '\n', '\r']) {
+            if name.contains([',', ';', '\t', '"', '\n', '\r']) {
                 format!("\"{}\"", name.replace('"', "\"\""))
             } else {
                 name.into()

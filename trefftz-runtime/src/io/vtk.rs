@@ -93,7 +93,8 @@ const QUANTITIES: [Quantity; 4] =
 
 #[derive(Default)]
 struct Grid {
-    units: String,
+    units: Option<Units>,
+    dim: usize,
     points: Vec<[f64; 3]>,
     values: Vec<Complex64>,
     corners: Vec<u32>,
@@ -115,7 +116,7 @@ impl Grid {
                 "{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}"
             )));
         }
-        let mut grid = Self { units: Units::describe(state.form.problem.units, mesh.dim), ..Self::default() };
+        let mut grid = Self { units: state.form.problem.units, dim: mesh.dim, ..Self::default() };
         let phase = state.form.potential.phase(t);
         for batches in space.owned.batches().chunks(256) {
             let sample = |cells: &&[u32]| {
@@ -151,42 +152,60 @@ impl Grid {
 
     fn write(&self, out: &mut impl Write, t: f64) -> io::Result<()> {
         let (points, cells) = (self.points.len(), self.types.len());
-        // VTK writes a string as the codes of its characters and a zero.
-        let units: String = self.units.bytes().map(|code| format!("{code} ")).collect();
+        // meshio refuses a file with an array of strings, so the text goes as the codes of its characters.
+        let codes: Vec<_> = Units::describe(self.units, self.dim).bytes().map(|code| code.to_string()).collect();
+        let (letters, units) = (codes.len(), codes.join(" "));
+        let [length, time, density] = self.unit_labels();
+
+        // The data come in the reverse order of their tags. meshio looks for each tag by its offset while it rewrites
+        // the offsets, and would otherwise take a tag that it has rewritten for a later one.
         let mut offset = 0;
-        let mut array = |kind: &str, name: &str, width: usize, bytes: usize| {
+        let mut array = |kind: &str, name: &str, bytes: usize, label: &str| {
             let start = offset;
             offset += 8 + bytes;
+            let width = if name == "Points" { " NumberOfComponents=\"3\"" } else { "" };
             format!(
-                "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"appended\" offset=\"{start}\"/>\n"
+                "<DataArray type=\"{kind}\" Name=\"{name}\"{width} format=\"appended\" offset=\"{start}\">{label}</DataArray>\n"
             )
         };
-        let quantities: String = QUANTITIES.iter().map(|(name, _)| array("Float64", name, 1, 8 * points)).collect();
-        let coordinates = array("Float64", "Points", 3, 24 * points);
-        let topology = array("Int32", "connectivity", 1, 4 * self.corners.len())
-            + &array("Int32", "offsets", 1, 4 * cells)
-            + &array("UInt8", "types", 1, cells);
+        let types = array("UInt8", "types", cells, "");
+        let ends = array("Int32", "offsets", 4 * cells, "");
+        let corners = array("Int32", "connectivity", 4 * self.corners.len(), "");
+        let coordinates = array("Float64", "Points", 24 * points, &length);
+        let mut quantities = String::new();
+        for (name, _) in QUANTITIES.into_iter().rev() {
+            quantities
+                .insert_str(0, &array("Float64", name, 8 * points, if name == "density" { &density } else { "" }));
+        }
         write!(
             out,
             "<?xml version=\"1.0\"?>\n\
              <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
              <UnstructuredGrid>\n<FieldData>\n\
-             <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">{t:?}</DataArray>\n\
+             <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">{t:?} {time}</DataArray>\n\
              <DataArray type=\"Int32\" Name=\"format_version\" NumberOfTuples=\"1\" format=\"ascii\">{RESULT_VERSION}</DataArray>\n\
-             <Array type=\"String\" Name=\"units\" NumberOfTuples=\"1\" format=\"ascii\">{units}0</Array>\n\
+             <DataArray type=\"UInt8\" Name=\"units\" NumberOfTuples=\"{letters}\" format=\"ascii\">{units}</DataArray>\n\
              </FieldData>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n\
              <PointData Scalars=\"density\">\n{quantities}</PointData>\n\
-             <Points>\n{coordinates}</Points>\n<Cells>\n{topology}</Cells>\n\
+             <Points>\n{coordinates}</Points>\n<Cells>\n{corners}{ends}{types}</Cells>\n\
              </Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_"
         )?;
-        for (_, quantity) in QUANTITIES {
+        append(out, self.types.iter().map(|&kind| [kind]))?;
+        append(out, self.ends.iter().map(|k| k.to_le_bytes()))?;
+        append(out, self.corners.iter().map(|k| k.to_le_bytes()))?;
+        append(out, self.points.as_flattened().iter().map(|x| x.to_le_bytes()))?;
+        for (_, quantity) in QUANTITIES.into_iter().rev() {
             append(out, self.values.iter().map(|&psi| quantity(psi).to_le_bytes()))?;
         }
-        append(out, self.points.as_flattened().iter().map(|x| x.to_le_bytes()))?;
-        append(out, self.corners.iter().map(|k| k.to_le_bytes()))?;
-        append(out, self.ends.iter().map(|k| k.to_le_bytes()))?;
-        append(out, self.types.iter().map(|&kind| [kind]))?;
         writeln!(out, "\n</AppendedData>\n</VTKFile>")
+    }
+
+    /// VTK's own tags for the units of length, time and density. They are empty if the problem names none.
+    fn unit_labels(&self) -> [String; 3] {
+        let Some([length, time, _]) = self.units.map(Units::symbols) else { return Default::default() };
+        [length, time, &format!("{length}^-{}", self.dim)].map(|unit| {
+            format!("<InformationKey name=\"UNITS_LABEL\" location=\"vtkDataArray\">{unit}</InformationKey>")
+        })
     }
 }
 

@@ -8,6 +8,12 @@ use num_complex::Complex64;
 
 use super::{Interpolation, Options, Table};
 
+impl Table {
+    fn parse(name: &str, bytes: &[u8], options: &Options) -> Result<Self, String> {
+        Self::new(super::read(name, bytes, options)?, options)
+    }
+}
+
 /// For a mesh from −1 to 1 along each axis.
 fn options(dim: usize) -> Options {
     Options {

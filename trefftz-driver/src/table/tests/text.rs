@@ -25,6 +25,10 @@ fn layouts_give_the_same_table() {
         "x,V\n-,-\n-1,0.5\n1,2.5",
         "V\r\r\n0.5\r\r\n2.5\r\r\n",
         "V;\n0,5;\n2,5;",
+        "x,V # in nm, eV\n-1,0.5# left\n1,2.5,# right, at last",
+        "\"# a well, measured\",\nx,V(x,0)\n\"-1\" , \"0.5\" # left\n#0,7\n1,2.5",
+        "\"A title\nx,V\n-1,0.5\n1,2.5",
+        "x,\"V\nof the well\"\n-1,0.5\n1,2.5",
     ] {
         let table = Table::parse("table", text.as_bytes(), &options(1)).unwrap_or_else(|e| panic!("{text}: {e}"));
         assert_eq!(at(&table, &[0.5]), 2.0.into(), "{text}");
@@ -54,6 +58,42 @@ fn columns_are_chosen_by_name_or_number() {
         refused(text, &choose(&[name("x"), name("U")]), "no column `U`");
         refused(text, &choose(&[Column::Number(0)]), "no column 0");
     }
+}
+
+#[test]
+fn no_label_hides_or_shifts_a_row() {
+    let names = ["x", "V \"a\""].map(|name| Column::Name(name.into()));
+    let options = Options { columns: Some(names.into()), interpolation: Interpolation::Linear, ..options(1) };
+    let labels = [
+        "\"#5 again\"",
+        "run #5",
+        "run # 5",
+        "\"two\nlines, 3, 4\"",
+        "\"a\n# b\n\nc\"",
+        "\"say \"\"1,2\"\", twice\"",
+        "\"a;1;2;b\"",
+        "left (open",
+        "closed)",
+        "f(a,b)",
+        "5\" pipe",
+        "\"\"",
+    ];
+    for separator in [",", ";", "\t"] {
+        for label in labels {
+            let rows = [
+                ["Sample #", "x", "\"V \"\"a\"\"\"", "# of notes"],
+                [label, "-1", "0", "a"],
+                [label, "0", "7", label],
+                ["b", "1", "0", label],
+            ];
+            let text = rows.map(|row| row.join(separator)).join("\r\n");
+            let table = Table::parse("table", text.as_bytes(), &options).unwrap_or_else(|e| panic!("{text}: {e}"));
+            assert_eq!(at(&table, &[-0.5]), 3.5.into(), "{text}");
+        }
+    }
+    let header = "a,x,\"V \"\"a\"\"\",b\n";
+    close(at(&parse(format!("{header}a,-1,0,b\n(a,0,7,b)\na,1,0,b"), &options), &[0.0]), 7.0);
+    refused(format!("{header}\"a\nb\",-1,0,c\na,1,oops,b"), &options, "line 4: `oops`");
 }
 
 #[test]

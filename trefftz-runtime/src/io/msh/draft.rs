@@ -6,6 +6,7 @@ use super::element_type::ElementType;
 use super::elements::{Distinct, Element};
 use super::groups::{Groups, Listing, Owner};
 use super::nodes::Nodes;
+use super::partitions::Partitions;
 use super::periodic::{self, Link};
 use super::shape::outline;
 use super::skeleton::Skeleton;
@@ -28,6 +29,7 @@ pub(super) struct Draft {
     pub nodes: Nodes,
     pub groups: Groups,
     pub skeleton: Skeleton,
+    pub partitions: Partitions,
     pub links: Vec<Link>,
     by_dimension: [ElementsOfDimension; 4],
     file_size: usize,
@@ -46,6 +48,7 @@ impl Draft {
             nodes: Nodes::new(file_size),
             groups: Groups::default(),
             skeleton: Skeleton::default(),
+            partitions: Partitions::default(),
             links: Vec::new(),
             by_dimension: Default::default(),
             file_size,
@@ -137,6 +140,7 @@ impl Draft {
 
     pub fn finish(mut self) -> Result<Contents, String> {
         let dim = self.checked_dim()?;
+        self.partitions.check_whole(dim, &self.by_dimension[dim].listing)?;
         let limit = self.file_size.saturating_mul(MEMBERS_PER_BYTE);
         Ok(Contents {
             dim,

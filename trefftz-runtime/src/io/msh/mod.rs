@@ -8,6 +8,7 @@ pub mod elements;
 mod groups;
 mod motion;
 mod nodes;
+mod partitions;
 mod periodic;
 mod sections;
 pub mod shape;

@@ -6,8 +6,10 @@ use super::element_type::ElementType;
 use super::groups::Owner;
 
 pub(super) fn nodes(cursor: &mut Cursor, draft: &mut Draft, parametric: bool) -> Result<(), String> {
-    for _ in 0..cursor.count_line("nodes")? {
+    let count = cursor.count_line("nodes")?;
+    for _ in 0..count {
         let tag = cursor.size()?;
+        draft.partitions.skips_nodes |= tag > count as u64;
         draft.nodes.read(cursor, tag)?;
         if parametric {
             let (dim, _entity) = (cursor.dimension()?, cursor.int()?);
@@ -39,7 +41,7 @@ pub(super) fn elements(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), Str
     Ok(())
 }
 
-/// Reads an element's labels (its physical group, its entity, then its partitions) and its nodes.
+/// Reads an element's labels (its physical group, its entity, a count, then its partitions from its own on) and its nodes.
 fn element(
     cursor: &mut Cursor,
     draft: &mut Draft,
@@ -53,7 +55,14 @@ fn element(
         match index {
             0 => owner.group = label,
             1 => owner.entity = label,
-            _ => {}
+            2 => {}
+            _ if label == 0 => {}
+            _ => {
+                draft.partitions.named.insert(label);
+                if index == 3 {
+                    draft.partitions.owners[element_type.dim()].insert(label);
+                }
+            }
         }
     }
     draft.read_element(cursor, element_type, tag, owner)

@@ -3,6 +3,7 @@
 use super::cursor::{Cursor, WRITE_AGAIN};
 use super::draft::{Draft, read_element_type};
 use super::groups::{Entity, Owner};
+use super::partitions::Part;
 
 /// Reads a count and that many tags. A sign gives only an orientation.
 fn tags(cursor: &mut Cursor) -> Result<Vec<u32>, String> {
@@ -22,13 +23,17 @@ pub(super) fn entities(cursor: &mut Cursor, draft: &mut Draft, partitioned: bool
         for _ in 0..count {
             let tag = cursor.int()?.unsigned_abs();
             let (mut parent_dim, mut parent) = (dim, tag);
+            let mut partitions = Vec::new();
             if partitioned {
                 (parent_dim, parent) = (cursor.int()? as usize, cursor.int()?.unsigned_abs());
-                let _partitions = tags(cursor)?;
+                partitions = tags(cursor)?;
                 draft.skeleton.parents.insert((dim, tag), (parent_dim, parent));
             }
             cursor.skip_reals(if dim == 0 { 3 } else { 6 })?;
             let groups = tags(cursor)?;
+            if partitioned {
+                draft.partitions.parts.push(Part { dim, tag, partitions, has_groups: !groups.is_empty() });
+            }
             if dim > 0 {
                 draft.skeleton.bounds.insert((dim, tag), tags(cursor)?);
             }

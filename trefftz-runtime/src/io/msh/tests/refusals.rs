@@ -100,3 +100,23 @@ fn groups_cannot_multiply_without_bound() {
     );
     refused(file, "too many physical groups");
 }
+
+#[test]
+fn one_file_of_a_split_mesh_is_refused() {
+    let cell = |line| version2(&[SQUARE, &section("Elements", &[line])]);
+    let version4 = |groups: &str| {
+        format!(
+            "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PartitionedEntities\n2\n0\n0 0 2 0\n\
+             2 2 1 1 1 0 0 0 1 1 0 1 7 0\n3 2 2 1 2 0 0 0 1 1 0 {groups} 0\n$EndPartitionedEntities\n\
+             $Nodes\n1 3 1 3\n2 2 0 3\n1 2 3\n0 0 0\n1 0 0\n1 1 0\n$EndNodes\n\
+             $Elements\n1 1 1 1\n2 2 2 1\n1 1 2 3\n$EndElements\n"
+        )
+    };
+    for file in [cell("1 2 4 1 1 1 2 1 2 3"), cell("1 2 5 1 1 2 1 -2 1 2 3"), version4("1 7")] {
+        assert!(parse(file.as_bytes()).unwrap_err().contains("one partition"), "{file}");
+    }
+    // The only partition, and the only one in a physical group.
+    for file in [cell("1 2 4 1 1 1 1 1 2 3"), version4("0")] {
+        assert_eq!(parse(file.as_bytes()).unwrap().cells.len(), 1);
+    }
+}
