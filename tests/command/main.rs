@@ -14,3 +14,4 @@ mod support;
 mod tables;
 mod tools;
 mod tutorial;
+mod unseen;

@@ -28,4 +28,5 @@ mod spaces;
 mod support;
 mod taylor;
 mod topology;
+mod unseen;
 mod walls;

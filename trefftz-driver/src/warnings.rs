@@ -1,9 +1,9 @@
 //! Warnings about resolution. The method damps what it cannot resolve, so a coarse run looks smooth.
 
-use trefftz_runtime::{InitialFit, Slab};
+use trefftz_runtime::{InitialFit, Slab, Warning};
 
 use crate::error::Result;
-use crate::setup::{Discretisation, Jumps, Setup};
+use crate::setup::{Discretisation, Setup};
 
 /// The share of the initial state that the space may miss without a warning.
 const POOR_FIT: f64 = 0.01;
@@ -14,8 +14,34 @@ const LOOSE_SOLVES: f64 = 0.01;
 const INDICATOR_WARNING: &str = "the error indicator";
 
 /// The warnings that need no solve.
+pub struct Foreseen {
+    pub at_once: Vec<String>,
+    /// They matter only once ψ reaches some cells.
+    pub local: Vec<Warning>,
+}
+
+impl Foreseen {
+    pub fn new<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Result<Self> {
+        let warnings = discrete.solver.warnings().map_err(|error| setup.explain(error))?;
+        let (local, general): (Vec<_>, Vec<_>) = warnings.into_iter().partition(Warning::is_local);
+        let mut at_once = on_settings(setup, discrete);
+        at_once.extend(general.iter().map(ToString::to_string));
+        Ok(Self { at_once, local })
+    }
+
+    /// Takes out the local ones that matter by the end of a slab.
+    pub fn now_due<const D: usize>(&mut self, slab: &Slab<D>) -> Vec<String> {
+        self.local.extract_if(.., |warning| slab.is_affected_by(warning)).map(|warning| warning.to_string()).collect()
+    }
+}
+
+/// All of them, whether or not ψ gets to their places.
 pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Result<Vec<String>> {
-    let warnings = discrete.solver.warnings().map_err(|error| setup.explain(error))?;
+    let Foreseen { at_once, local } = Foreseen::new(setup, discrete)?;
+    Ok(at_once.into_iter().chain(local.iter().map(ToString::to_string)).collect())
+}
+
+fn on_settings<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Vec<String> {
     let steps = discrete.steps();
     let loose = setup.method.tolerance.filter(|tolerance| tolerance * steps as f64 > LOOSE_SOLVES).map(|tolerance| {
         format!(
@@ -23,20 +49,12 @@ pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -
              lower method.tolerance"
         )
     });
-    let uncut = match &discrete.jumps {
-        Jumps::NotFollowed(reason) => {
-            Some(format!("the cells cannot be cut along the jumps of the potential, which costs accuracy: {reason}"))
-        }
-        Jumps::Ignored | Jumps::Followed => None,
-    };
-    Ok(setup
-        .doubts
-        .list()
-        .into_iter()
-        .chain(uncut)
-        .chain(warnings.iter().map(ToString::to_string))
-        .chain(loose)
-        .collect())
+    setup.doubts.list().into_iter().chain(discrete.breaks.warnings.clone()).chain(loose).collect()
+}
+
+/// A part of a whole in words. Estimates of either are rough where the part is large.
+fn share(part: f64, whole: f64) -> String {
+    if part < 0.9 * whole { format!("{:.1}%", 100.0 * part / whole) } else { "nearly all".into() }
 }
 
 /// The warning, if any, on how well the space holds the initial state.
@@ -49,9 +67,9 @@ pub fn on_initial_state(fit: &InitialFit, setup: &Setup) -> Option<String> {
     }
     (fit.misfit > POOR_FIT * fit.norm).then(|| {
         format!(
-            "the initial state is poorly represented: the mesh misses {:.1}% of it, and the result will look smooth but be wrong; \
+            "the initial state is poorly represented: the mesh misses {} of it, and the result will look smooth but be wrong; \
              refine {size} or raise method.p",
-            100.0 * fit.misfit / fit.norm
+            share(fit.misfit, fit.norm)
         )
     })
 }
@@ -83,9 +101,9 @@ pub fn on_slab<const D: usize>(
         let too_long = fit.misfit <= POOR_FIT * fit.norm && step_is_the_limit(setup, discrete, slab, wavenumber);
         let key = if too_long { "time.steps" } else { setup.mesh.finer() };
         warnings.push(format!(
-            "{INDICATOR_WARNING} has reached {:.0}% of the norm at t = {:.4e}: the run is damping what it cannot resolve; \
+            "{INDICATOR_WARNING} has reached {} of the norm at t = {:.4e}: the run is damping what it cannot resolve; \
              refine {key} first, or raise method.p. If the state has a jump or does not meet the boundary data, smooth it",
-            100.0 * indicator / largest_norm.max(fit.norm).max(indicator),
+            share(indicator, largest_norm),
             slab.end()
         ));
     }

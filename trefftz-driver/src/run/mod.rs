@@ -3,6 +3,7 @@
 mod file_names;
 mod folder;
 mod note;
+mod observable;
 mod options;
 mod outline;
 mod pictures;
@@ -24,8 +25,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::in_dimension;
 use crate::observer::Observer;
 use crate::ranks::Ranks;
-use crate::setup::{Discretisation, Jumps, Setup, solver_name};
-use crate::warnings;
+use crate::setup::{Discretisation, Setup, solver_name};
+use crate::warnings::{self, Foreseen};
 use file_names::CHECKPOINT;
 use folder::{Folder, Start};
 use note::{Note, problem_id};
@@ -60,9 +61,7 @@ fn run_in<const D: usize>(
     let march = match folder.start(options.mode, &note.problem, observer)? {
         Start::Finished(summary) => return Ok(summary.map(|summary| *summary)),
         Start::Afresh => {
-            let march = discrete.solver.march().map_err(explain)?;
-            note.warnings = warnings::on_problem(setup, &discrete)?;
-            march
+            discrete.solver.march().map_err(explain)?
         }
         Start::Resume(checkpoint, stored) => {
             let march = resume(setup, &mut discrete, &checkpoint, ranks)?;
@@ -72,6 +71,10 @@ fn run_in<const D: usize>(
             march
         }
     };
+    let mut foreseen = Foreseen::new(setup, &discrete)?;
+    foreseen.local.retain(|warning| !note.warnings.contains(&warning.to_string()));
+    foreseen.at_once.retain(|warning| !note.warnings.contains(warning));
+    note.warnings.append(&mut foreseen.at_once);
     for warning in &note.warnings {
         observer.warning(warning);
     }
@@ -80,10 +83,10 @@ fn run_in<const D: usize>(
         None => None,
     };
     let started = options.started;
-    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, recorder }.complete(observer)
+    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, foreseen, recorder }.complete(observer)
 }
 
-/// A run that began on cells which the potential's jumps had not cut goes on with those.
+/// A run that began on cells and steps which breaks in the data had not cut goes on with those.
 fn resume<const D: usize>(
     setup: &Setup,
     discrete: &mut Discretisation<D>,
@@ -94,8 +97,8 @@ fn resume<const D: usize>(
         Ok(march) => return Ok(march),
         Err(error) => setup.explain(error),
     };
-    if discrete.jumps == Jumps::Followed
-        && let Ok(uncut) = setup.discretise_across_jumps(ranks)
+    if discrete.breaks.are_followed
+        && let Ok(uncut) = setup.discretise_across_breaks(ranks)
         && let Ok(march) = uncut.solver.resume(checkpoint)
     {
         *discrete = uncut;
@@ -113,6 +116,7 @@ struct Run<'a, const D: usize> {
     march: March<D>,
     meter: Option<ErrorMeter<D>>,
     note: Note,
+    foreseen: Foreseen,
     /// Absent until a slab is solved: a problem that fails at once leaves the folder as it was.
     recorder: Option<Recorder<'a, D>>,
 }
@@ -157,7 +161,7 @@ impl<const D: usize> Run<'_, D> {
         while let Some(slab) = self.march.next() {
             let slab = slab.map_err(|error| self.setup.explain(error))?;
             let done = slab.index() + 1;
-            for warning in self.measure(&slab)? {
+            for warning in [self.foreseen.now_due(&slab), self.measure(&slab)?].concat() {
                 observer.warning(&warning);
                 self.note.warnings.push(warning);
             }

@@ -1,15 +1,16 @@
 //! The columns of `series.csv`.
 
 use trefftz_runtime::io::{Mark, Series};
-use trefftz_runtime::{Field, Probes, Slab};
+use trefftz_runtime::{Probes, Slab};
 
 use super::file_names::SERIES;
 use super::folder::Folder;
 use super::note::Note;
+use super::observable::Observable;
 use super::schedule::due;
 use crate::error::Result;
 use crate::ranks::Ranks;
-use crate::setup::{Discretisation, Setup, Subdomain, field};
+use crate::setup::{Discretisation, Setup, Subdomain};
 
 pub struct SeriesWriter<'a, const D: usize> {
     setup: &'a Setup,
@@ -17,7 +18,9 @@ pub struct SeriesWriter<'a, const D: usize> {
     file: Option<Series>,
     probes: Probes<D>,
     /// The functions of `output.expectation`, in order.
-    expectations: Vec<Field<D>>,
+    expectations: Vec<Observable<D>>,
+    /// The same for `output.probability`. A region has none.
+    conditions: Vec<Option<Observable<D>>>,
     steps: usize,
 }
 
@@ -37,8 +40,14 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
             Some(Series::create(folder.file(SERIES), &columns(setup, D))?)
         };
         let points: Vec<_> = setup.output.probes.iter().map(|probe| std::array::from_fn(|l| probe.x[l])).collect();
-        let expectations = setup.output.expectations.iter().map(|expectation| field(&expectation.of, 1.0)).collect();
-        Ok(Self { setup, file, probes: Probes::new(&discrete.mesh, &points), expectations, steps: discrete.steps() })
+        let observable = |expression| Observable::new(expression, &discrete.mesh);
+        let expectations = setup.output.expectations.iter().map(|expectation| observable(&expectation.of)).collect();
+        let conditions = setup.output.probabilities.iter().map(|probability| match &probability.of {
+            Subdomain::Region(_) => None,
+            Subdomain::Where(condition) => Some(observable(condition)),
+        });
+        let conditions = conditions.collect();
+        Ok(Self { setup, file, probes: Probes::new(&discrete.mesh, &points), expectations, conditions, steps: discrete.steps() })
     }
 
     /// Adds the rows that a slab serves.
@@ -66,10 +75,10 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         let mut row = vec![t, seen.norm, seen.energy, seen.kinetic_energy, seen.potential_energy];
         row.extend([seen.position, seen.momentum, seen.position_variance, seen.momentum_variance].as_flattened());
         row.push(slab.error_indicator());
-        for probability in &output.probabilities {
-            let value = match &probability.of {
-                Subdomain::Region(name) => slab.probability_in(name, t),
-                Subdomain::Where(condition) => slab.probability_where(&field(condition, 1.0), t),
+        for (probability, condition) in output.probabilities.iter().zip(&self.conditions) {
+            let value = match (&probability.of, condition) {
+                (Subdomain::Region(name), _) => slab.probability_in(name, t),
+                (_, condition) => slab.probability_where(&condition.as_ref().expect("it is no region").at(t), t),
             };
             row.push(value.map_err(|error| probability.node.refuse(error))?);
         }
@@ -78,7 +87,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
             complex.push(slab.autocorrelation(t).map_err(|error| self.setup.explain(error))?);
         }
         for (expectation, f) in output.expectations.iter().zip(&self.expectations) {
-            complex.push(slab.expectation(f, t).map_err(|error| expectation.node.refuse(error))?);
+            complex.push(slab.expectation(&f.at(t), t).map_err(|error| expectation.node.refuse(error))?);
         }
         complex.extend(self.probes.values(slab, t)?.into_iter().flatten());
         row.extend(complex.iter().flat_map(|value| [value.re, value.im]));

@@ -66,6 +66,11 @@ impl BoundarySetup {
         Ok(Self { conditions: section.entries()?.iter().map(condition).collect::<Result<_>>()? })
     }
 
+    /// The data, where the word "exact" stands for that solution.
+    pub fn expressions<'a>(&'a self, exact: Option<&'a Expression>) -> impl Iterator<Item = &'a Expression> {
+        self.conditions.iter().filter_map(move |condition| condition.data.as_ref().or(exact))
+    }
+
     pub fn is_zero(&self) -> bool {
         self.conditions
             .iter()

@@ -7,6 +7,7 @@ use trefftz_expression::Expression;
 use trefftz_runtime::{Field, Mesh};
 
 use super::defined_tables::DefinedTables;
+use super::features;
 use super::formulas::{Formulas, evaluate, field};
 use super::table_file::{Role, TableFile};
 use crate::error::Result;
@@ -43,13 +44,14 @@ impl FieldSource {
             Self::Expression(expression) => return Ok(field(expression, factor)),
             Self::File(file) => file,
         };
-        let table = file.over_mesh(&mesh.bounds())?;
+        let table = Arc::new(file.over_mesh(&mesh.bounds())?);
+        let sharp = table.clone();
         let factor = file.factor * factor;
         let values = move |points: &[[f64; D]], _: f64, out: &mut [Complex64]| {
             table.values(points.as_flattened(), out);
             out.iter_mut().for_each(|value| *value *= factor);
         };
-        Ok(Field::batched(values).assume_steady())
+        Ok(Field::batched(values).with_features(move |near| features::of_table(&sharp, near)).assume_steady())
     }
 
     /// As [`Self::field`], with a constant term kept apart from the rest.
@@ -63,11 +65,13 @@ impl FieldSource {
             return Ok(field(&rest, 1.0).plus(constant.re));
         }
         let steady = !rest.depends_on_time();
+        let sharp = rest.clone();
         let field = Field::try_batched(move |points, t, out| -> Result {
             evaluate(&rest, points, t, out)?;
             out.iter_mut().for_each(|value| value.im += constant.im);
             Ok(())
-        });
+        })
+        .with_features(move |near| features::of_expression(&sharp, near));
         Ok(if steady { field.assume_steady() } else { field }.plus(constant.re))
     }
 }

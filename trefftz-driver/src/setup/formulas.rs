@@ -11,6 +11,7 @@ use trefftz_runtime::{Field, Units};
 use super::constants;
 use super::defined_tables::DefinedTables;
 use super::doubts::Doubts;
+use super::features;
 use crate::error::{Error, Result};
 use crate::input::{Content, Node};
 
@@ -244,6 +245,7 @@ pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
         return Field::zero();
     }
     let (values, gradients) = (expression.clone(), expression.clone());
+    let sharp = expression.clone();
     let scale = move |out: &mut [Complex64]| out.iter_mut().for_each(|value| *value *= factor);
     let field = Field::try_batched(move |points, t, out| -> Result {
         evaluate(&values, points, t, out)?;
@@ -253,6 +255,7 @@ pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
     .with_batched_gradient(move |points, t, out| {
         gradients.gradients(points.as_flattened(), t, out.as_flattened_mut());
         scale(out.as_flattened_mut());
-    });
+    })
+    .with_features(move |near| features::of_expression(&sharp, near));
     if expression.depends_on_time() { field } else { field.assume_steady() }
 }

@@ -1,10 +1,12 @@
 //! A problem, checked and ready to become a solver. One module reads each section.
 
 mod boundary;
+mod breaks;
 mod constants;
 mod defined_tables;
 mod doubts;
 mod equation;
+mod features;
 mod field_source;
 mod formulas;
 mod grid;
@@ -22,8 +24,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver};
+use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver, TimeGrid};
 
+pub use breaks::observable;
 pub use constants::SYSTEMS;
 pub use formulas::field;
 pub use grid::subdivide;
@@ -34,6 +37,7 @@ use crate::error::{Error, Result};
 use crate::input::{self, Node, Value};
 use crate::ranks::Ranks;
 use boundary::BoundarySetup;
+use breaks::Breaks;
 use defined_tables::DefinedTables;
 use doubts::Doubts;
 use equation::EquationSetup;
@@ -74,22 +78,11 @@ pub struct Discretisation<const D: usize> {
     pub problem: Problem<D>,
     pub solver: Solver<D>,
     pub exact: Option<Field<D>>,
-    pub jumps: Jumps,
-}
-
-/// What has become of the jumps that conditions give the potential.
-#[derive(Clone, PartialEq)]
-pub enum Jumps {
-    /// There are none, or the mesh is no grid.
-    Ignored,
-    /// The cells are cut along them.
-    Followed,
-    /// With the reason.
-    NotFollowed(String),
+    pub breaks: Breaks,
 }
 
 impl<const D: usize> Discretisation<D> {
-    /// The number of slabs, with those that kicks have cut.
+    /// The number of slabs, with those that kicks and breaks have cut.
     pub fn steps(&self) -> usize {
         self.problem.time().steps()
     }
@@ -164,13 +157,17 @@ impl Setup {
 
     /// Builds the mesh, the problem and a solver that works on `ranks`.
     pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
-        let (mesh, jumps) = self.follow_jumps(self.domain(self.least_bytes_a_cell())?);
-        Ok(Discretisation { jumps, ..self.discretise_on(&mesh, ranks)? })
+        let mut breaks = Breaks::default();
+        let mesh = self.split_cells(self.domain(self.least_bytes_a_cell())?, &mut breaks);
+        let potentials = self.equation.potential.iter().flat_map(|potential| potential.expressions());
+        let data = potentials.chain(self.boundary.expressions(self.equation.exact.as_ref()));
+        let time = breaks.split_steps(&self.time.grid, data);
+        Ok(Discretisation { breaks, ..self.discretise_on(&mesh, &time, ranks)? })
     }
 
-    /// The same on cells that the potential's jumps have not cut, as in the runs that checkpoints of version 1 hold.
-    pub(crate) fn discretise_across_jumps<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
-        self.discretise_on(&self.domain(self.least_bytes_a_cell())?, ranks)
+    /// The same on cells and steps that breaks in the data have not cut, as in the runs that checkpoints of version 1 hold.
+    pub(crate) fn discretise_across_breaks<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
+        self.discretise_on(&self.domain(self.least_bytes_a_cell())?, &self.time.grid, ranks)
     }
 
     fn least_bytes_a_cell(&self) -> f64 {
@@ -184,18 +181,16 @@ impl Setup {
         self.mesh.cut(mesh)
     }
 
-    fn follow_jumps<const D: usize>(&self, mesh: Mesh<D>) -> (Mesh<D>, Jumps) {
-        let potential = self.equation.potential.as_ref().and_then(|potential| potential.expression());
-        match potential.filter(|_| self.mesh.is_boxes()).map(|potential| shapes::split_at_jumps(&mesh, potential)) {
-            None | Some(Ok(None)) => (mesh, Jumps::Ignored),
-            Some(Ok(Some(split))) => (split, Jumps::Followed),
-            Some(Err(reason)) => (mesh, Jumps::NotFollowed(reason)),
+    fn split_cells<const D: usize>(&self, mesh: Mesh<D>, breaks: &mut Breaks) -> Mesh<D> {
+        match self.equation.potential.as_ref().and_then(|potential| potential.source()) {
+            Some(potential) if self.mesh.is_boxes() => breaks.split_cells(mesh, potential),
+            _ => mesh,
         }
     }
 
-    fn discretise_on<const D: usize>(&self, mesh: &Mesh<D>, ranks: &Ranks) -> Result<Discretisation<D>> {
+    fn discretise_on<const D: usize>(&self, mesh: &Mesh<D>, time: &TimeGrid, ranks: &Ranks) -> Result<Discretisation<D>> {
         self.output.check_points(mesh)?;
-        let discrete = self.scaled(mesh, 1.0, ranks)?;
+        let discrete = self.scaled(mesh, time, 1.0, ranks)?;
         if !self.equation.normalize {
             return Ok(discrete);
         }
@@ -206,24 +201,24 @@ impl Setup {
                 .initial_key()
                 .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
         }
-        self.scaled(mesh, norm.recip(), ranks)
+        self.scaled(mesh, time, norm.recip(), ranks)
     }
 
     /// `mesh` with the cells cut that the potential's jumps and sheets cross.
     pub(crate) fn cut_by_potential<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
         let Some(potential) = &self.equation.potential else { return Ok(mesh) };
-        let (mesh, _) = self.follow_jumps(mesh);
+        let mesh = self.split_cells(mesh, &mut Breaks::default());
         Ok(potential.apply_deltas(Problem::new(mesh, self.time.grid.clone(), Field::zero()))?.mesh())
     }
 
     /// The problem with its initial state and exact solution times `factor`.
-    fn scaled<const D: usize>(&self, mesh: &Mesh<D>, factor: f64, ranks: &Ranks) -> Result<Discretisation<D>> {
+    fn scaled<const D: usize>(&self, mesh: &Mesh<D>, time: &TimeGrid, factor: f64, ranks: &Ranks) -> Result<Discretisation<D>> {
         let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
-        let problem = Problem::new(mesh.clone(), self.time.grid.clone(), self.equation.initial.field(mesh, factor)?);
+        let problem = Problem::new(mesh.clone(), time.clone(), self.equation.initial.field(mesh, factor)?);
         let problem = self.equation.apply(problem)?;
         let problem = self.boundary.apply(problem, exact.as_ref())?;
         let solver = ranks.distribute(self.method.solver(&problem));
-        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, jumps: Jumps::Ignored })
+        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, breaks: Breaks::default() })
     }
 
     fn key(&self, section: &str, name: &str) -> Option<&Node> {

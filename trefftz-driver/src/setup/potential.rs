@@ -55,12 +55,17 @@ impl PotentialSetup {
         self.pieces.iter().filter_map(|piece| piece.source.checksum())
     }
 
-    /// The potential, if it is one expression for the whole mesh. Delta terms are left out.
-    pub fn expression(&self) -> Option<&Expression> {
-        match &self.pieces[..] {
-            [Piece { source: FieldSource::Expression(expression), .. }] => Some(expression),
-            _ => None,
-        }
+    /// The potential without its delta terms, if it is one function for the whole mesh.
+    pub fn source(&self) -> Option<&FieldSource> {
+        if let [piece] = &self.pieces[..] { Some(&piece.source) } else { None }
+    }
+
+    /// Those of all regions.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.pieces.iter().filter_map(|piece| match &piece.source {
+            FieldSource::Expression(expression) => Some(expression),
+            FieldSource::File(_) => None,
+        })
     }
 
     pub fn apply<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {

@@ -111,15 +111,10 @@ fn surroundings<const D: usize>(grid: &Mesh<D>) -> [[f64; 2]; D] {
     grid.bounds().map(|[low, high]| [low - 1e-9 * (high - low), high + 1e-9 * (high - low)])
 }
 
-/// The mesh with facets wherever a potential may jump, or why it cannot have them.
-pub fn split_at_jumps<const D: usize>(mesh: &Mesh<D>, potential: &Expression) -> Result<Option<Mesh<D>>, String> {
-    let conditions = potential.jumps(&mesh.bounds())?;
-    if conditions.is_empty() {
-        return Ok(None);
-    }
+/// For conditions that come from one expression.
+pub fn shapes_of<const D: usize>(conditions: &[Condition]) -> Result<Vec<Shape<D>>, String> {
     let mut converter = Converter::default();
-    let shapes = conditions.iter().map(|condition| converter.shape(condition)).collect::<Result<Vec<_>, _>>();
-    shapes.and_then(|shapes| mesh.split_along(&shapes)).map(Some).map_err(|error| error.to_string())
+    conditions.iter().map(|condition| converter.shape(condition).map_err(|error| error.to_string())).collect()
 }
 
 /// Makes one shape of each level set, however often it occurs.

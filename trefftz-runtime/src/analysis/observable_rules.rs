@@ -4,12 +4,21 @@ use std::sync::{Arc, OnceLock};
 
 use crate::error::Result;
 use crate::mesh::{Division, Geometry};
+use crate::point::Point;
 use crate::problem::{DynField, DynNeighbourhood, Treatment, Treatments};
 use crate::quadrature::Rule;
 use crate::space::{Integrand, SlabSpace, adaptive_rule_for};
 
 /// The degree of the rule for an edge that nothing describes, in 1, 2 and 3 dimensions.
 const FINE: [usize; 3] = [188, 120, 50];
+
+/// The root mean square of a field at a point of each cell, or zero if it has no value at one.
+fn typical_size(mesh: &Geometry, field: &DynField, t: f64) -> f64 {
+    let inside = |cell: usize| mesh.anchor(cell) + mesh.cell_rule(cell, 2).points.first().copied().unwrap_or_default();
+    let points: Vec<Point> = (0..mesh.cells.len()).map(inside).collect();
+    let values = field.values("", Point::ZERO, &points, t).unwrap_or_default();
+    (values.iter().map(|value| value.norm_sqr()).sum::<f64>() / points.len() as f64).sqrt()
+}
 
 pub(super) struct ObservableRules<'a> {
     space: &'a SlabSpace,
@@ -26,6 +35,7 @@ impl<'a> ObservableRules<'a> {
         let fresh = || Treatments {
             mesh: Arc::downgrade(&space.mesh),
             degree: space.degrees[0],
+            scale: typical_size(&space.mesh, field, t),
             of_cells: (0..space.mesh.cells.len()).map(|_| OnceLock::new()).collect(),
         };
         let serves = |kept: &Arc<Treatments>| {
@@ -68,7 +78,7 @@ impl<'a> ObservableRules<'a> {
         let sample = |points: &[_]| self.field.values(self.what, mesh.anchor(cell), points, self.t);
         // A field that tells its features needs no search for them.
         let searches = self.field.features.is_none() && self.field.steady;
-        Ok(match adaptive_rule_for(mesh, cell, degree, searches, &sample)? {
+        Ok(match adaptive_rule_for(mesh, cell, degree, searches, self.treatments.scale, &sample)? {
             None => Treatment::Usual,
             Some(adapted) if adapted.has_converged => Treatment::Adapted(adapted.rule),
             Some(_) => Treatment::Fine,

@@ -135,17 +135,24 @@ fn rough(x: f64) -> f64 {
     format!("{x:.1e}").parse().unwrap_or(x)
 }
 
+impl Warning {
+    /// Whether it matters only once ψ reaches some cells: see [`Slab::is_affected_by`].
+    pub fn is_local(&self) -> bool {
+        !self.cells().is_empty()
+    }
+
+    fn cells(&self) -> &[usize] {
+        match self {
+            Self::JumpInCell { cell_indices, .. } | Self::Narrow { cell_indices, .. } => cell_indices,
+            _ => &[],
+        }
+    }
+}
+
 impl<const D: usize> Slab<D> {
-    /// Whether a warning matters by the end of this slab. One about some cells does not while they hold less than
+    /// Whether a warning matters at the end of this slab. A local one does not while its cells hold less than
     /// 10⁻¹⁶ of the probability.
     pub fn is_affected_by(&self, warning: &Warning) -> bool {
-        match warning {
-            Warning::JumpInCell { cell_indices, .. } | Warning::Narrow { cell_indices, .. }
-                if !cell_indices.is_empty() =>
-            {
-                self.0.state.final_mass_on(cell_indices) > 1e-16 * self.0.mass()
-            }
-            _ => true,
-        }
+        !warning.is_local() || self.0.state.final_mass_on(warning.cells()) > 1e-16 * self.0.mass()
     }
 }

@@ -9,7 +9,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::atomic::write_atomically;
-use super::version::RESULT_VERSION;
+use super::version::NPZ_VERSION;
 use crate::analysis::Probes;
 use crate::error::Result;
 use crate::mesh::{Mesh, axis_name};
@@ -56,7 +56,7 @@ fn write(path: &Path, axes: &[Vec<f64>], values: &[Option<Complex64>], t: f64, u
             add(&mut zip, &axis_name(l), &shape[l..=l], axis.iter().copied())?;
         }
         add(&mut zip, "t", &[], [t])?;
-        add(&mut zip, "format_version", &[], [RESULT_VERSION])?;
+        add(&mut zip, "format_version", &[], [NPZ_VERSION])?;
         zip.start_file("units.npy", SimpleFileOptions::default())?;
         let kind = format!("<U{}", units.len()).parse().map_err(io::Error::other)?;
         let mut text =

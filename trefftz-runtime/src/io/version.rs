@@ -1,4 +1,5 @@
-//! The version of the result files.
+//! The versions of the result files, stored in each.
 
-/// The version of the layout of VTU and NPZ files, stored in each.
-pub(super) const RESULT_VERSION: i32 = 1;
+pub(super) const NPZ_VERSION: i32 = 1;
+/// In version 1 the units are a `String` array, which meshio cannot read.
+pub(super) const VTU_VERSION: i32 = 2;

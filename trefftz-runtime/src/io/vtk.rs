@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::atomic::write_atomically;
-use super::version::RESULT_VERSION;
+use super::version::VTU_VERSION;
 use crate::error::{Error, Result};
 use crate::problem::Units;
 use crate::solver::{Slab, State};
@@ -183,7 +183,7 @@ impl Grid {
              <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
              <UnstructuredGrid>\n<FieldData>\n\
              <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">{t:?} {time}</DataArray>\n\
-             <DataArray type=\"Int32\" Name=\"format_version\" NumberOfTuples=\"1\" format=\"ascii\">{RESULT_VERSION}</DataArray>\n\
+             <DataArray type=\"Int32\" Name=\"format_version\" NumberOfTuples=\"1\" format=\"ascii\">{VTU_VERSION}</DataArray>\n\
              <DataArray type=\"UInt8\" Name=\"units\" NumberOfTuples=\"{letters}\" format=\"ascii\">{units}</DataArray>\n\
              </FieldData>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n\
              <PointData Scalars=\"density\">\n{quantities}</PointData>\n\

@@ -9,6 +9,8 @@ pub(crate) struct Treatments {
     pub mesh: Weak<Geometry>,
     /// Of the space.
     pub degree: usize,
+    /// The field's typical size.
+    pub scale: f64,
     pub of_cells: Vec<OnceLock<Treatment>>,
 }
 

@@ -86,15 +86,17 @@ pub(crate) fn adaptive_rule(potential: &Potential, cell: usize, degree: usize, t
 }
 
 /// The same for the function that `sample` gives, or `None` if the usual rule serves.
-/// With `searches`, the cell is first sampled several times as closely.
+/// With `searches`, the cell is first sampled several times as closely. `scale` is the function's size on the whole mesh.
 pub(crate) fn adaptive_rule_for(
     mesh: &Geometry,
     cell: usize,
     degree: usize,
     searches: bool,
+    scale: f64,
     sample: &Sampler<'_>,
 ) -> Result<Option<AdaptiveRule>> {
-    let judge = Judge { mesh, cell, degree, relative: 1e-9, least_size: 0.0, rounding: 0.0, sample: Box::new(sample) };
+    let least_size = 1e-3 * scale * mesh.cells[cell].measure;
+    let judge = Judge { mesh, cell, degree, relative: 1e-8, least_size, rounding: 0.0, sample: Box::new(sample) };
     let halvings = if searches { [3, 1].get(mesh.dim - 1).copied().unwrap_or(0) } else { 0 };
     let usual = judge.integrate(&mesh.cell_rule(cell, degree))?;
     let finer = judge.integrate(&mesh.cell_rule(cell, (degree + 4) << halvings))?;
