@@ -6,11 +6,14 @@ use std::sync::{Arc, OnceLock};
 use num_complex::Complex64;
 
 use crate::condition::Condition;
+use crate::descent::SharpPlace;
 use crate::graph::{Graph, Id, Subexpression};
+use crate::jumps::Edges;
 use crate::operation::Operation;
 use crate::program::Program;
+use crate::survey::Survey;
 use crate::table::TableUse;
-use crate::{derivative, geometry, machine, miss, split};
+use crate::{derivative, geometry, machine, miss, sharp, split, time, time_breaks};
 
 /// A compiled function of space and time. Clones share their code, and any number of threads may evaluate it.
 #[derive(Clone, Debug)]
@@ -24,6 +27,7 @@ struct Compiled {
     table_uses: BTreeSet<TableUse>,
     values: Program,
     gradients: OnceLock<Program>,
+    survey: OnceLock<Survey>,
 }
 
 impl Expression {
@@ -34,7 +38,15 @@ impl Expression {
             _ => None,
         };
         let table_uses = graph.needed(&[root]).into_iter().filter_map(table_use).collect();
-        Self(Arc::new(Compiled { graph, root, dim, table_uses, values, gradients: OnceLock::new() }))
+        Self(Arc::new(Compiled {
+            graph,
+            root,
+            dim,
+            table_uses,
+            values,
+            gradients: OnceLock::new(),
+            survey: OnceLock::new(),
+        }))
     }
 
     #[cfg(test)]
@@ -91,7 +103,40 @@ impl Expression {
     /// All steps of one `floor`, `ceil`, `round` or `mod` are one condition, which holds on every other step. Jumps
     /// that move with `t`, poles, and the branch cuts of complex functions are left out.
     pub fn jumps(&self, within: &[[f64; 2]]) -> Result<Vec<Condition>, String> {
-        geometry::jumps(&self.0.graph, self.0.root, within)
+        geometry::jumps(&self.0.graph, self.0.root, within, Edges::Jumps)
+    }
+
+    /// As [`Self::jumps`], and also the conditions on whose edges it has a kink: `abs`, `min`, `max`, and the rows of
+    /// each axis of a table that has at most `max_rows` kinks within reach. `abs` of a table is left out.
+    pub fn breaks(&self, within: &[[f64; 2]], max_rows: usize) -> Result<Vec<Condition>, String> {
+        geometry::jumps(&self.0.graph, self.0.root, within, Edges::Breaks { max_rows })
+    }
+
+    /// Increasing times strictly inside `times` at which it may jump or kink everywhere at once.
+    ///
+    /// They come from the steps, kinks and table rows whose switching function depends on `t` alone, in any branch.
+    /// They are right to rounding, and a round number is preferred. A switching function that reads a table or is
+    /// not real is only sampled, on 16,384 intervals. Beyond 100,000 times, the error has the form "cause; remedy".
+    pub fn time_breaks(&self, times: [f64; 2], max_rows: usize) -> Result<Vec<f64>, String> {
+        time_breaks::find(&self.0.graph, self.0.root, times, max_rows)
+    }
+
+    /// This with `t` fixed.
+    pub fn at_time(&self, t: f64) -> Expression {
+        let (graph, root) = time::replaced(&self.0.graph, self.0.root, |graph| graph.constant(t));
+        Self::new(Arc::new(graph), root, self.0.dim)
+    }
+
+    /// Up to 4 places in a finite box of space and time where it may vary too fast for samples `spacing` apart.
+    ///
+    /// Index 3 is `t`, and an axis whose range has no width is ignored. The places are candidates, one at most for
+    /// each operation. A smooth expression takes about one pass of interval arithmetic. After about 2,000 passes, the
+    /// best guess is given for the next operation, and the rest are not searched.
+    ///
+    /// Left out are polynomials, polygons, branch cuts, switches on the rim or in `t` alone, and any operation that
+    /// has a singularity within two spacings of the box. A core below 1e-8 spacings counts as a singularity.
+    pub fn sharp_places(&self, within: [[f64; 2]; 4], spacing: [f64; 4]) -> Vec<SharpPlace> {
+        sharp::places(self.0.survey.get_or_init(|| Survey::new(&self.0.graph, self.0.root)), within, spacing)
     }
 
     /// A finite constant and a rest whose sum is this expression.

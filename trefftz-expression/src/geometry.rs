@@ -6,7 +6,7 @@ use crate::condition::Condition;
 use crate::expansion::Expansion;
 use crate::graph::{Graph, Id};
 use crate::jet::{self, Cell};
-use crate::jumps;
+use crate::jumps::{self, Edges};
 use crate::level::Level;
 use crate::logic::{Formula, Junction, Set};
 
@@ -24,11 +24,11 @@ pub fn condition(graph: &Graph, root: Id, within: &[[f64; 2]]) -> Result<Conditi
     Ok(tree(&mut expansion, &mut HashMap::new(), set))
 }
 
-pub fn jumps(graph: &Graph, root: Id, within: &[[f64; 2]]) -> Result<Vec<Condition>, String> {
+pub fn jumps(graph: &Graph, root: Id, within: &[[f64; 2]], edges: Edges) -> Result<Vec<Condition>, String> {
     let cell = checked_cell(within)?;
     let mut expansion = Expansion::new(graph.clone());
     let root = expansion.rewriter.simplify(root);
-    let sets = jumps::find(&mut expansion, root, &cell)?;
+    let sets = jumps::find(&mut expansion, root, &cell, edges)?;
     let mut levels = HashMap::new();
     Ok(sets.into_iter().map(|set| tree(&mut expansion, &mut levels, set)).collect())
 }

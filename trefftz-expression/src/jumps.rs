@@ -1,4 +1,4 @@
-//! Finds the sets on whose edges an expression may jump in space.
+//! Finds the sets on whose edges an expression may jump, or have a kink, in space.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -12,8 +12,18 @@ use crate::operation::{Binary, Operation, RealBinary, Unary};
 /// The most nodes in a guard that is joined with the conditions under it.
 const MAX_GUARD: usize = 32;
 
+/// Which edges are wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Edges {
+    Jumps,
+    /// Kinks too, with the rows of each axis of a table that has at most `max_rows` of them within reach.
+    Breaks {
+        max_rows: usize,
+    },
+}
+
 /// The sets for the simplified node `root`. None is constant, or equal to another or to its complement.
-pub fn find(expansion: &mut Expansion, root: Id, cell: &Cell) -> Result<Vec<Set>, String> {
+pub fn find(expansion: &mut Expansion, root: Id, cell: &Cell, edges: Edges) -> Result<Vec<Set>, String> {
     let mut sets = Vec::new();
     let mut seen = HashSet::from([Set::EMPTY, Set::FULL]);
     let mut size = 0;
@@ -22,11 +32,14 @@ pub fn find(expansion: &mut Expansion, root: Id, cell: &Cell) -> Result<Vec<Set>
     while let Some((id, guard)) = guards.pop_last() {
         let node = expansion.rewriter.graph[id];
         let character = expansion.rewriter.character(id);
-        if !node.in_space || !character.has_branches {
+        if !node.in_space || (edges == Edges::Jumps && !character.has_branches) {
             continue;
         }
         expansion.check_effort()?;
-        let conditions = if node.in_time { Vec::new() } else { own_conditions(expansion, id, cell) };
+        let mut conditions = if node.in_time { Vec::new() } else { own_conditions(expansion, id, cell) };
+        if let Edges::Breaks { max_rows } = edges {
+            conditions.extend(kink_conditions(expansion, id, cell, max_rows));
+        }
         for condition in conditions {
             let own = expansion.truth(condition, cell)?;
             let set = expansion.logic.join(Junction::All, &[guard, own]);
@@ -90,4 +103,27 @@ fn own_conditions(expansion: &mut Expansion, id: Id, cell: &Cell) -> Vec<Id> {
     // The parity of a whole number changes at each of its steps.
     let two = rewriter.graph.constant(2.0);
     vec![rewriter.graph.real_binary(RealBinary::Mod, whole, two)]
+}
+
+/// Conditions free of t that change wherever the operation of `id` itself makes a kink, or passes a table's row.
+fn kink_conditions(expansion: &mut Expansion, id: Id, cell: &Cell, max_rows: usize) -> Vec<Id> {
+    let rewriter = &mut expansion.rewriter;
+    let mut sides = Vec::new();
+    match (rewriter.operation(id), rewriter.graph.tables.clone()) {
+        (Some(Operation::Lookup(lookup, arguments)), Some(tables)) => {
+            for (axis, argument) in arguments.into_iter().enumerate() {
+                if rewriter.graph[argument].in_space && !rewriter.graph[argument].in_time {
+                    let rows = lookup.kinks_within(&*tables, axis, rewriter.range(argument, cell), max_rows);
+                    sides.extend(rows.into_iter().map(|row| [argument, rewriter.graph.constant(row)]));
+                }
+            }
+        }
+        _ if rewriter.graph[id].in_time || rewriter.character(id).is_boolean => {}
+        (Some(Operation::Unary(Unary::Abs, a)), _) if !rewriter.character(a).is_complex => {
+            sides.push([a, rewriter.graph.constant(0.0)]);
+        }
+        (Some(Operation::Binary(Binary::Real(RealBinary::Min | RealBinary::Max), a, b)), _) => sides.push([a, b]),
+        _ => {}
+    }
+    sides.into_iter().map(|[a, b]| rewriter.graph.real_binary(RealBinary::Less, a, b)).collect()
 }

@@ -10,6 +10,9 @@
 //!
 //! For meshing, the `expansion` of a condition is a formula (`logic`) over smooth nodes. Each becomes a `level`, whose
 //! `tape` gives values at points and bounds over boxes (`jet`, `interval`).
+//!
+//! For quadrature, each `switch` that depends on t alone gives `time_breaks`. A `survey` bounds all nodes over a box
+//! of space and time (`variation`, `rectangle`), and a `descent` locates each `feature` that may be `sharp` there.
 
 mod builtin;
 mod character;
@@ -18,9 +21,11 @@ mod compiled;
 mod complex;
 mod condition;
 mod derivative;
+mod descent;
 mod enclosure;
 mod expansion;
 mod fault;
+mod feature;
 mod geometry;
 mod graph;
 mod interval;
@@ -43,18 +48,26 @@ mod polynomial;
 mod potential;
 mod program;
 mod real;
+mod rectangle;
 mod rewrite;
 mod scope;
+mod sharp;
 mod split;
 mod suggest;
 mod sum;
+mod survey;
+mod switch;
 mod table;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod time;
+mod time_breaks;
+mod variation;
 
 pub use compiled::Expression;
 pub use condition::Condition;
+pub use descent::SharpPlace;
 pub use fault::Fault;
 pub use level::{Level, LevelBounds};
 pub use linear::Variable;

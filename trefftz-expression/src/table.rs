@@ -4,6 +4,8 @@ use std::fmt::Debug;
 
 use num_complex::Complex64;
 
+use crate::interval::Interval;
+
 /// One way in which an expression reads a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TableUse {
@@ -23,6 +25,17 @@ pub trait Tables: Debug + Send + Sync {
 
     /// Why there is no value at `point`, in the form "cause; remedy".
     fn explain(&self, table: TableUse, point: [f64; 3]) -> String;
+
+    /// The rows along `axis` at which the interpolant jumps or kinks, in increasing order.
+    fn kinks(&self, _table: TableUse, _axis: usize) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The node in a box of arguments that stands out most from the chord through the values half a `spacing` to
+    /// either side, and along which axis. A spacing is zero for an argument that does not vary.
+    fn sharpest(&self, _table: TableUse, _within: [[f64; 2]; 3], _spacing: [f64; 3]) -> Option<([f64; 3], usize)> {
+        None
+    }
 }
 
 /// The operation that reads a table.
@@ -34,6 +47,13 @@ pub struct Lookup {
 }
 
 impl Lookup {
+    /// The kinks along `axis` strictly inside `reach`, or none if there are more than `max_rows`.
+    pub fn kinks_within(self, tables: &dyn Tables, axis: usize, reach: Interval, max_rows: usize) -> Vec<f64> {
+        let mut rows = tables.kinks(self.table, axis);
+        rows.retain(|&row| reach.low < row && row < reach.high);
+        if rows.len() <= max_rows { rows } else { Vec::new() }
+    }
+
     /// The result at `point`. It is NaN if a coordinate is.
     pub fn at(self, tables: Option<&dyn Tables>, point: [f64; 3]) -> Complex64 {
         match (tables, self.slope) {

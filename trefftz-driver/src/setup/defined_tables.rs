@@ -77,6 +77,14 @@ impl Tables for DefinedTables {
         self.get(usage).map_or(f64::NAN.into(), |(table, factor)| factor * table.slope(axis, &point))
     }
 
+    fn kinks(&self, usage: TableUse, axis: usize) -> Vec<f64> {
+        self.get(usage).map(|(table, _)| table.kinks(axis)).unwrap_or_default()
+    }
+
+    fn sharpest(&self, usage: TableUse, within: [[f64; 2]; 3], spacing: [f64; 3]) -> Option<([f64; 3], usize)> {
+        self.get(usage)?.0.sharpest(within, spacing)
+    }
+
     fn explain(&self, usage: TableUse, point: [f64; 3]) -> String {
         let name = &self.0[usage.table].name;
         let spans = self.get(usage).map(|(table, _)| table.spans()).unwrap_or_default();

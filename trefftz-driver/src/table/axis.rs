@@ -92,6 +92,11 @@ impl Axis {
         Ok(Self { nodes, offsets, span, extent })
     }
 
+    /// Ascending. Those of a periodic axis go beyond its span.
+    pub fn nodes(&self) -> &[f64] {
+        &self.nodes
+    }
+
     pub fn span(&self) -> [f64; 2] {
         self.span
     }

@@ -39,6 +39,18 @@ impl Grid {
         self.axes.len()
     }
 
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    pub fn interpolation(&self) -> Interpolation {
+        self.interpolation
+    }
+
+    pub fn has_outside(&self) -> bool {
+        self.outside.is_some()
+    }
+
     pub fn value(&self, point: &[f64]) -> Complex64 {
         let mut stencils = [Stencil::default(); 3];
         for ((stencil, axis), &x) in stencils.iter_mut().zip(&self.axes).zip(point) {

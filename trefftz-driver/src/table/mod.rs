@@ -4,6 +4,7 @@ mod axis;
 mod cells;
 mod columns;
 mod csv;
+mod features;
 mod grid;
 mod holes;
 mod npy;
@@ -50,6 +51,17 @@ impl Table {
     /// The derivative of [`Self::value`] along `axis`. Jumps contribute nothing.
     pub fn slope(&self, axis: usize, point: &[f64]) -> Complex64 {
         self.0.slope(axis, point)
+    }
+
+    /// The increasing coordinates along `axis` at which the interpolant jumps or kinks.
+    pub fn kinks(&self, axis: usize) -> Vec<f64> {
+        features::kinks(&self.0, axis)
+    }
+
+    /// The node in a box that stands out most from the chord through the values half a `spacing` to either side,
+    /// and along which axis.
+    pub fn sharpest(&self, within: [[f64; 2]; 3], spacing: [f64; 3]) -> Option<([f64; 3], usize)> {
+        features::sharpest(&self.0, within, spacing)
     }
 
     /// What the nodes of each axis span.

@@ -1,6 +1,7 @@
 //! Tests of the language through its public interface.
 
 mod bounds;
+mod breaks;
 mod conditions;
 mod faults;
 mod functions;
@@ -9,6 +10,7 @@ mod polygons;
 mod potentials;
 mod random;
 mod semantics;
+mod sharp;
 mod tables;
 
 use num_complex::Complex64 as C;
