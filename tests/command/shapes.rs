@@ -144,7 +144,7 @@ fn a_thin_curved_layer_keeps_the_accuracy() {
         let reply = bench.run_with(&[&format!("equation.potential=if(0 < hypot(x, y) - 0.9 < {width}, 1e-12, 0)")]);
         assert!(reply.number("l2_error") < 1e-5 && reply.err.is_empty(), "{width}: {}", reply.err);
     }
-    let thinner = "equation.potential=if(0 < hypot(x, y) - 0.9 < 3e-7, 1, 0)";
+    let thinner = "equation.potential=if(0 < y - sin(9*x) < 3e-7, 1, 0)";
     bench.call(&["check", "problem.toml", "--set", thinner]).ends(0, &["cannot be cut", "thick"]);
 }
 

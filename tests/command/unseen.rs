@@ -34,7 +34,7 @@ fn last(bench: &Bench, settings: &[&str], column: &str) -> f64 {
 #[track_caller]
 fn advised(reply: &Reply, words: &str) -> f64 {
     let (_, rest) = reply.err.split_once(words).unwrap_or_else(|| panic!("{words:?} is not in: {}", reply.err));
-    rest.split_whitespace().next().unwrap().parse().unwrap()
+    rest.split_whitespace().next().unwrap().trim_end_matches(',').parse().unwrap()
 }
 
 fn checked(bench: &Bench, setting: &str) -> Reply {
@@ -97,13 +97,15 @@ fn thin_barriers() {
     }
 
     let smooth = "equation.potential=2*exp(-((x - 0.3)/0.002)^2)/(0.002*sqrt(pi))";
-    checked(&bench, smooth).ends(0, &["the potential", "at x = 0.3"]);
+    assert_near(advised(&checked(&bench, smooth), "at x = "), 0.3, 0.002);
     let width = advised(&bench.run_with(&[smooth]), "cells no wider than ");
-    let levels = (0..(1.0 / width).log2().ceil() as i32).map(|level| format!("abs(x - 0.3) < 0.012 + {}", 0.5f64.powi(level)));
+    let levels =
+        (0..(1.0 / width).log2().ceil() as i32).map(|level| format!("abs(x - 0.3) < 0.012 + {}", 0.5f64.powi(level)));
     let refinement = format!("mesh.refine_where={:?}", levels.collect::<Vec<_>>());
     assert_near(transmitted(&[smooth, &refinement]), wanted, 2e-3);
 
-    let rows: String = (0..=8000).map(|k| format!("{} {}\n", f64::from(k) / 100.0 - 40.0, if k == 4025 { 200 } else { 0 })).collect();
+    let rows: String =
+        (0..=8000).map(|k| format!("{} {}\n", f64::from(k) / 100.0 - 40.0, if k == 4025 { 200 } else { 0 })).collect();
     bench.write("rows.dat", rows);
     checked(&bench, r#"equation.potential={ file = "rows.dat" }"#).ends(0, &["the potential", "at x = 0.2"]);
     checked(&bench, "equation.potential=if(abs(x - t) < 1e-4, 1e4, 0)").ends(0, &["the potential", "x = "]);
@@ -178,7 +180,8 @@ fn parts_and_rough_observables_on_any_cells() {
 
 #[test]
 fn a_mistuned_absorber_is_reported() {
-    let bench = Bench::new(BARRIER.replace("-40, 40", "-30, 10").replace("end = 12, steps = 80", "end = 22, steps = 150"));
+    let bench =
+        Bench::new(BARRIER.replace("-40, 40", "-30, 10").replace("end = 12, steps = 80", "end = 22, steps = 150"));
     for tuning in [0.2, 60.0] {
         let reply = bench.run_with(&[&format!("absorber={{ width = 3, wavenumber = {tuning}, along = \"xmax\" }}")]);
         let share: f64 = reply.err.split_once("return about ").unwrap().1.split_once('%').unwrap().0.parse().unwrap();
@@ -195,7 +198,11 @@ fn shares_in_warnings_make_sense() {
     let reply = bench.run_with(&["equation.initial=exp(-x^2/2 + 300*i*x)"]);
     reply.ends(0, &["misses ", "has reached "]);
     let shares = reply.err.split_whitespace().filter_map(|word| word.strip_suffix('%'));
-    assert!(shares.map(|share| share.parse::<f64>().unwrap()).all(|share| (1.0..100.0).contains(&share)), "{}", reply.err);
+    assert!(
+        shares.map(|share| share.parse::<f64>().unwrap()).all(|share| (1.0..100.0).contains(&share)),
+        "{}",
+        reply.err
+    );
 }
 
 #[test]

@@ -22,9 +22,15 @@ fn narrow_and_brief_features_are_found() {
         let place = 0.1 + 1.8 * rng.f64();
         let barrier = Field::steady(move |[x]: [f64; 1]| x * x + 50.0 * bump(x - place, 0.003));
         let found = warnings(ground_state().potential(barrier));
-        assert!(found.iter().any(|w| matches!(w, Warning::Narrow { x, .. } if (x[0] - place).abs() < 0.02)), "{place}: {found:?}");
+        assert!(
+            found.iter().any(|w| matches!(w, Warning::Narrow { x, .. } if (x[0] - place).abs() < 0.02)),
+            "{place}: {found:?}"
+        );
         let found = warnings(ground_state().potential(move |[x]: [f64; 1], t: f64| x * bump(t - place, 5e-4) * 100.0));
-        assert!(found.iter().any(|w| matches!(w, Warning::Brief { t, .. } if (t - place).abs() < 0.003)), "{place}: {found:?}");
+        assert!(
+            found.iter().any(|w| matches!(w, Warning::Brief { t, .. } if (t - place).abs() < 0.003)),
+            "{place}: {found:?}"
+        );
     }
     assert_eq!(warnings(ground_state().potential(|[x]: [f64; 1], t: f64| x * x + x * (9.0 * t).sin())), []);
 }
@@ -41,6 +47,7 @@ fn parts_that_end_inside_a_cell() {
 
 #[test]
 fn steps_are_cut_only_where_no_point_is() {
-    let grid = TimeGrid::even(0.0, 1.0, 10).unwrap().with_points(&[0.35, 0.1 + 0.2, -1.0, 1.0, 0.35, f64::NAN]).unwrap();
+    let grid =
+        TimeGrid::even(0.0, 1.0, 10).unwrap().with_points(&[0.35, 0.1 + 0.2, -1.0, 1.0, 0.35, f64::NAN]).unwrap();
     assert_eq!((grid.steps(), grid.point(3), grid.point(4)), (11, 0.3, 0.35));
 }

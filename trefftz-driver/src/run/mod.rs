@@ -60,9 +60,7 @@ fn run_in<const D: usize>(
     let mut note = Note { problem: setup.identity(), ..Note::default() };
     let march = match folder.start(options.mode, &note.problem, observer)? {
         Start::Finished(summary) => return Ok(summary.map(|summary| *summary)),
-        Start::Afresh => {
-            discrete.solver.march().map_err(explain)?
-        }
+        Start::Afresh => discrete.solver.march().map_err(explain)?,
         Start::Resume(checkpoint, stored) => {
             let march = resume(setup, &mut discrete, &checkpoint, ranks)?;
             meter =
@@ -83,7 +81,8 @@ fn run_in<const D: usize>(
         None => None,
     };
     let started = options.started;
-    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, foreseen, recorder }.complete(observer)
+    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, foreseen, recorder }
+        .complete(observer)
 }
 
 /// A run that began on cells and steps which breaks in the data had not cut goes on with those.

@@ -47,7 +47,14 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
             Subdomain::Where(condition) => Some(observable(condition)),
         });
         let conditions = conditions.collect();
-        Ok(Self { setup, file, probes: Probes::new(&discrete.mesh, &points), expectations, conditions, steps: discrete.steps() })
+        Ok(Self {
+            setup,
+            file,
+            probes: Probes::new(&discrete.mesh, &points),
+            expectations,
+            conditions,
+            steps: discrete.steps(),
+        })
     }
 
     /// Adds the rows that a slab serves.

@@ -11,9 +11,13 @@ fn padded<T: Copy, const D: usize>(in_space: [T; D], in_time: T, absent: T) -> [
 }
 
 pub fn of_expression<const D: usize>(expression: &Expression, near: &Neighbourhood<D>) -> Vec<Feature<D>> {
-    let places = expression.sharp_places(padded(near.bounds, near.times, [0.0; 2]), padded(near.spacing, near.interval, 0.0));
+    let places =
+        expression.sharp_places(padded(near.bounds, near.times, [0.0; 2]), padded(near.spacing, near.interval, 0.0));
     let in_space = |all: [f64; 4]| std::array::from_fn(|l| all[l]);
-    places.iter().map(|place| Feature::new(in_space(place.at), place.at[3], in_space(place.widths), place.widths[3])).collect()
+    places
+        .iter()
+        .map(|place| Feature::new(in_space(place.at), place.at[3], in_space(place.widths), place.widths[3]))
+        .collect()
 }
 
 pub fn of_table<const D: usize>(table: &Table, near: &Neighbourhood<D>) -> Vec<Feature<D>> {

@@ -188,7 +188,12 @@ impl Setup {
         }
     }
 
-    fn discretise_on<const D: usize>(&self, mesh: &Mesh<D>, time: &TimeGrid, ranks: &Ranks) -> Result<Discretisation<D>> {
+    fn discretise_on<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        time: &TimeGrid,
+        ranks: &Ranks,
+    ) -> Result<Discretisation<D>> {
         self.output.check_points(mesh)?;
         let discrete = self.scaled(mesh, time, 1.0, ranks)?;
         if !self.equation.normalize {
@@ -212,7 +217,13 @@ impl Setup {
     }
 
     /// The problem with its initial state and exact solution times `factor`.
-    fn scaled<const D: usize>(&self, mesh: &Mesh<D>, time: &TimeGrid, factor: f64, ranks: &Ranks) -> Result<Discretisation<D>> {
+    fn scaled<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        time: &TimeGrid,
+        factor: f64,
+        ranks: &Ranks,
+    ) -> Result<Discretisation<D>> {
         let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
         let problem = Problem::new(mesh.clone(), time.clone(), self.equation.initial.field(mesh, factor)?);
         let problem = self.equation.apply(problem)?;

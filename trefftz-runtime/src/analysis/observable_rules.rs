@@ -93,7 +93,8 @@ impl<'a> ObservableRules<'a> {
         let mut planes = Vec::new();
         for feature in find(&DynNeighbourhood { bounds, times: [self.t; 2], spacing, interval: 0.0 }) {
             for axis in (0..mesh.dim).filter(|&l| feature.widths[l] > 0.0 && feature.widths[l] < spacing[l]) {
-                let distances = (0..20).map(|k| 2.0 * feature.widths[axis] * 4f64.powi(k));
+                let distances = [1.0, 2.0, 4.0].into_iter().chain((0..20).map(|k| 8.0 * 4f64.powi(k)));
+                let distances = distances.map(|multiple| multiple * feature.widths[axis]);
                 let positions = distances.flat_map(|distance| [feature.x[axis] - distance, feature.x[axis] + distance]);
                 planes.extend(positions.filter(|&x| bounds[0][axis] < x && x < bounds[1][axis]).map(|x| (axis, x)));
             }

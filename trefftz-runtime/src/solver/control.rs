@@ -127,7 +127,7 @@ impl Examined {
             plan.problem.mesh.facets[facet].outer.is_none()
                 && !plan.problem.conditions.get(plan.settings.conditions[facet]).is_homogeneous()
         };
-        let walls = find_walls(builder, &survey, masses, has_data)?;
+        let walls = find_walls(builder, &survey, index, masses, has_data)?;
         survey.check_infinities(builder, &walls, &times)?;
         Ok(Self { index, times, varies: builder.partition.team.any(survey.varies()), survey, walls: walls.into() })
     }

@@ -80,7 +80,8 @@ impl State {
     pub fn final_mass_on(&self, cells: &[usize]) -> f64 {
         let partition = &self.form.space.partition;
         let count = self.form.space.mesh.cells.len();
-        let owned = cells.iter().map(|&cell| cell as u32).filter(|&cell| (cell as usize) < count && partition.owns(cell));
+        let owned =
+            cells.iter().map(|&cell| cell as u32).filter(|&cell| (cell as usize) < count && partition.owns(cell));
         partition.team.sum(owned.map(|cell| self.masses_on(&[cell])[0]).sum())
     }
 

@@ -21,11 +21,12 @@ const OPAQUE: f64 = 8.0;
 /// A plateau that holds more than this part of the probability is no wall, if the steps can follow its phase.
 const OCCUPIED: f64 = 1e-3;
 
-/// The cells of the whole mesh that are walls, in increasing order. `masses` gives ∫ |ψ|² on every cell,
+/// The cells of the whole mesh that are walls on a slab, in increasing order. `masses` gives ∫ |ψ|² on every cell,
 /// and `has_data` says whether boundary data can feed a facet.
 pub(crate) fn find_walls(
     builder: &SpaceBuilder,
     survey: &Survey,
+    slab: usize,
     masses: impl FnOnce() -> Result<Vec<f64>>,
     has_data: impl Fn(usize) -> bool,
 ) -> Result<Vec<u32>> {
@@ -49,7 +50,9 @@ pub(crate) fn find_walls(
     let heights = Heights { mesh, ranges, polynomials, steep, fastest };
 
     let mut plateaus = heights.plateaus();
-    let can_follow = |plateau: &[u32]| plateau.iter().any(|&cell| heights.level(cell as usize) <= fastest);
+    // A short step follows a strong pulse, which is over before any tail could form.
+    let followed = if builder.potential.is_steady() { fastest } else { fastest.max(fastest * step / builder.step(slab)) };
+    let can_follow = |plateau: &[u32]| plateau.iter().any(|&cell| heights.level(cell as usize) <= followed);
     if plateaus.iter().any(|plateau| can_follow(plateau)) {
         let masses = masses()?;
         let limit = OCCUPIED * masses.iter().sum::<f64>();

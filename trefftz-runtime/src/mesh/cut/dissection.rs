@@ -16,7 +16,7 @@ const UNIT_CUBE: [[f64; 3]; 2] = [[0.0; 3], [1.0; 3]];
 
 pub(crate) enum Dissection {
     /// In the mesh's coordinates.
-    OfBox { prisms: Vec<Prism>, anchor: Point, width: f64 },
+    OfBox { prisms: Vec<Prism>, anchor: Point },
     /// In the unit cube of each part.
     OfParts(Vec<(Arc<Part>, Vec<Prism>)>),
 }
@@ -46,8 +46,7 @@ impl Geometry {
         }
         if record.is_box() {
             let prisms = decompose(&near, block, dim, planes).map_err(|_| TooIntricate)?;
-            let width = self.least_width(cell);
-            return Ok((prisms.len() > 1).then_some(Dissection::OfBox { prisms, anchor: block[0], width }));
+            return Ok((prisms.len() > 1).then_some(Dissection::OfBox { prisms, anchor: block[0] }));
         }
         let mut levels = near.levels(block);
         levels.extend(planes.iter().map(|&(axis, position)| Arc::new(Flat { axis, position }) as Arc<dyn Level>));
@@ -85,8 +84,8 @@ impl Dissection {
     pub fn rule(&self, degree: usize) -> Rule {
         let mut rule = Rule::default();
         match self {
-            Self::OfBox { prisms, anchor, width } => {
-                let sampling = Sampling { degree, cell_width: *width, margin: 0.0 };
+            Self::OfBox { prisms, anchor } => {
+                let sampling = Sampling { degree, cell_width: 0.0, margin: 0.0 };
                 prisms.iter().for_each(|prism| prism.add_rule(&mut rule, *anchor, UNIT_CUBE, sampling));
             }
             Self::OfParts(parts) => {
