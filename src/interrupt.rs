@@ -3,6 +3,7 @@
 use std::sync::{Once, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::signals;
 use crate::streams::tell;
 
 static FIRST_SIGNAL: OnceLock<Instant> = OnceLock::new();
@@ -14,7 +15,7 @@ const SAME_REQUEST: Duration = Duration::from_millis(200);
 pub fn catch() {
     static ONCE: Once = Once::new();
     // Without a handler the signal ends the run at once, which the last checkpoint also survives.
-    ONCE.call_once(|| drop(ctrlc::set_handler(on_signal)));
+    ONCE.call_once(|| drop(signals::on_request_to_stop(on_signal)));
 }
 
 fn on_signal() {

@@ -3,13 +3,18 @@
 mod commands;
 mod failure;
 mod interrupt;
+mod signals;
 mod streams;
 mod terminal;
+mod threads;
 mod world;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use trefftz_driver::Ranks;
+
+use failure::{Failure, Outcome};
 
 /// Solves the time-dependent Schrödinger equation with a space-time Trefftz DG method.
 #[derive(Parser)]
@@ -31,21 +36,32 @@ enum Command {
     Basis(commands::basis::Arguments),
 }
 
-fn main() -> ExitCode {
-    world::around(|ranks| match Command::try_parse() {
-        Ok(Command::Run(arguments)) => arguments.execute(ranks),
-        Ok(Command::Check(arguments)) => arguments.execute(ranks),
-        Ok(Command::Converge(arguments)) => arguments.execute(ranks),
-        Ok(Command::Matrix(arguments)) => arguments.execute(ranks),
-        // One rank is enough for the rest.
-        _ if !ranks.is_first() => Ok(()),
-        Ok(Command::New(arguments)) => arguments.execute(),
-        Ok(Command::Mesh(arguments)) => arguments.execute(),
-        Ok(Command::Basis(arguments)) => arguments.execute(),
-        Err(usage) if ranks.size() == 1 => usage.exit(),
-        Err(usage) if usage.use_stderr() => {
-            Err(failure::Failure::Usage(usage.to_string().trim_start_matches("error: ").into()))
+impl Command {
+    fn execute(self, ranks: &Ranks) -> Outcome {
+        if !matches!(self, Self::New(_) | Self::Basis(_)) {
+            threads::start()?;
         }
+        match self {
+            Self::Run(arguments) => arguments.execute(ranks),
+            Self::Check(arguments) => arguments.execute(ranks),
+            Self::Converge(arguments) => arguments.execute(ranks),
+            Self::Matrix(arguments) => arguments.execute(ranks),
+            // One rank is enough for the rest.
+            _ if !ranks.is_first() => Ok(()),
+            Self::New(arguments) => arguments.execute(),
+            Self::Mesh(arguments) => arguments.execute(),
+            Self::Basis(arguments) => arguments.execute(),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    signals::survive_file_size_limit();
+    world::around(|ranks| match Command::try_parse() {
+        Ok(command) => command.execute(ranks),
+        Err(_) if !ranks.is_first() => Ok(()),
+        Err(usage) if ranks.size() == 1 => usage.exit(),
+        Err(usage) if usage.use_stderr() => Err(Failure::Usage(usage.to_string().trim_start_matches("error: ").into())),
         Err(help) => streams::print(&help.to_string()),
     })
 }

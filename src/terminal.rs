@@ -1,8 +1,9 @@
 //! Shows the driver's progress, warnings and notes on standard error.
 
+use std::fmt::Write;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use trefftz_driver::Observer;
 
 use crate::streams::tell;
@@ -58,9 +59,12 @@ impl Observer for Terminal {
 
 /// A bar on standard error, hidden unless that is a terminal.
 fn progress_bar(done: usize, steps: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} spent, {eta} left");
+    let style = ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} spent{left}");
+    let left = move |state: &ProgressState, out: &mut dyn Write| {
+        let _ = out.write_str(&time_left(state.pos() - done as u64, state.eta()));
+    };
     let bar = ProgressBar::with_draw_target(Some(steps as u64), world::progress_target())
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).with_key("left", left))
         .with_position(done as u64)
         .with_finish(ProgressFinish::AndClear);
     bar.reset_eta();
@@ -68,4 +72,20 @@ fn progress_bar(done: usize, steps: usize) -> ProgressBar {
         bar.enable_steady_tick(Duration::from_millis(250));
     }
     bar
+}
+
+/// Nothing is known of it until this process has solved a step.
+fn time_left(steps_timed: u64, estimate: Duration) -> String {
+    if steps_timed == 0 || estimate.is_zero() { String::new() } else { format!(", {:#} left", HumanDuration(estimate)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_time_is_promised_during_the_first_step() {
+        assert_eq!(time_left(0, Duration::ZERO), "");
+        assert_eq!(time_left(1, Duration::from_secs(40)), ", 40s left");
+    }
 }

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 use trefftz_driver::{Ranks, Sizes, check};
+use trefftz_runtime::internal::needed;
 
 use super::problem_file::ProblemFile;
 use crate::failure::Outcome;
@@ -26,9 +27,9 @@ impl Arguments {
         let Sizes { dimension, cells, steps, p, unknowns, dofs, solver, .. } = sizes;
         print(&format!(
             "{} is valid\ndimension  {dimension}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
-             unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {:.0} MB{}",
+             unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {}{}",
             self.file.path.display(),
-            sizes.memory_bytes as f64 / 1e6,
+            needed(sizes.memory_bytes as f64),
             if sizes.ranks > 1 { format!(" on each of {} ranks", sizes.ranks) } else { String::new() }
         ))
     }

@@ -33,7 +33,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self, ranks: &Ranks) -> Outcome {
         if !self.overwrite
-            && let Some(path) = self.matrix.iter().chain(&self.load).find(|path| path.exists())
+            && let Some(path) = self.matrix.iter().chain(&self.load).find(|path| path.is_file())
         {
             return Err(Failure::Usage(format!(
                 "{} exists already; choose another name, or add --overwrite",

@@ -19,7 +19,7 @@ pub struct Arguments {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
-    /// Continue from the folder's checkpoint
+    /// Continue the folder's run, also to a later end or with other output
     #[arg(long)]
     resume: bool,
     /// Replace the results of another or an unfinished run in the folder

@@ -1,5 +1,6 @@
 //! A build with MPI. Without a launcher it does not start MPI, and runs alone.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 use std::thread::sleep;
@@ -16,6 +17,9 @@ use crate::failure::{Failure, Outcome, exit_code};
 /// This process's rank, once MPI is running.
 static RANK: OnceLock<usize> = OnceLock::new();
 
+/// The ranks that run on the same cores as this one, itself included.
+static SHARERS: OnceLock<usize> = OnceLock::new();
+
 /// How long a rank that has failed waits for the others to end too, before it ends them.
 const GRACE_PERIOD: Duration = Duration::from_secs(2);
 
@@ -28,7 +32,7 @@ pub fn around(command: impl FnOnce(&Ranks) -> Outcome) -> ExitCode {
     };
     let endings = universe.world().duplicate();
     RANK.get_or_init(|| endings.rank() as usize);
-    start_threads(endings.split_shared(0).size() as usize);
+    SHARERS.get_or_init(|| count_sharers(&endings.split_shared(0)));
     // Unwinding would wait for the other ranks, which are waiting for this one.
     let describe = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -44,12 +48,20 @@ pub fn around(command: impl FnOnce(&Ranks) -> Outcome) -> ExitCode {
     end(&endings, failure).into()
 }
 
-/// The ranks on a machine share its cores. The main thread is one of the workers, as only it may call MPI.
-fn start_threads(ranks_on_machine: usize) {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if std::env::var_os("RAYON_NUM_THREADS").is_some() { 0 } else { (cores / ranks_on_machine).max(1) };
-    // It fails only if the pool exists already, and that one works too.
-    let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+/// Ranks that the launcher has bound to other cores take none of this one's. Only Linux tells the binding.
+fn count_sharers(machine: &SimpleCommunicator) -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mut hasher = DefaultHasher::new();
+    status.lines().find(|line| line.starts_with("Cpus_allowed:")).hash(&mut hasher);
+    let own = hasher.finish();
+    let mut bindings = vec![0; machine.size() as usize];
+    machine.all_gather_into(&own, &mut bindings[..]);
+    bindings.into_iter().filter(|&binding| binding == own).count()
+}
+
+/// How many ranks share this one's cores, if MPI is running.
+pub fn ranks_on_these_cores() -> Option<usize> {
+    SHARERS.get().copied()
 }
 
 /// Waits for all ranks to end. The lowest that has failed reports, and all return its status.

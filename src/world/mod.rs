@@ -6,6 +6,6 @@ mod alone;
 mod launched;
 
 #[cfg(not(feature = "mpi"))]
-pub use alone::{around, is_first, progress_target};
+pub use alone::{around, is_first, progress_target, ranks_on_these_cores};
 #[cfg(feature = "mpi")]
-pub use launched::{around, is_first, progress_target};
+pub use launched::{around, is_first, progress_target, ranks_on_these_cores};

@@ -1,10 +1,16 @@
 //! The `trefftz` command, run as a user would. One binary keeps the link time down.
 
 mod encodings;
+#[cfg(unix)]
+mod extend;
 mod geometry;
 mod keys;
+#[cfg(unix)]
+mod limits;
 mod matrix;
 mod output;
+#[cfg(unix)]
+mod overwrite;
 mod physics;
 mod potentials;
 mod refusals;

@@ -3,11 +3,12 @@
 use crate::support::*;
 
 #[test]
-fn without_an_output_section_only_the_summary_is_written() {
+fn without_an_output_section_only_the_summary_and_the_final_state_are_kept() {
     let bench = Bench::new(PACKET);
     let reply = bench.run(&[]);
     assert!(reply.number("l2_error") < 1e-7);
-    assert_eq!(bench.files("out"), [("summary.json".to_string(), reply.out.into_bytes())].into());
+    assert!(bench.files("out").keys().eq(["final-state.bin", "summary.json", "trefftz-files.txt"]));
+    assert_eq!(bench.files("out")["summary.json"], reply.out.into_bytes());
 }
 
 #[test]
@@ -47,7 +48,8 @@ fn other_results_are_neither_replaced_nor_mixed_in() {
     bench.run_with(&["equation.exact=1/(x - x)"]).ends(2, &["finite"]);
     assert_eq!(bench.files("out"), before);
     bench.run_with(&["output.frames=2"]).ends(0, &[]);
-    assert!(bench.files("out").keys().eq(["notes.txt", "psi_0000.npz", "psi_0001.npz", "summary.json"]));
+    let names = ["final-state.bin", "notes.txt", "psi_0000.npz", "psi_0001.npz", "summary.json", "trefftz-files.txt"];
+    assert!(bench.files("out").keys().eq(names));
 }
 
 #[test]

@@ -161,7 +161,7 @@ fn all_of_them_stop_and_resume() {
     let potential = "\"trap + delta(x - 0.3) + x*delta(t - 0.0103) - x*delta(t - 1.9003) + inf*(x > 6)\"";
     let problem = TRAP.replace("\"trap\"", potential).replace("exact", "initial").replace("steps = 20", "steps = 1500");
     let bench = trap(&(problem + "[output]\ncsv_every = 1\nnpz = true\nframes = 3\n"));
-    stop(&bench, "INT", 30).ends(1, &["interrupted", "of 1502"]);
+    stop(&bench, "TERM", 30).ends(1, &["interrupted", "of 1502"]);
 
     let original = std::fs::read_to_string(bench.path("trap.dat")).unwrap();
     bench.write("trap.dat", original.replace("32.0", "33.0"));

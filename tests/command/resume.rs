@@ -9,15 +9,28 @@ use crate::support::*;
 const OUTPUT: &str =
     "[output]\nframes = 5\ncsv_every = 1\nvtu = true\nnpz = true\npng = true\ngif = true\ncheckpoint_steps = 7\n";
 
+/// A problem that takes no time.
+pub const TINY: &str = "[mesh]\nbox = [[0, 4]]\ncells = 4\n[time]\nend = 0.3\nsteps = 3\n\
+                        [equation]\ninitial = \"sin(pi*x/4)\"\n[method]\np = 3\n";
+
+/// The names in `out`, with spaces between them.
+pub fn names(bench: &Bench) -> String {
+    bench.files("out").into_keys().collect::<Vec<_>>().join(" ")
+}
+
 fn long_run() -> Bench {
     Bench::new(PACKET.replace("steps = 20", "steps = 1500") + OUTPUT)
 }
 
 /// Starts the run, and sends it `signal` once the table has grown by some rows.
 pub fn stop(bench: &Bench, signal: &str, rows: usize) -> Reply {
+    signal_after(bench, bench.command(&["run", "problem.toml", "--out", "out", "--resume"]), signal, rows)
+}
+
+/// The same for any `command` that becomes a run into `out`.
+pub fn signal_after(bench: &Bench, mut command: Command, signal: &str, rows: usize) -> Reply {
     let count = || std::fs::read_to_string(bench.path("out/series.csv")).map_or(0, |text| text.lines().count());
     let wanted = count() + rows;
-    let mut command = bench.command(&["run", "problem.toml", "--out", "out", "--resume"]);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     while count() < wanted && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(1));
@@ -44,7 +57,7 @@ pub fn assert_resumes(bench: &Bench) {
 #[test]
 fn after_an_interrupt_and_a_kill() {
     let bench = long_run();
-    stop(&bench, "INT", 20).ends(1, &["interrupted", "--resume"]);
+    stop(&bench, "TERM", 20).ends(1, &["interrupted", "--resume"]);
     assert_eq!(stop(&bench, "KILL", 380).status, None);
     bench.run(&[]).ends(2, &["stopped after", "--resume"]);
     assert_resumes(&bench);
@@ -55,7 +68,7 @@ fn after_an_interrupt_and_a_kill() {
 #[test]
 fn a_changed_problem_or_a_damaged_file_is_refused_by_name() {
     let bench = long_run();
-    stop(&bench, "INT", 20).ends(1, &[]);
+    stop(&bench, "TERM", 20).ends(1, &[]);
     let before = bench.files("out");
     bench.run(&["--resume", "--set", "define.s=0.8"]).ends(2, &["checkpoint.bin", "define.s was 0.7 and is 0.8"]);
     for name in ["checkpoint.bin", "series.csv", "psi_0000.frame"] {
@@ -76,10 +89,9 @@ fn a_changed_problem_or_a_damaged_file_is_refused_by_name() {
 fn a_failed_write_spoils_nothing() {
     let bench =
         Bench::new(PACKET.replace("steps = 20", "steps = 400") + "[output]\ncsv_every = 1\ncheckpoint_steps = 10");
-    let script =
-        format!("trap '' XFSZ; ulimit -f 30; exec '{}' run problem.toml --out out", env!("CARGO_BIN_EXE_trefftz"));
+    let script = format!("ulimit -f 30; exec '{}' run problem.toml --out out", env!("CARGO_BIN_EXE_trefftz"));
     let reply: Reply = Command::new("sh").args(["-c", &script]).current_dir(bench.path("")).output().unwrap().into();
-    reply.ends(1, &["cannot write", "series.csv"]);
+    reply.ends(1, &["cannot write", "series.csv", "ulimit -f"]);
     assert!(bench.files("out")["series.csv"].ends_with(b"\n"));
     assert_resumes(&bench);
 }
@@ -88,13 +100,13 @@ fn a_failed_write_spoils_nothing() {
 fn under_a_potential_that_changes() {
     let problem = PACKET.replace("exact =", "potential = \"t*x\"\ninitial =").replace("steps = 20", "steps = 300");
     let bench = Bench::new(problem + "[output]\ncsv_every = 1\nautocorrelation = true");
-    stop(&bench, "INT", 150).ends(1, &["interrupted"]);
+    stop(&bench, "TERM", 150).ends(1, &["interrupted"]);
     assert_resumes(&bench);
 }
 
 /// A copy of a stopped run in `tests/data`. A release's files must open in all later ones, so never
 /// rewrite those folders: add one for a new format.
-fn stored_run(name: &str) -> Bench {
+pub fn stored_run(name: &str) -> Bench {
     let stored = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name);
     let bench = Bench::new("");
     std::fs::create_dir(bench.path("out")).unwrap();

@@ -28,6 +28,22 @@ fn a_march_continues_exactly_from_every_slab() {
     }
 }
 
+#[test]
+fn a_finished_march_goes_on_along_a_longer_grid() {
+    let solver = |end, steps| Solver::new(&posed(distorted_triangles(2, 0), end, steps, &wave()), plane(2));
+    let mut march = solver(0.3, 3).march().unwrap();
+    march.by_ref().for_each(|slab| drop(slab.unwrap()));
+    let checkpoint = march.checkpoint();
+
+    let last = |march: trefftz_runtime::March<2>| march.last().unwrap().unwrap();
+    let resumed = last(solver(0.7, 7).resume(&checkpoint).unwrap());
+    let whole = last(solver(0.7, 7).march().unwrap());
+    assert_close(resumed.norm(), whole.norm(), 1e-10);
+    for (end, steps) in [(0.7, 6), (0.2, 2)] {
+        assert!(solver(end, steps).resume(&checkpoint).unwrap_err().to_string().contains("time grid"));
+    }
+}
+
 /// The norm, the kinetic energy, ⟨x⟩ and ⟨pₓ⟩ are those that format 1's own program gives at the stop.
 #[test]
 fn states_of_format_1_are_converted_without_loss() {

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::kernels::in_dimension;
 use crate::observer::Observer;
 use crate::ranks::Ranks;
+use crate::run::vtu_subdivisions;
 use crate::setup::{Setup, solver_name};
 use crate::warnings;
 
@@ -48,6 +49,7 @@ fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obs
     let discrete = setup.discretise::<D>(ranks)?;
     let estimate = discrete.solver.estimate().map_err(explain)?;
     estimate.check().map_err(explain)?;
+    vtu_subdivisions(setup, &discrete)?;
     let fit = discrete.solver.initial_fit().map_err(explain)?;
     for warning in warnings::on_problem(setup, &discrete)? {
         observer.warning(&warning);

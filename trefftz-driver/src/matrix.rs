@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use serde::Serialize;
+use trefftz_runtime::internal::destination;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::in_dimension;
 use crate::ranks::Ranks;
 use crate::setup::Setup;
@@ -37,7 +38,27 @@ pub struct MatrixReport {
 /// # Errors
 /// The problem is refused, the slab does not exist, or a file cannot be written.
 pub fn study_matrix(setup: &Setup, options: &MatrixOptions, ranks: &Ranks) -> Result<MatrixReport> {
+    check_files(setup, options)?;
     in_dimension!(setup.dimension(), study(setup, options, ranks))
+}
+
+/// Refuses files that would replace each other or an input.
+fn check_files(setup: &Setup, options: &MatrixOptions) -> Result {
+    let mut files = Vec::new();
+    for path in options.matrix.iter().chain(&options.load).filter(|path| path.is_file() || !path.exists()) {
+        let shown = path.display();
+        if setup.reads(path) {
+            return Err(Error::bad_input(format!("the problem is read from {shown}; choose another name")));
+        }
+        let file = destination(path).unwrap_or_else(|_| path.clone());
+        if files.contains(&file) {
+            return Err(Error::bad_input(format!(
+                "the matrix and the load would both go to {shown}; give each its own file"
+            )));
+        }
+        files.push(file);
+    }
+    Ok(())
 }
 
 fn study<const D: usize>(setup: &Setup, options: &MatrixOptions, ranks: &Ranks) -> Result<MatrixReport> {

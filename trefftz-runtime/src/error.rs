@@ -99,7 +99,7 @@ pub enum Error {
         source: std::io::Error,
     },
     /// A file could not be written. An earlier file of that name is untouched.
-    #[error("cannot write {}: {source}; check the free space and the folder's permissions", path.display())]
+    #[error("cannot write {}: {source}; {}", path.display(), remedy_for_write(source))]
     #[non_exhaustive]
     Write {
         /// The file.
@@ -141,4 +141,11 @@ pub enum Error {
     /// A slab's linear system could not be solved.
     #[error("the solve failed: {0}")]
     SolveFailed(String),
+}
+
+fn remedy_for_write(cause: &std::io::Error) -> &'static str {
+    match cause.kind() {
+        std::io::ErrorKind::FileTooLarge => "raise `ulimit -f`, or write to a file system that takes larger files",
+        _ => "check the free space and the folder's permissions",
+    }
 }

@@ -31,6 +31,8 @@ mod linear;
 #[cfg(feature = "solver")]
 mod lists;
 #[cfg(feature = "solver")]
+mod memory;
+#[cfg(feature = "solver")]
 mod mesh;
 #[cfg(feature = "solver")]
 mod point;
@@ -40,6 +42,8 @@ mod prefetch;
 mod problem;
 #[cfg(feature = "solver")]
 mod quadrature;
+#[cfg(feature = "solver")]
+mod sizes;
 #[cfg(feature = "solver")]
 mod solver;
 #[cfg(feature = "solver")]
@@ -55,12 +59,23 @@ pub use {
     error::{Error, Result},
     form::Penalty,
     linear::{Condition, LinearSolver, Profile},
+    memory::memory_limit,
     mesh::{Grid, LevelBounds, LevelSet, Mesh, NamedFacets, Region, Shape},
     problem::{Absorber, Boundary, Field, Problem, TimeGrid, Units},
     quadrature::Quadrature,
-    solver::{Estimate, March, Slab, SlabSystem, Solution, Solver, memory_limit},
+    solver::{Estimate, March, Slab, SlabSystem, Solution, Solver},
     space::{Extent, Jet, PlaneWaves, Polynomials, Scaling, Space, Taylor},
 };
+
+/// What the driver and the command share with this crate. It has no stable interface.
+#[cfg(feature = "solver")]
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::io::atomic::destination;
+    pub use crate::io::vtk_size::max_subdivisions;
+    pub use crate::memory::max_threads;
+    pub use crate::sizes::{available, count, needed};
+}
 
 /// What most programs need.
 pub mod prelude {

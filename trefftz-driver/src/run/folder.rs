@@ -1,32 +1,30 @@
-//! The folder of the results: whose run it holds, and what may be removed from it.
+//! The folder of the results, and what may be replaced in it or removed from it.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use trefftz_runtime::io::{Checkpoint, write_atomically};
 
-use super::file_names::{CHECKPOINT, SPOOL, SUMMARY, frame_of, is_leftover, is_ours};
-use super::note::{Identity, Note, changes, problem_id};
-use super::options::StartMode;
+use super::file_names::{
+    CHECKPOINT, FINAL_STATE, SPOOL, SUMMARY, frame_of, is_leftover, is_result_name, part_name, will_write,
+};
+use super::manifest::Manifest;
 use super::summary::Summary;
-use crate::error::{Error, ErrorKind, Result};
-use crate::observer::Observer;
+use super::unlisted;
+use crate::error::{Error, Result};
 use crate::ranks::Ranks;
+use crate::setup::Setup;
 
-const REMEDY: &str = "\n  help: choose another folder with --out, or replace the results with --overwrite";
-
-/// How a run begins.
-pub enum Start {
-    Afresh,
-    Resume(Checkpoint, Note),
-    /// Only rank 0 reads the summary.
-    Finished(Option<Box<Summary>>),
-}
-
+/// Only rank 0 looks into it and keeps it in order. To the other ranks it seems to hold no results.
 pub struct Folder<'a> {
-    path: PathBuf,
+    pub path: PathBuf,
     ranks: &'a Ranks,
+    manifest: RefCell<Manifest>,
+    /// The names of the files here that the problem reads.
+    inputs: BTreeSet<String>,
     /// Keeps other runs out, where the system can lock a folder.
     _lock: Option<File>,
     created: bool,
@@ -34,143 +32,126 @@ pub struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     /// Makes the folder if need be, and checks that it can be written.
-    pub fn open(path: &Path, ranks: &'a Ranks) -> Result<Self> {
+    pub fn open(path: &Path, setup: &Setup, ranks: &'a Ranks) -> Result<Self> {
+        let manifest = RefCell::new(Manifest::new(path, BTreeSet::new()));
+        let mut folder =
+            Self { path: path.into(), ranks, manifest, inputs: BTreeSet::new(), _lock: None, created: false };
         if !ranks.is_first() {
-            return Ok(Self { path: path.into(), ranks, _lock: None, created: false });
+            return Ok(folder);
         }
         let created = !path.exists();
-        let unwritable = |cause| {
-            Error::write_failed(format!(
-                "cannot write to the folder {}: {cause}; choose another with --out",
-                path.display()
-            ))
-        };
-        fs::create_dir_all(path).map_err(unwritable)?;
-        let lock = File::open(path).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            return Err(Error::write_failed(format!(
-                "another run is writing to {}; wait for it, or choose another folder with --out",
-                path.display()
-            )));
-        }
-        let trial = path.join(format!(".{SUMMARY}.tmp"));
-        File::create(&trial).and_then(|_| fs::remove_file(&trial)).map_err(unwritable)?;
-        Ok(Self { path: path.into(), ranks, _lock: lock, created })
+        folder._lock = prepare(path)?;
+        folder.created = created;
+        let present = folder.list(is_result_name)?;
+        let infer = || Manifest::new(path, unlisted::written(path, &present, setup));
+        folder.manifest.replace(Manifest::read(path)?.unwrap_or_else(infer));
+        folder.inputs = present.into_iter().filter(|name| setup.reads(&path.join(name))).collect();
+        Ok(folder)
     }
 
     pub fn file(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }
 
-    fn list(&self, wanted: impl Fn(&str) -> bool) -> Result<Vec<String>> {
+    fn list(&self, wanted: impl Fn(&str) -> bool) -> Result<BTreeSet<String>> {
+        if !self.ranks.is_first() {
+            return Ok(BTreeSet::new());
+        }
         let unreadable =
             |cause| Error::write_failed(format!("cannot list {}: {cause}; check its permissions", self.path.display()));
-        let names = fs::read_dir(&self.path)
-            .map_err(unreadable)?
-            .flatten()
-            .filter_map(|entry| entry.file_name().into_string().ok());
-        let mut names: Vec<String> = names.filter(|name| wanted(name)).collect();
-        names.sort();
-        Ok(names)
+        let entries = fs::read_dir(&self.path).map_err(unreadable)?.flatten();
+        Ok(entries.filter_map(|entry| entry.file_name().into_string().ok()).filter(|name| wanted(name)).collect())
     }
 
-    /// Only rank 0 removes files.
-    fn remove(&self, unwanted: impl Fn(&str) -> bool) -> Result {
-        if !self.ranks.is_first() {
-            return Ok(());
-        }
-        for name in self.list(unwanted)? {
+    /// The names in the manifest. Their files may have gone since.
+    pub fn written(&self) -> BTreeSet<String> {
+        self.manifest.borrow().names().clone()
+    }
+
+    /// Whether a run has written this file, and it is still there.
+    pub fn holds(&self, name: &str) -> bool {
+        self.manifest.borrow().names().contains(name) && self.file(name).is_file()
+    }
+
+    pub fn summary(&self) -> Option<Summary> {
+        let bytes = self.holds(SUMMARY).then(|| fs::read(self.file(SUMMARY)))?;
+        serde_json::from_slice(&bytes.ok()?).ok()
+    }
+
+    /// Refuses a run that would replace one of its inputs, or a file that no run has written.
+    pub fn check_room(&self, setup: &Setup, frames_done: usize) -> Result {
+        for name in self.list(|name| will_write(setup, self.ranks.size(), frames_done, name))? {
             let path = self.file(&name);
-            fs::remove_file(&path).map_err(|cause| {
-                Error::write_failed(format!("cannot remove {}: {cause}; check its permissions", path.display()))
-            })?;
+            let is_blank = fs::metadata(&path).ok().is_none_or(|found| found.is_file() && found.len() == 0);
+            if self.inputs.contains(&name) {
+                return Err(Error::bad_input(format!(
+                    "the run would replace {}, which it reads\n  help: choose another folder with --out",
+                    path.display()
+                )));
+            }
+            if !is_blank && !self.holds(&name) {
+                return Err(Error::bad_input(format!(
+                    "the run would replace {}, which no run is recorded to have written\n  \
+                     help: move it away, or choose another folder with --out",
+                    path.display()
+                )));
+            }
         }
         Ok(())
     }
 
-    /// How to begin, as rank 0 decides.
-    pub fn start(&self, mode: StartMode, identity: &Identity, observer: &mut dyn Observer) -> Result<Start> {
-        const AFRESH: u8 = 0;
-        const RESUME: u8 = 1;
-        const FINISHED: u8 = 2;
-        if self.ranks.is_first() {
-            let start = self.inspect(mode, identity, observer)?;
-            self.ranks.max(match start {
-                Start::Afresh => AFRESH,
-                Start::Resume(..) => RESUME,
-                Start::Finished(_) => FINISHED,
-            });
-            return Ok(start);
-        }
-        // The other ranks offer the least, so the largest is the choice of rank 0.
-        match self.ranks.max(AFRESH) {
-            AFRESH => Ok(Start::Afresh),
-            RESUME => self.checkpoint().map(|(checkpoint, note)| Start::Resume(checkpoint, note)),
-            _ => Ok(Start::Finished(None)),
-        }
+    /// Records files that are about to be written.
+    pub fn claim(&self, names: &[impl AsRef<str>]) -> Result {
+        if self.ranks.is_first() { self.manifest.borrow_mut().add(names) } else { Ok(()) }
     }
 
-    fn checkpoint(&self) -> Result<(Checkpoint, Note)> {
-        let path = self.file(CHECKPOINT);
-        let checkpoint = Checkpoint::load(&path).map_err(|error| {
-            let message = format!("{error}{REMEDY}");
-            Error::from(error).with_kind(ErrorKind::BadInput).with_message(message)
-        })?;
-        let foreign = || Error::bad_input(format!("{} was not written by this command{REMEDY}", path.display()));
-        let note = Note::from_bytes(checkpoint.note()).ok_or_else(foreign)?;
-        Ok((checkpoint, note))
+    pub fn save(&self, checkpoint: &Checkpoint) -> Result {
+        self.claim(&[CHECKPOINT])?;
+        Ok(checkpoint.save(self.file(CHECKPOINT))?)
     }
 
-    /// Refuses to harm or mix with the files of another run.
-    fn inspect(&self, mode: StartMode, identity: &Identity, observer: &mut dyn Observer) -> Result<Start> {
-        let found = self.list(is_ours)?;
-        let folder = self.path.display();
-        let resume = mode == StartMode::Resume;
-        if found.is_empty() && resume {
-            observer.note(&format!("{folder} holds no checkpoint, so the run starts from the beginning"));
+    /// The first of `NAME.1.EXT`, `NAME.2.EXT`, … that is free.
+    pub fn free_part_name(&self, name: &str) -> String {
+        let is_free = |part: &String| self.file(part).symlink_metadata().is_err();
+        (1..).map(|part| part_name(name, part)).find(is_free).unwrap_or_default()
+    }
+
+    /// Gives a result another name, unless that has happened.
+    pub fn rename(&self, from: &str, to: &str) -> Result {
+        if !self.holds(from) || !is_result_name(to) || self.holds(to) {
+            return Ok(());
         }
-        if found.is_empty() || mode == StartMode::Overwrite {
-            return Ok(Start::Afresh);
+        self.claim(&[to])?;
+        fs::rename(self.file(from), self.file(to)).map_err(|cause| self.stuck("rename", from, &cause))?;
+        self.manifest.borrow_mut().forget(|name| name == from)
+    }
+
+    /// Removes files that runs have written. An input stays, and is from then on the user's.
+    pub fn remove(&self, unwanted: impl Fn(&str) -> bool) -> Result {
+        if !self.ranks.is_first() {
+            return Ok(());
         }
-        if found.iter().any(|name| name == CHECKPOINT) {
-            let (checkpoint, note) = self.checkpoint()?;
-            let changes = changes(&note.problem, identity);
-            if !changes.is_empty() {
-                return Err(Error::bad_input(format!(
-                    "{} is the checkpoint of a different problem: {}{REMEDY}",
-                    self.file(CHECKPOINT).display(),
-                    changes.join(", ")
-                )));
+        for name in self.written().iter().filter(|name| unwanted(name) && !self.inputs.contains(*name)) {
+            if self.holds(name) {
+                fs::remove_file(self.file(name)).map_err(|cause| self.stuck("remove", name, &cause))?;
             }
-            return match checkpoint.steps_done() {
-                0 => Ok(Start::Afresh),
-                _ if resume => Ok(Start::Resume(checkpoint, note)),
-                done => Err(Error::bad_input(format!(
-                    "{folder} holds this run, stopped after {done} steps\n  help: continue it with --resume, or start again with --overwrite"
-                ))),
-            };
         }
-        let summary =
-            fs::read(self.file(SUMMARY)).ok().and_then(|bytes| serde_json::from_slice::<Summary>(&bytes).ok());
-        match summary.filter(|summary| summary.problem_id == problem_id(identity)) {
-            Some(summary) if resume => self.remove_temporaries().map(|()| Start::Finished(Some(Box::new(summary)))),
-            Some(_) => Ok(Start::Afresh),
-            None => Err(Error::bad_input(format!(
-                "{folder} holds results of a different problem, such as {}{REMEDY}",
-                found[0]
-            ))),
-        }
+        self.manifest.borrow_mut().forget(unwanted)
+    }
+
+    fn stuck(&self, action: &str, name: &str, cause: &std::io::Error) -> Error {
+        Error::write_failed(format!("cannot {action} {}: {cause}; check its permissions", self.file(name).display()))
     }
 
     /// Removes the results of any earlier run. `initial`, a checkpoint before the first slab, is
-    /// saved first, so that the files to come have a known owner even if the run is killed.
+    /// saved first, so that the files to come have a known problem even if the run is killed.
     pub fn clear(&self, initial: Option<&Checkpoint>) -> Result {
         match initial {
             Some(checkpoint) => {
-                checkpoint.save(self.file(CHECKPOINT))?;
-                self.remove_and_wait(|name| is_ours(name) && name != CHECKPOINT)
+                self.save(checkpoint)?;
+                self.remove_and_wait(|name| name != CHECKPOINT)
             }
-            None => self.remove_and_wait(is_ours),
+            None => self.remove_and_wait(|_| true),
         }
     }
 
@@ -186,16 +167,42 @@ impl<'a> Folder<'a> {
         Ok(())
     }
 
-    /// Writes the summary, and removes what only an unfinished run needs.
+    /// Writes the summary, and keeps the last checkpoint as the final state.
     pub fn finish(&self, summary: &Summary) -> Result {
+        self.claim(&[SUMMARY])?;
         write_atomically(self.file(SUMMARY), |out| writeln!(out, "{}", summary.json()))?;
-        self.remove(|name| name == CHECKPOINT)?;
+        self.rename(CHECKPOINT, FINAL_STATE)?;
         self.remove_temporaries()
     }
 
-    fn remove_temporaries(&self) -> Result {
-        self.remove(|name| is_leftover(name) || (is_ours(name) && name.ends_with(SPOOL)))
+    /// Removes what only an unfinished run needs.
+    pub fn remove_temporaries(&self) -> Result {
+        for name in self.list(is_leftover)? {
+            fs::remove_file(self.file(&name)).map_err(|cause| self.stuck("remove", &name, &cause))?;
+        }
+        self.remove(|name| name.ends_with(SPOOL))
     }
+}
+
+/// Makes the folder, locks it if the system can, and tries to write to it.
+fn prepare(path: &Path) -> Result<Option<File>> {
+    let unwritable = |cause| {
+        Error::write_failed(format!(
+            "cannot write to the folder {}: {cause}; choose another with --out",
+            path.display()
+        ))
+    };
+    fs::create_dir_all(path).map_err(unwritable)?;
+    let lock = File::open(path).ok();
+    if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+        return Err(Error::write_failed(format!(
+            "another run is writing to {}; wait for it, or choose another folder with --out",
+            path.display()
+        )));
+    }
+    let trial = path.join(format!(".{SUMMARY}.tmp"));
+    File::create(&trial).and_then(|_| fs::remove_file(&trial)).map_err(unwritable)?;
+    Ok(lock)
 }
 
 impl Drop for Folder<'_> {

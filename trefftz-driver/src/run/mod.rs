@@ -2,6 +2,10 @@
 
 mod file_names;
 mod folder;
+mod handover;
+mod limits;
+mod manifest;
+mod missing;
 mod note;
 mod options;
 mod outline;
@@ -10,13 +14,17 @@ mod recorder;
 mod renderer;
 mod schedule;
 mod series;
+mod start;
+mod stored_keys;
 mod summary;
+mod unlisted;
 
 use std::time::Instant;
 
 use trefftz_runtime::io::Checkpoint;
 use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
 
+pub use limits::vtu_subdivisions;
 pub use options::{RunOptions, StartMode};
 pub use summary::{Profile, Summary, UnitNames};
 
@@ -26,10 +34,10 @@ use crate::observer::Observer;
 use crate::ranks::Ranks;
 use crate::setup::{Discretisation, Jumps, Setup, solver_name};
 use crate::warnings;
-use file_names::CHECKPOINT;
-use folder::{Folder, Start};
+use folder::Folder;
 use note::{Note, problem_id};
 use recorder::Recorder;
+use start::Start;
 use summary::FORMAT_VERSION;
 
 /// The time between checkpoints, unless the problem sets it.
@@ -52,26 +60,40 @@ fn run_in<const D: usize>(
     ranks: &Ranks,
     observer: &mut dyn Observer,
 ) -> Result<Option<Summary>> {
-    let explain = |error| setup.explain(error);
     let mut discrete = setup.discretise::<D>(ranks)?;
-    let folder = Folder::open(&options.folder, ranks)?;
-    let mut meter = discrete.exact.clone().map(ErrorMeter::new);
-    let mut note = Note { problem: setup.identity(), ..Note::default() };
-    let march = match folder.start(options.mode, &note.problem, observer)? {
+    let folder = Folder::open(&options.folder, setup, ranks)?;
+    let identity = setup.identity();
+    let stored = match start::choose(&folder, ranks, options.mode, &identity, observer)? {
         Start::Finished(summary) => return Ok(summary.map(|summary| *summary)),
-        Start::Afresh => {
-            let march = discrete.solver.march().map_err(explain)?;
-            note.warnings = warnings::on_problem(setup, &discrete)?;
-            march
+        Start::Afresh => None,
+        Start::Resume(stored) => Some(stored),
+    };
+    let march = match &stored {
+        Some(stored) => resume(setup, &mut discrete, &stored.checkpoint, ranks)?,
+        None => discrete.solver.march().map_err(|error| setup.explain(error))?,
+    };
+    // The copy gets what only the mesh and the folder tell: the subdivisions, and the times of earlier frames.
+    let mut setup = setup.clone();
+    setup.output.subdivisions = vtu_subdivisions(&setup, &discrete)?;
+    let mut meter = discrete.exact.clone().map(ErrorMeter::new);
+    let note = match stored {
+        Some(stored) => {
+            meter = meter.map(|meter| meter.resume(&stored.checkpoint, &march)).transpose()?;
+            let state = || checkpoint(&march, meter.as_ref());
+            handover::take_over(&mut setup, &discrete, &folder, &stored, &march, state, observer)?
         }
-        Start::Resume(checkpoint, stored) => {
-            let march = resume(setup, &mut discrete, &checkpoint, ranks)?;
-            meter =
-                discrete.exact.clone().map(|exact| ErrorMeter::new(exact).resume(&checkpoint, &march)).transpose()?;
-            note = stored;
-            march
+        None => {
+            folder.check_room(&setup, 0)?;
+            Note {
+                problem: identity,
+                end: Some(setup.time.grid.end()),
+                frames: Some(setup.output.frame_times().into()),
+                warnings: warnings::on_problem(&setup, &discrete)?,
+                ..Note::default()
+            }
         }
     };
+    let setup = &setup;
     for warning in &note.warnings {
         observer.warning(warning);
     }
@@ -81,6 +103,13 @@ fn run_in<const D: usize>(
     };
     let started = options.started;
     Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, recorder }.complete(observer)
+}
+
+fn checkpoint<const D: usize>(march: &March<D>, meter: Option<&ErrorMeter<D>>) -> Checkpoint {
+    match meter {
+        Some(meter) => march.checkpoint().with_errors(meter),
+        None => march.checkpoint(),
+    }
 }
 
 /// A run that began on cells which the potential's jumps had not cut goes on with those.
@@ -136,11 +165,13 @@ impl<const D: usize> Run<'_, D> {
     fn complete(mut self, observer: &mut dyn Observer) -> Result<Option<Summary>> {
         self.solve_slabs(observer)?;
         let norms = self.final_norms()?;
+        // The summary keeps the time, so that the final state of a run is always the same.
+        self.save(0.0)?;
         if !self.ranks.is_first() {
             return Ok(None);
         }
         if let Some(recorder) = &self.recorder {
-            recorder.finish(&mut self.note)?;
+            recorder.finish(&self.note)?;
         }
         let summary = self.summary(&norms);
         self.folder.finish(&summary)?;
@@ -175,7 +206,7 @@ impl<const D: usize> Run<'_, D> {
 
             let next = self.after_step(done, saved, observer.should_stop());
             if next != AfterStep::Continue {
-                self.save()?;
+                self.save(self.seconds())?;
                 saved = Instant::now();
             }
             if next == AfterStep::SaveAndStop {
@@ -228,16 +259,12 @@ impl<const D: usize> Run<'_, D> {
         self.note.seconds + self.started.elapsed().as_secs_f64()
     }
 
-    fn save(&mut self) -> Result {
+    fn save(&mut self, seconds: f64) -> Result {
         if let Some(recorder) = &self.recorder {
             recorder.flush(&mut self.note)?;
         }
-        let note = Note { seconds: self.seconds(), iterations: self.iterations(), ..self.note.clone() };
-        let mut checkpoint = self.march.checkpoint();
-        if let Some(meter) = &self.meter {
-            checkpoint = checkpoint.with_errors(meter);
-        }
-        Ok(checkpoint.with_note(note.to_bytes()).save(self.folder.file(CHECKPOINT))?)
+        let note = Note { seconds, iterations: self.iterations(), ..self.note.clone() };
+        self.folder.save(&checkpoint(&self.march, self.meter.as_ref()).with_note(note.to_bytes()))
     }
 
     fn final_norms(&self) -> Result<FinalNorms> {

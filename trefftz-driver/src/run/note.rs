@@ -20,6 +20,14 @@ pub struct Note {
     pub warnings: Vec<String>,
     /// The length and checksum of the CSV file.
     pub series: Option<(u64, u32)>,
+    /// The end of the time grid. Release 0.1.0 stored neither this nor `frames`.
+    pub end: Option<f64>,
+    /// The times of the frames by their numbers, past and to come.
+    pub frames: Option<Vec<f64>>,
+    /// The frame that the animation starts with.
+    pub first_animated: usize,
+    /// Files that are to be set aside before the next step, each with its new name.
+    pub renames: Vec<[String; 2]>,
     /// The rows of the x–t map so far, packed.
     #[serde(skip)]
     pub map: Vec<u8>,
@@ -41,14 +49,19 @@ pub fn problem_id(identity: &Identity) -> String {
     format!("{:08x}", crc32fast::hash(serde_json::json!(identity).to_string().as_bytes()))
 }
 
-/// The keys in which two problems differ, with their values.
-pub fn changes(then: &Identity, now: &Identity) -> Vec<String> {
+/// The keys in which two problems differ.
+pub fn changed_keys<'a>(then: &'a Identity, now: &'a Identity) -> impl Iterator<Item = &'a str> {
+    let keys = then.keys().chain(now.keys().filter(|key| !then.contains_key(*key)));
+    keys.filter(|key| then.get(*key) != now.get(*key)).map(String::as_str)
+}
+
+/// Those keys with their values.
+pub fn describe_changes(then: &Identity, now: &Identity) -> String {
     let shown = |value: Option<&String>| match value {
         Some(value) if value.chars().count() > 40 => value.chars().take(40).chain(['…']).collect(),
         Some(value) => value.clone(),
         None => "absent".into(),
     };
-    let keys = then.keys().chain(now.keys().filter(|key| !then.contains_key(*key)));
-    let changed = keys.filter(|key| then.get(*key) != now.get(*key));
-    changed.map(|key| format!("{key} was {} and is {}", shown(then.get(key)), shown(now.get(key)))).collect()
+    let change = |key: &str| format!("{key} was {} and is {}", shown(then.get(key)), shown(now.get(key)));
+    changed_keys(then, now).map(change).collect::<Vec<_>>().join(", ")
 }

@@ -8,7 +8,8 @@ use std::time::Instant;
 pub enum StartMode {
     /// Starts from the beginning, but refuses a folder with an unfinished run or another problem's results.
     Fresh,
-    /// Continues from the checkpoint, or returns the summary of a finished run. Refuses another problem's results.
+    /// Continues from the checkpoint, or returns the summary of a finished run. The problem may have a later end and
+    /// other output. Refuses another problem's results.
     Resume,
     /// Starts from the beginning, and replaces any results once the first slab is solved.
     Overwrite,

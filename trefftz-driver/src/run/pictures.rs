@@ -56,15 +56,18 @@ impl<'a, const D: usize> Pictures<'a, D> {
 
     pub fn add_map_rows(&self, slab: &Slab<D>, note: &mut Note) -> Result {
         for row in due(&self.map_times, slab) {
-            note.map.extend(pack(&self.renderer.sample(slab, self.map_times[row])?));
+            let samples = pack(&self.renderer.sample(slab, self.map_times[row])?);
+            // The rows from before a resumed run asked for pictures are blank: all ones is a NaN.
+            note.map.resize(row * samples.len(), u8::MAX);
+            note.map.extend(samples);
         }
         Ok(())
     }
 
     /// Checks that the frames before a checkpoint are still there.
-    pub fn check_spool(&self, frames: usize) -> Result {
+    pub fn check_spool(&self, frames: std::ops::Range<usize>) -> Result {
         if self.output.gif && self.ranks.is_first() {
-            for frame in 0..frames {
+            for frame in frames {
                 self.spooled(frame).map_err(|cause| {
                     Error::bad_input(format!("{cause}; restore it, or start again with --overwrite"))
                 })?;
@@ -83,31 +86,33 @@ impl<'a, const D: usize> Pictures<'a, D> {
 
     /// Writes the x–t map and the animation.
     pub fn finish(&self, note: &Note) -> Result {
-        if !self.map_times.is_empty() {
+        if !note.map.is_empty() {
+            self.folder.claim(&[MAP])?;
             write_atomically(self.folder.file(MAP), |out| {
                 self.renderer.draw_map(unpack(&note.map), self.output.amplitude)?.write_png(out)
             })?;
         }
-        if self.output.gif {
-            write_atomically(self.folder.file(ANIMATION), |out| self.write_animation(out))?;
+        if self.output.gif && note.first_animated < self.output.times.len() {
+            self.folder.claim(&[ANIMATION])?;
+            write_atomically(self.folder.file(ANIMATION), |out| self.write_animation(out, note.first_animated))?;
         }
         Ok(())
     }
 
-    fn write_animation(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_animation(&self, out: &mut dyn Write, first: usize) -> io::Result<()> {
         // Curves keep their axes. Colours follow each frame, or a spreading packet would fade away.
         let amplitude = match self.output.amplitude {
-            None if D == 1 => Some(self.largest_modulus()?),
+            None if D == 1 => Some(self.largest_modulus(first)?),
             given => given,
         };
         let draw = |(frame, &t): (usize, &f64)| self.renderer.draw(&self.spooled(frame)?, t, amplitude);
-        write_gif(out, self.output.times.iter().enumerate().map(draw), self.output.fps.unwrap_or(12.0))
+        write_gif(out, self.output.times.iter().enumerate().skip(first).map(draw), self.output.fps.unwrap_or(12.0))
     }
 
     /// The largest |ψ| in any frame.
-    fn largest_modulus(&self) -> io::Result<f64> {
+    fn largest_modulus(&self, first: usize) -> io::Result<f64> {
         let mut largest: f64 = 0.0;
-        for frame in 0..self.output.times.len() {
+        for frame in first..self.output.times.len() {
             for psi in self.spooled(frame)?.iter().flatten() {
                 largest = largest.max(psi.norm());
             }

@@ -3,7 +3,7 @@
 use trefftz_runtime::Slab;
 use trefftz_runtime::io::{NpzWriter, write_pvd, write_pvtu, write_vtu};
 
-use super::file_names::{COLLECTION, frame_name};
+use super::file_names::{COLLECTION, SERIES, frame_files, frame_name};
 use super::folder::Folder;
 use super::note::Note;
 use super::pictures::Pictures;
@@ -20,12 +20,11 @@ pub struct Recorder<'a, const D: usize> {
     series: Option<SeriesWriter<'a, D>>,
     arrays: Option<NpzWriter<D>>,
     pictures: Option<Pictures<'a, D>>,
-    subdivisions: usize,
     frames_done: usize,
 }
 
 impl<'a, const D: usize> Recorder<'a, D> {
-    /// `latest` is the slab that a checkpoint ended with.
+    /// `latest` is the slab that a checkpoint ended with. `setup` has subdivisions exactly if it asks for VTU files.
     pub fn open(
         setup: &'a Setup,
         discrete: &Discretisation<D>,
@@ -39,12 +38,13 @@ impl<'a, const D: usize> Recorder<'a, D> {
         let frames_done = latest.map_or(0, |slab| due(&output.times, slab).end);
         let pictures = (output.png || output.gif).then(|| Pictures::new(setup, discrete, folder, ranks)).transpose()?;
         if let Some(pictures) = &pictures {
-            pictures.check_spool(frames_done)?;
+            pictures.check_spool(note.first_animated..frames_done)?;
         }
         let bounds = mesh.bounds();
         let axes = || std::array::from_fn(|l| subdivide(&bounds[l], output.grid[l] - 1));
-        // As many points along an edge as the polynomials have, fewer where that would make a huge file.
-        let affordable = (4e6 / mesh.cell_count() as f64).powf(1.0 / D as f64) as usize;
+        if output.csv {
+            folder.claim(&[SERIES])?;
+        }
         let recorder = Self {
             setup,
             folder,
@@ -52,7 +52,6 @@ impl<'a, const D: usize> Recorder<'a, D> {
             arrays: output.npz.then(|| NpzWriter::new(mesh, axes())).transpose()?,
             series: output.csv.then(|| SeriesWriter::open(setup, discrete, folder, ranks, note)).transpose()?,
             pictures,
-            subdivisions: output.subdivisions.unwrap_or(([4, 2, 2][D - 1] * setup.method.p).min(affordable.max(1))),
             frames_done,
         };
         folder.clear_from(frames_done)?;
@@ -82,10 +81,11 @@ impl<'a, const D: usize> Recorder<'a, D> {
         let output = &self.setup.output;
         let t = output.times[frame];
         let file = |extension| self.folder.file(&frame_name(frame, extension));
-        if output.vtu && self.ranks.size() > 1 {
-            write_pvtu(file("pvtu"), slab, t, self.subdivisions)?;
-        } else if output.vtu {
-            write_vtu(file("vtu"), slab, t, self.subdivisions)?;
+        self.folder.claim(&frame_files(output, self.ranks.size(), frame))?;
+        match output.subdivisions {
+            Some(parts) if self.ranks.size() > 1 => write_pvtu(file("pvtu"), slab, t, parts)?,
+            Some(parts) => write_vtu(file("vtu"), slab, t, parts)?,
+            None => {}
         }
         if let Some(arrays) = &self.arrays {
             arrays.write(file("npz"), slab, t)?;
@@ -97,14 +97,20 @@ impl<'a, const D: usize> Recorder<'a, D> {
     }
 
     fn write_collection(&self) -> Result {
-        let output = &self.setup.output;
-        if output.vtu && self.frames_done > 0 && self.ranks.is_first() {
-            // A resumed run may have had another number of ranks.
-            let name = |frame| {
-                let in_pieces = frame_name(frame, "pvtu");
-                if self.folder.file(&in_pieces).exists() { in_pieces } else { frame_name(frame, "vtu") }
-            };
-            let files = (0..self.frames_done).map(|frame| (output.times[frame], name(frame)));
+        if !self.ranks.is_first() || !(self.setup.output.vtu || self.folder.holds(COLLECTION)) {
+            return Ok(());
+        }
+        // A resumed run may have had another number of ranks, or no VTU files.
+        let entry = |(frame, &t): (usize, &f64)| {
+            let name = ["pvtu", "vtu"]
+                .map(|format| frame_name(frame, format))
+                .into_iter()
+                .find(|name| self.folder.holds(name));
+            Some((t, name?))
+        };
+        let files: Vec<_> = self.setup.output.times[..self.frames_done].iter().enumerate().filter_map(entry).collect();
+        if !files.is_empty() || self.folder.holds(COLLECTION) {
+            self.folder.claim(&[COLLECTION])?;
             write_pvd(self.folder.file(COLLECTION), files)?;
         }
         Ok(())
@@ -120,8 +126,7 @@ impl<'a, const D: usize> Recorder<'a, D> {
     }
 
     /// Writes the files that need the whole run.
-    pub fn finish(&self, note: &mut Note) -> Result {
-        self.flush(note)?;
+    pub fn finish(&self, note: &Note) -> Result {
         if let Some(pictures) = &self.pictures {
             pictures.finish(note)?;
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use trefftz_expression::Expression;
+use trefftz_runtime::internal::{available, count, needed};
 use trefftz_runtime::io::GmshFile;
 use trefftz_runtime::{Mesh, memory_limit};
 
@@ -161,10 +162,14 @@ impl MeshSetup {
     /// The mesh before a shape cuts it. `bytes` is the least that solving takes for each cell, beyond the mesh itself.
     pub fn build<const D: usize>(&self, bytes: f64) -> Result<Mesh<D>> {
         let fits = |node: &Node, cells: f64| {
-            let least = cells * (300.0 * D as f64 + bytes) / 1e9;
-            let limit = memory_limit() / 1e9;
-            let message =
-                format!("{cells:.3e} cells need at least {least:.3e} GB of memory, and there are {limit:.1} GB");
+            let least = cells * (300.0 * D as f64 + bytes);
+            let limit = memory_limit();
+            let message = format!(
+                "{} cells need at least {} of memory, and there are {}",
+                count(cells),
+                needed(least),
+                available(limit)
+            );
             if least <= limit {
                 Ok(())
             } else {

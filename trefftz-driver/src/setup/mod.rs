@@ -7,6 +7,7 @@ mod equation;
 mod field_source;
 mod formulas;
 mod grid;
+mod inputs;
 mod mesh;
 mod method;
 mod output;
@@ -16,7 +17,7 @@ mod table_file;
 mod time;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver};
@@ -52,6 +53,8 @@ const SECTIONS: [(&str, &[&str]); 6] = [
 #[derive(Clone)]
 pub struct Setup {
     root: Node,
+    /// The files that it was read from.
+    inputs: Vec<PathBuf>,
     tables: Arc<DefinedTables>,
     pub(crate) mesh: MeshSetup,
     pub(crate) time: TimeSetup,
@@ -96,7 +99,9 @@ impl Setup {
     /// The file cannot be read or is refused. The message shows the line.
     pub fn from_file(path: impl AsRef<Path>, settings: &[String]) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(input::read(path, settings)?, path.parent().unwrap_or(path))
+        let mut setup = Self::read(input::read(path, settings)?, path.parent().unwrap_or(path))?;
+        setup.inputs.extend(path.canonicalize());
+        Ok(setup)
     }
 
     /// Reads a problem built in code. The files that it names are relative to `folder`.
@@ -124,6 +129,7 @@ impl Setup {
         let method = MethodSetup::read(section("method")?, &formulas, dim)?;
         let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
         Ok(Self {
+            inputs: inputs::named_files(&root, folder),
             tables: formulas.tables,
             mesh,
             time,
@@ -148,6 +154,11 @@ impl Setup {
         all.extend(files.map(|(key, sum)| (format!("the checksum of {key}"), format!("{sum:08x}"))));
         all.retain(|key, _| !key.starts_with("output.checkpoint_"));
         all
+    }
+
+    /// Whether the problem is read from this file, under any name.
+    pub(crate) fn reads(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.inputs.contains(&path))
     }
 
     /// Whether the boundary data are zero, so that all of the solution comes from the initial state.
@@ -219,7 +230,7 @@ impl Setup {
         Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, jumps: Jumps::Ignored })
     }
 
-    fn key(&self, section: &str, name: &str) -> Option<&Node> {
+    pub(crate) fn key(&self, section: &str, name: &str) -> Option<&Node> {
         self.root.get(section)?.get(name)
     }
 

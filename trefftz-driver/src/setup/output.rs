@@ -151,6 +151,11 @@ impl OutputSetup {
         }
     }
 
+    /// The times at which files are written, apart from the CSV's rows.
+    pub fn frame_times(&self) -> &[f64] {
+        if self.vtu || self.npz || self.png || self.gif { &self.times } else { &[] }
+    }
+
     pub fn writes_files(&self) -> bool {
         self.vtu || self.npz || self.csv || self.png || self.gif
     }
@@ -195,7 +200,8 @@ fn grid(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<usize>> 
     let points: f64 = grid.iter().map(|&n| n as f64).product();
     let most = (trefftz_runtime::memory_limit() / BYTES).min(1e8);
     if points > most {
-        let error = node.fail(&format!("{points:.1e} points are too many"), &format!("use at most {most:.1e} in all"));
+        let [points, most] = [points, most].map(trefftz_runtime::internal::count);
+        let error = node.fail(&format!("{points} points are too many"), &format!("use at most {most} in all"));
         return Err(error.with_kind(ErrorKind::TooLarge));
     }
     Ok(grid)

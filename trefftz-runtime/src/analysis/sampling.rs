@@ -32,7 +32,8 @@ impl<const D: usize> Probes<D> {
     pub fn lattice(mesh: &Mesh<D>, axes: &[Vec<f64>; D]) -> Result<Self> {
         let count = axes.iter().map(|axis| axis.len() as f64).product::<f64>();
         if count > MAX_POINTS {
-            return Err(Error::TooLarge(format!("{count:e} sample points; use at most {MAX_POINTS:e}")));
+            let [count, most] = [count, MAX_POINTS].map(crate::sizes::count);
+            return Err(Error::TooLarge(format!("{count} sample points; use at most {most}")));
         }
         let mut coordinates = Vec::with_capacity(D * count as usize);
         for mut rest in 0..count as usize {

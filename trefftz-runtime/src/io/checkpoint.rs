@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use super::atomic::write_atomically;
 use super::format_1;
 use super::records::{Records, Tag};
+use super::steps_so_far;
 use crate::analysis::ErrorMeter;
 use crate::error::{Error, Result};
 use crate::form::Form;
@@ -19,6 +20,8 @@ use crate::team::Team;
 
 /// Lines of `name=value` that must match on resuming.
 const IDENTITY: Tag = *b"IDEN";
+/// Samples of the times so far, which let another time grid go on from them.
+const TIMES: Tag = *b"TIME";
 /// The slabs done, ‖ψ‖², and the [`Ledger`].
 const PROGRESS: Tag = *b"PROG";
 /// The latest slab's coefficients, as real and imaginary parts.
@@ -37,13 +40,16 @@ const ERRORS: Tag = *b"ERRS";
 const SHIFT: Tag = *b"SHFT";
 const NOTE: Tag = *b"NOTE";
 
+/// Starts the line of the identity that describes the whole time grid.
+const TIME_GRID: &str = "time grid=";
+
 /// All that a [`March`] needs to continue, with the same result as if it had never stopped.
 ///
 /// It resumes on any number of ranks. One made by several holds the state on rank 0 alone: save it, and
 /// load it on all.
 ///
-/// It recognises another mesh, time grid or method. It cannot compare closures: to guard the
-/// data too, describe them in the note.
+/// It recognises another mesh or method, and a time grid that does not begin with the steps so far. It cannot
+/// compare closures: to guard the data too, describe them in the note.
 ///
 /// ```
 /// use trefftz_runtime::prelude::*;
@@ -110,10 +116,12 @@ impl Checkpoint {
         let mut records = Records::default();
         records.set_bytes(IDENTITY, identity(&marcher.plan).into_bytes());
         records.set_numbers(SHIFT, builder.potential.shift);
+        let time = &marcher.plan.problem.time;
+        let done = marcher.latest.as_ref().map_or(0, |step| step.state.index + 1);
+        records.set_numbers(TIMES, steps_so_far::sample(time, done));
         let Some(step) = &marcher.latest else { return Self(records, partition.team.clone()) };
         let Ledger { sum, noise, anchor } = step.ledger;
-        records
-            .set_numbers(PROGRESS, [(step.state.index + 1) as f64, step.mass(), sum, noise].into_iter().chain(anchor));
+        records.set_numbers(PROGRESS, [done as f64, step.mass(), sum, noise].into_iter().chain(anchor));
 
         let form = &step.state.form;
         let held: Vec<u8> = partition.held.iter().map(|&cell| form.space.role(cell as usize) as u8).collect();
@@ -130,7 +138,8 @@ impl Checkpoint {
         let linear = &marcher.linear;
         records.set_numbers(METHOD, [f64::from(linear.method as u8), linear.debt]);
         // The history would take many times the memory of the state on rank 0, so a team leaves it out.
-        if partition.team.is_alone() {
+        // So does a final state, which is kept for good.
+        if partition.team.is_alone() && done < time.steps() {
             let entries = linear.history.entries.iter();
             records.set_complex(HISTORY, entries.flat_map(|record| record.sketch.iter().chain(&*record.solution)));
         }
@@ -142,11 +151,7 @@ impl Checkpoint {
             marcher.plan.builder.potential.shift = shift;
         }
         let plan = &marcher.plan;
-        let now = identity(plan);
-        let then = String::from_utf8_lossy(self.0.bytes(IDENTITY));
-        if let Some(line) = then.lines().find(|line| !now.lines().any(|now| now == *line)) {
-            return Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line))));
-        }
+        self.check_identity(plan)?;
         let [_, mass, sum, noise, ref anchor @ ..] = self.0.numbers(PROGRESS)[..] else { return Ok(()) };
         if !(1..=plan.problem.time.steps()).contains(&self.steps_done()) {
             return Err(mismatch("it is past the time grid"));
@@ -172,6 +177,29 @@ impl Checkpoint {
         marcher.latest = Some(step);
         self.restore_linear_solver(marcher, has_history);
         Ok(())
+    }
+
+    fn check_identity(&self, plan: &Plan) -> Result<()> {
+        let then = String::from_utf8_lossy(self.0.bytes(IDENTITY));
+        let time = &plan.problem.time;
+        let samples = self.0.numbers(TIMES);
+        let departure = match then.lines().find_map(|line| line.strip_prefix(TIME_GRID)) {
+            Some(grid) if samples.is_empty() && !steps_so_far::begins_with(time, grid) => {
+                Some("it had other steps".into())
+            }
+            _ => steps_so_far::departure(time, &samples),
+        };
+        if let Some(how) = departure {
+            return Err(Error::BadSetting(format!(
+                "the checkpoint does not fit this problem: its time grid is different, as {how}; \
+                 keep the start and the steps so far, and for a later end add steps of the same length"
+            )));
+        }
+        let now = identity(plan);
+        match then.lines().find(|line| !line.starts_with(TIME_GRID) && !now.lines().any(|now| now == *line)) {
+            Some(line) => Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line)))),
+            None => Ok(()),
+        }
     }
 
     /// The form of slab `index`, and its coefficients. It sets `control` as it was.
@@ -259,10 +287,11 @@ impl<const D: usize> March<D> {
 }
 
 impl<const D: usize> Solver<D> {
-    /// Streams the slabs that come after a checkpoint.
+    /// Streams the slabs that come after a checkpoint. The time grid may go on to another end, if it begins with
+    /// the steps so far, to rounding.
     ///
     /// # Errors
-    /// Those of [`Self::march`], or a checkpoint of another mesh, time grid or method.
+    /// Those of [`Self::march`], or a checkpoint of another mesh, other steps or another method.
     pub fn resume(&self, checkpoint: &Checkpoint) -> Result<March<D>> {
         let mut march = self.march()?;
         checkpoint.restore(&mut march.0)?;
@@ -301,11 +330,10 @@ fn identity(plan: &Plan) -> String {
     };
     let nodes = mesh.cell_nodes.iter().flatten().map(|&node| f64::from(node));
     let cells = checksum(&mut mesh.coordinates.iter().copied().chain(nodes));
-    let times = checksum(&mut (0..=time.steps()).step_by(time.steps().div_ceil(1 << 20)).map(|k| time.point(k)));
     format!(
-        "mesh={} {cells:08x}\ntime grid={} {times:08x}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
+        "mesh={} {cells:08x}\n{TIME_GRID}{}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
         mesh.dim,
-        time.steps(),
+        steps_so_far::describe(time),
         plan.builder.family.name(),
         plan.builder.family.stored_order(),
         plan.builder.scaling,

@@ -2,7 +2,7 @@
 //!
 //! `docs/output.md` describes the formats. A file appears whole or not at all.
 
-mod atomic;
+pub(crate) mod atomic;
 mod checkpoint;
 mod format_1;
 mod gmsh;
@@ -11,8 +11,10 @@ mod msh;
 mod npz;
 mod records;
 mod series;
+mod steps_so_far;
 mod version;
 mod vtk;
+pub(crate) mod vtk_size;
 
 pub use atomic::write_atomically;
 pub use checkpoint::Checkpoint;

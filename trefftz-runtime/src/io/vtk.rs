@@ -8,13 +8,11 @@ use rayon::prelude::*;
 
 use super::atomic::write_atomically;
 use super::version::RESULT_VERSION;
+use super::vtk_size::check_pieces;
 use crate::error::{Error, Result};
 use crate::problem::Units;
 use crate::solver::{Slab, State};
 use crate::space::Derivatives;
-
-/// The most small cells in one file.
-const MAX_PIECES: f64 = 5e7;
 
 /// Writes the solution at time `t` as an unstructured grid with the point arrays `density`,
 /// `phase`, `psi_re` and `psi_im`.
@@ -109,12 +107,7 @@ impl Grid {
         if mesh.dim > 3 || parts == 0 {
             return Err(Error::BadSetting("a VTU file needs at most 3 dimensions and at least 1 subdivision".into()));
         }
-        let pieces = space.partition.owned.len() as f64 * (parts as f64).powi(mesh.dim as i32);
-        if pieces > MAX_PIECES {
-            return Err(Error::TooLarge(format!(
-                "{pieces:.1e} pieces in a VTU file; lower the subdivisions to stay within {MAX_PIECES:e}"
-            )));
-        }
+        check_pieces(mesh, &space.partition.owned, parts)?;
         let mut grid = Self { units: Units::describe(state.form.problem.units, mesh.dim), ..Self::default() };
         let phase = state.form.potential.phase(t);
         for batches in space.owned.batches().chunks(256) {

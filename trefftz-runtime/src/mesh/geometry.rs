@@ -216,7 +216,9 @@ pub(crate) fn check_cell_count(cells: f64) -> Result<()> {
     }
     if cells > MAX_CELLS as f64 {
         return Err(Error::TooLarge(format!(
-            "{cells:.3e} cells, and a mesh holds at most {MAX_CELLS}; use fewer cells and a higher p"
+            "{} cells, and a mesh holds at most {}; use fewer cells and a higher p",
+            crate::sizes::count(cells),
+            crate::sizes::count(MAX_CELLS as f64)
         )));
     }
     Ok(())

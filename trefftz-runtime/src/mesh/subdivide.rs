@@ -129,9 +129,7 @@ impl Geometry {
             CellKind::Cut { index, .. } => {
                 let cut = &self.cut_cells[index as usize];
                 for prism in cut.solid_prisms().map(|k| &cut.prisms[k]) {
-                    let [low, high] = prism.bounds();
-                    let parts = ((parts as f64 * (high - low).norm() / cut.diameter).ceil() as usize).clamp(1, parts);
-                    let lattice = Lattice::new(shape, parts);
+                    let lattice = Lattice::new(shape, parts_of_prism(prism.bounds(), cut.diameter, parts));
                     let points = lattice.points.iter().map(|&u| prism.at(u) - cut.bounds[0]).collect();
                     all.add_lattice(&lattice, points, |_| prism.is_mirrored());
                 }
@@ -146,6 +144,30 @@ impl Geometry {
         }
         all
     }
+
+    /// The number of pieces that [`Self::subdivide`] makes.
+    pub fn piece_count(&self, cell: usize, parts: usize) -> f64 {
+        let power = |parts: usize| (parts as f64).powi(self.dim as i32);
+        let of_layout = |layout: Layout| match layout.shape {
+            ReferenceShape::Prism => 3.0 * power(parts),
+            ReferenceShape::Pyramid => 2.0 * power(parts),
+            _ => power(parts),
+        };
+        match self.cells[cell].kind {
+            CellKind::Cut { index, .. } => {
+                let cut = &self.cut_cells[index as usize];
+                cut.solid_prisms().map(|k| power(parts_of_prism(cut.prisms[k].bounds(), cut.diameter, parts))).sum()
+            }
+            CellKind::Box => power(parts),
+            CellKind::Mapped(layout) => of_layout(layout),
+            CellKind::Polytope => self.cones(cell).map(|(layout, _)| of_layout(layout)).sum(),
+        }
+    }
+}
+
+/// A prism is cut as finely as its cell, which has this `diameter` and so many `parts`.
+fn parts_of_prism([low, high]: [Point; 2], diameter: f64, parts: usize) -> usize {
+    ((parts as f64 * (high - low).norm() / diameter).ceil() as usize).clamp(1, parts)
 }
 
 impl Subdivision {

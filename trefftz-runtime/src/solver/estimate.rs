@@ -2,6 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::linear::LinearSolver;
+use crate::memory::{AddressSpace, shared_limit};
+use crate::sizes::{available, count, needed};
+use crate::team::Team;
 
 /// The size of a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,36 +19,50 @@ pub struct Estimate {
     pub solver: LinearSolver,
     /// The most unknowns of other ranks that any rank keeps a copy of.
     pub halo: usize,
-    /// The bytes that a rank may use.
-    pub(super) limit: f64,
+    pub(super) limit: Limit,
+}
+
+/// What a rank may use. All ranks must make the same choices, so it is the tightest of theirs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Limit {
+    pub bytes: f64,
+    /// A rank's part of the memory of its machine.
+    share: f64,
+    address_space: AddressSpace,
+}
+
+impl Limit {
+    pub fn of(team: &Team) -> Self {
+        let least = |bytes: f64| -team.max(-bytes.min(f64::MAX));
+        let share = least(shared_limit() / team.housemates() as f64);
+        let address_space = AddressSpace::current();
+        Self { bytes: share.min(least(address_space.room())), share, address_space }
+    }
 }
 
 impl Estimate {
-    /// Checks the estimate against [`memory_limit`], which the ranks on one machine share.
+    /// Checks the estimate against [`memory_limit`](crate::memory_limit). The ranks on one machine share its memory,
+    /// and the buffers that threads reserve count against resource limits.
     ///
     /// # Errors
     /// The run would not fit.
     pub fn check(&self) -> Result<()> {
-        let limit = self.limit;
-        if self.bytes <= limit {
+        if self.spare_bytes() >= 0.0 {
             return Ok(());
         }
+        if self.bytes <= self.limit.share {
+            self.limit.address_space.check(self.bytes)?;
+        }
         Err(Error::TooLarge(format!(
-            "{} unknowns a slab need about {:.1} GB of memory, and there are {:.1} GB; use fewer cells or a lower p",
-            self.unknowns,
-            self.bytes / 1e9,
-            limit / 1e9
+            "{} unknowns a slab need about {} of memory, and there are {}; use fewer cells or a lower p",
+            count(self.unknowns as f64),
+            needed(self.bytes),
+            available(self.limit.bytes.max(0.0))
         )))
     }
-}
 
-/// The bytes that this process may use: the least of the machine's memory, its container's
-/// limit and its resource limits. Infinite where none is known.
-pub fn memory_limit() -> f64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let limits = [Some(system.total_memory()), system.cgroup_limits().map(|group| group.total_memory)].into_iter();
-    #[cfg(unix)]
-    let limits = limits.chain([rlimit::Resource::DATA, rlimit::Resource::AS].map(|kind| kind.get_soft().ok()));
-    limits.flatten().filter(|&bytes| bytes > 0).map(|bytes| bytes as f64).fold(f64::INFINITY, f64::min)
+    /// What the run leaves of a rank's memory.
+    pub(crate) fn spare_bytes(&self) -> f64 {
+        self.limit.bytes - self.bytes
+    }
 }

@@ -20,7 +20,7 @@ mod strategy;
 mod system;
 
 pub(crate) use control::{Control, Examined};
-pub use estimate::{Estimate, memory_limit};
+pub use estimate::Estimate;
 pub(crate) use jumps::Jumps;
 pub(crate) use ledger::Ledger;
 pub use march::March;

@@ -1,7 +1,7 @@
 //! Chooses the linear solver from estimates of time and memory, before anything large is allocated.
 
 use super::cost::CostModel;
-use super::estimate::{Estimate, memory_limit};
+use super::estimate::{Estimate, Limit};
 use super::plan::Plan;
 use crate::error::Result;
 use crate::linear::ordering::Ordering;
@@ -27,12 +27,12 @@ impl Strategy {
         let graph = plan.problem.mesh.graph();
         let count = plan.builder.family.count;
         let unknowns = graph.len() * count;
+        let limit = Limit::of(team);
         let choice = Choice {
             plan,
             costs: CostModel::new(plan)?,
             ordering: Ordering::new(&graph)?,
-            // Every rank must make the same choices, so they go by the tightest limit and the greatest need.
-            limit: -team.max(-memory_limit().min(f64::MAX) / team.housemates() as f64),
+            limit: limit.bytes,
             depth: history::depth(unknowns),
         };
         let can_factorise = team.is_alone() && choice.bytes(Method::Blocks)? <= 0.8 * choice.limit;
@@ -45,7 +45,7 @@ impl Strategy {
                 bytes: choice.bytes(first)?,
                 solver: first.solver(),
                 halo: ghosts * count,
-                limit: choice.limit,
+                limit,
             },
             policy: Policy {
                 methods: choice.with_fallbacks(first)?,

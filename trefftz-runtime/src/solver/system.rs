@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::estimate::{Estimate, memory_limit};
+use super::estimate::{Estimate, Limit};
 use crate::error::Result;
 use crate::linear::{BlockMatrix, Condition, LinearSolver, condition};
+use crate::team::Team;
 
 /// The matrix and the load of a slab. Rows are test functions. Unknowns run cell by cell, and
 /// within a cell in the order of the basis.
@@ -27,8 +28,14 @@ impl SlabSystem {
     /// The matrix is singular to working precision, or too large to factorise.
     pub fn condition(&self) -> Result<Condition> {
         let bytes = self.factor_bytes + 16.0 * 130.0 * self.size() as f64;
-        Estimate { unknowns: self.size(), bytes, solver: LinearSolver::SparseLu, halo: 0, limit: memory_limit() }
-            .check()?;
+        Estimate {
+            unknowns: self.size(),
+            bytes,
+            solver: LinearSolver::SparseLu,
+            halo: 0,
+            limit: Limit::of(&Team::default()),
+        }
+        .check()?;
         condition(&self.matrix)
     }
 }
