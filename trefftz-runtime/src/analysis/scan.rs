@@ -36,7 +36,8 @@ impl Bends {
 /// The fraction of a line at which it bends far more than elsewhere, and the part of it over which it does.
 /// That is zero at a jump, a kink or a pole.
 fn sharpest(count: usize, sample: impl Fn(&[f64]) -> Option<Vec<Complex64>>) -> Option<[f64; 2]> {
-    let mut bends = Bends::new([0.0, 1.0], count, &sample).filter(|bends| bends.largest > 5.0 * bends.sum / count as f64)?;
+    let mut bends =
+        Bends::new([0.0, 1.0], count, &sample).filter(|bends| bends.largest > 5.0 * bends.sum / count as f64)?;
     while bends.spacing > 1e-12 {
         let window = [-2.0, 2.0].map(|k| (bends.place + k * bends.spacing).clamp(0.0, 1.0));
         let Some(closer) = Bends::new(window, 16, &sample) else { break };

@@ -51,7 +51,8 @@ pub(crate) fn find_walls(
 
     let mut plateaus = heights.plateaus();
     // A short step follows a strong pulse, which is over before any tail could form.
-    let followed = if builder.potential.is_steady() { fastest } else { fastest.max(fastest * step / builder.step(slab)) };
+    let followed =
+        if builder.potential.is_steady() { fastest } else { fastest.max(fastest * step / builder.step(slab)) };
     let can_follow = |plateau: &[u32]| plateau.iter().any(|&cell| heights.level(cell as usize) <= followed);
     if plateaus.iter().any(|plateau| can_follow(plateau)) {
         let masses = masses()?;
