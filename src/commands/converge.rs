@@ -42,7 +42,16 @@ impl Arguments {
         // Levels that are done are printed even if a later one fails.
         if self.json && !study.levels().is_empty() {
             let refine = if self.refine == Refine::H { "h" } else { "p" };
-            print(&format!("{:#}", json!({ "refine": refine, "levels": study.levels() })))?;
+            let verdict = study.verdict();
+            let report = json!({
+                "refine": refine,
+                "levels": study.levels(),
+                "verdict": verdict.as_ref().map(|verdict| verdict.agreement),
+                "message": verdict.map(|verdict| verdict.message),
+            });
+            print(&format!("{report:#}"))?;
+        } else if let Some(verdict) = study.verdict() {
+            print(&format!("\n{}\n{}", columns(study.levels()), verdict.message))?;
         }
         outcome
     }
@@ -56,7 +65,11 @@ impl Arguments {
                 continue;
             }
             if study.levels().len() == 1 {
-                let errors = if level.dg_error.is_some() { "   DG error   rate   L2 error   rate" } else { "" };
+                let errors = if level.dg_error.is_some() {
+                    "   DG error   rate   L2 error   rate"
+                } else {
+                    "     change   rate"
+                };
                 print(&format!("   cells   steps   p         dofs   seconds  indicator   rate{errors}"))?;
             }
             print(row(&level).trim_end())?;
@@ -73,4 +86,22 @@ fn row(level: &Level) -> String {
         + &pair(Some(level.error_indicator), level.error_indicator_rate)
         + &pair(level.dg_error, level.dg_rate)
         + &pair(level.l2_error, level.l2_rate)
+        + &pair(level.change, level.change_rate)
+}
+
+/// A line for each column of the CSV: its last value on the finest level, and its change from each level to the next.
+fn columns(levels: &[Level]) -> String {
+    let finest = levels.last().map_or(&[][..], |level| &level.columns);
+    let width = finest.iter().map(|column| column.name.chars().count()).max().unwrap_or(0);
+    let mut table = format!("{:width$}{:>16}", "column", "last value");
+    for level in 1..levels.len() {
+        table += &format!("{:>14}", format!("change {level}-{}", level + 1));
+    }
+    for (k, column) in finest.iter().enumerate() {
+        table += &format!("\n{:width$}{:16.7e}", column.name, column.value);
+        for change in levels.iter().filter_map(|level| level.columns[k].change) {
+            table += &format!("{change:14.1e}");
+        }
+    }
+    table + "\n"
 }

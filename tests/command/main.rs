@@ -1,11 +1,13 @@
 //! The `trefftz` command, run as a user would. One binary keeps the link time down.
 
+mod converge;
 mod encodings;
 mod geometry;
 mod keys;
 mod matrix;
 mod output;
 mod physics;
+mod pictures;
 mod potentials;
 mod refusals;
 mod resume;

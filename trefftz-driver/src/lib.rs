@@ -45,7 +45,7 @@ mod table;
 mod warnings;
 
 pub use check::{Sizes, check};
-pub use converge::{Convergence, Level, Refinement};
+pub use converge::{Agreement, Column, Convergence, Level, Refinement, Verdict};
 pub use error::{Error, ErrorKind, Result};
 pub use input::Value;
 pub use matrix::{MatrixOptions, MatrixReport, study_matrix};

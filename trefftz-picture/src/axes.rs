@@ -21,9 +21,9 @@ pub(crate) enum Side {
     Right,
 }
 
-/// Writes the title from a fixed point, so that it holds still while the time in it changes.
-pub(crate) fn title(image: &mut Image, title: &str) -> io::Result<()> {
-    write(image, title, [16, ABOVE / 2], Anchor::Start, TITLE).map(drop)
+/// Writes the title from a fixed point, so that it holds still while the time in it changes. Returns where it ends.
+pub(crate) fn title(image: &mut Image, title: &str) -> io::Result<i32> {
+    write(image, title, [16, ABOVE / 2], Anchor::Start, TITLE).map(|length| 16 + length)
 }
 
 /// Draws a line just outside `plot`.

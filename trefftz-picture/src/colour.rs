@@ -10,6 +10,7 @@ pub(crate) type Rgb = [u8; 3];
 pub(crate) const PAPER: Rgb = [255; 3];
 pub(crate) const INK: Rgb = [34; 3];
 pub(crate) const WALL: Rgb = [119; 3];
+pub(crate) const HARD_WALL: Rgb = [153; 3];
 pub(crate) const OUTSIDE: Rgb = [221; 3];
 pub(crate) const GRID: Rgb = [238; 3];
 pub(crate) const DENSITY: Rgb = [106, 45, 145];

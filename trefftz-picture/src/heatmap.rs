@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::colour::{OUTSIDE, Rgb, WALL, faded, mix, shade};
 use crate::image::{Image, Rect};
 use crate::samples::{Plane, Show};
-use crate::scale::scaled;
+use crate::scale::{Scale, scaled};
 use crate::stencil::{Stencil, Subset};
 use crate::walls::Raster;
 
@@ -79,17 +79,17 @@ fn add(sum: &mut Sample, weight: f64, sample: Sample) {
     sum.iter_mut().zip(sample).for_each(|(sum, part)| *sum += weight * part);
 }
 
-fn colour([re, im, modulus]: Sample, show: Show) -> Rgb {
+fn colour([re, im, modulus]: Sample, show: Show, scale: Scale) -> Rgb {
     match show {
-        Show::Density => shade(show, modulus * modulus),
-        Show::Phase => faded(0.5 + im.atan2(re) / TAU, modulus),
-        Show::Real => shade(show, 0.5 + 0.5 * re),
-        Show::Imaginary => shade(show, 0.5 + 0.5 * im),
+        Show::Density => shade(show, scale.density(modulus)),
+        Show::Phase => faded(0.5 + im.atan2(re) / TAU, scale.signed(modulus)),
+        Show::Real => shade(show, 0.5 + 0.5 * scale.signed(re)),
+        Show::Imaginary => shade(show, 0.5 + 0.5 * scale.signed(im)),
     }
 }
 
 /// Fills `plot` with the colours of `plane`, which has at least one sample, and draws its walls.
-pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, amplitude: f64) {
+pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, scale: Scale, amplitude: f64) {
     let sample = |value: &_| scaled(*value, amplitude).map(|value| [value.re, value.im, value.norm_sqr().sqrt()]);
     let samples: Vec<_> = plane.values.iter().map(sample).collect();
     let raster =
@@ -102,7 +102,7 @@ pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, am
         for ((pixel, overlay), x) in line.iter_mut().zip(overlay).zip(&columns) {
             let around = Surroundings { samples: &samples, columns: plane.size[0], x, y };
             if let Some(value) = around.value(overlay.visible) {
-                *pixel = colour(value, show);
+                *pixel = colour(value, show, scale);
             }
             if overlay.ink > 0.0 {
                 *pixel = mix(*pixel, WALL, f64::from(overlay.ink));

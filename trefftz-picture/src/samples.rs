@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use crate::landscape::Landscape;
 use crate::walls::Walls;
 
 /// A coordinate axis.
@@ -40,6 +41,8 @@ pub struct Plane {
     pub values: Vec<Option<Complex64>>,
     /// Where the domain ends. Without walls it ends halfway to the samples outside it, and has no outline.
     pub walls: Arc<Walls>,
+    /// The potential, which is drawn over the colours.
+    pub landscape: Arc<Landscape>,
     /// Written above the plane: `z = 0`, or nothing.
     pub caption: String,
     /// Whether a unit has one length on both axes; false for the x–t map.

@@ -2,6 +2,33 @@
 
 use num_complex::Complex64;
 
+/// How values of ψ become heights and colours.
+#[derive(Clone, Copy, Default)]
+pub struct Scale {
+    /// The |ψ| at the top of the scale. `None` takes it from the data.
+    pub amplitude: Option<f64>,
+    /// The powers of ten of |ψ|² that a logarithmic scale spans. `None` is linear.
+    pub decades: Option<f64>,
+}
+
+impl Scale {
+    /// The level of |ψ|², which is 1 at the top of the scale, for |ψ| in units of the amplitude.
+    pub(crate) fn density(self, modulus: f64) -> f64 {
+        match self.decades {
+            Some(decades) => (1.0 + 2.0 * modulus.abs().log10() / decades).max(0.0),
+            None => modulus * modulus,
+        }
+    }
+
+    /// The level of Re ψ, Im ψ or |ψ|, from −1 to 1, for a value in units of the amplitude.
+    pub(crate) fn signed(self, value: f64) -> f64 {
+        match self.decades {
+            Some(_) => self.density(value).copysign(value),
+            None => value,
+        }
+    }
+}
+
 /// The |ψ| at the top of a scale: `given` if it is usable, or else the largest of `values`, or else 1.
 ///
 /// The square of the result is a normal number.

@@ -1,5 +1,6 @@
 //! Whole pictures, checked pixel by pixel.
 
+mod potential;
 mod walls;
 
 use std::io::ErrorKind;
@@ -27,9 +28,20 @@ fn plane(psi: impl Fn(f64, f64) -> Option<Complex64>) -> Plane {
         size: [41, 41],
         values,
         walls: Arc::default(),
+        landscape: Arc::default(),
         caption: String::new(),
         same_scale: true,
     }
+}
+
+fn linear(amplitude: Option<f64>) -> Scale {
+    Scale { amplitude, decades: None }
+}
+
+/// V on a line, all of it within the axis.
+fn profile(values: Vec<f64>) -> Potential {
+    let range = [f64::min, f64::max].map(|extreme| values.iter().copied().fold(f64::NAN, extreme));
+    Potential { columns: values.len(), values, range, ..Potential::default() }
 }
 
 fn peak(x0: f64, y0: f64) -> Plane {
@@ -39,7 +51,7 @@ fn peak(x0: f64, y0: f64) -> Plane {
 /// The colour at a point of the unit square.
 fn picture(plane: Plane, show: Show, amplitude: Option<f64>) -> impl Fn(f64, f64) -> Rgb {
     let all = [plane];
-    let (image, plot) = (planes("", &all, show, amplitude).unwrap(), Layout::new(&all).plots[0].0);
+    let (image, plot) = (planes("", &all, show, linear(amplitude)).unwrap(), Layout::new(&all).plots[0].0);
     move |x, y| image.pixels[(plot.y(y).round() * f64::from(image.width) + plot.x(x).round()) as usize]
 }
 
@@ -99,7 +111,7 @@ fn planes_keep_their_shape_and_share_a_scale() {
 fn curves_put_density_and_potential_where_they_are() {
     let values: Vec<_> = (0..100).map(|k| Some(f64::from(k < 30).into())).collect();
     let potential: Vec<_> = (0..100).map(|k| if k > 70 { f64::from(k) } else { f64::NAN }).collect();
-    let image = curves("", &axis([0.0, 1.0]), &values, Some(&potential), None).unwrap();
+    let image = curves("", &axis([0.0, 1.0]), &values, Some(&profile(potential)), linear(None)).unwrap();
     let count = |colour, half| {
         let side = |at: usize| 2 * (at as i32 % image.width) / image.width;
         image.pixels.iter().enumerate().filter(|&(at, pixel)| *pixel == colour && side(at) == half).count()
@@ -113,8 +125,8 @@ fn extreme_data_changes_no_size() {
     let sizes = |value: Option<f64>, show| {
         let plane = plane(|x, _| value.map(|value| Complex64::new(value, value * (2.0 * x - 1.0))));
         let potential: Vec<_> = plane.values[..41].iter().map(|value| value.map_or(f64::NAN, |v| v.im)).collect();
-        let graph = curves("", &plane.x, &plane.values[..41], Some(&potential), value).unwrap();
-        [graph, planes("", &[plane], show, None).unwrap()].map(|image| (image.width, image.height))
+        let graph = curves("", &plane.x, &plane.values[..41], Some(&profile(potential)), linear(value)).unwrap();
+        [graph, planes("", &[plane], show, linear(None)).unwrap()].map(|image| (image.width, image.height))
     };
     let usual = sizes(None, Show::Density);
     for (value, show) in [0.0, 5e-324, 1e-160, 1e18, f64::MAX, f64::INFINITY, f64::NAN].iter().zip(SHOWS.iter().cycle())
@@ -127,19 +139,19 @@ fn extreme_data_changes_no_size() {
 fn degenerate_axes_and_grids_are_drawn() {
     for range in [[1.0, 1.0], [0.0, 5e-324], [0.0, 1e-307], [-f64::MAX, f64::MAX], [f64::NAN, 0.0]] {
         let single = Plane { x: axis(range), size: [1, 1], values: vec![Some(Complex64::I)], ..peak(0.0, 0.0) };
-        curves("", &single.x, &single.values, None, None).unwrap();
-        assert!(planes(&"ψ\n".repeat(1000), &[single], Show::Real, None).unwrap().width < 1200);
+        curves("", &single.x, &single.values, None, linear(None)).unwrap();
+        assert!(planes(&"ψ\n".repeat(1000), &[single], Show::Real, linear(None)).unwrap().width < 1200);
     }
-    curves("", &axis([0.0, 1.0]), &[], Some(&[]), None).unwrap();
+    curves("", &axis([0.0, 1.0]), &[], Some(&Potential::default()), linear(None)).unwrap();
 }
 
 #[test]
 fn inconsistent_input_is_refused() {
-    let frame = |show| planes("", &[peak(0.5, 0.5)], show, None);
+    let frame = |show| planes("", &[peak(0.5, 0.5)], show, linear(None));
     let results = [
-        planes("", &[], Show::Real, None).map(drop),
-        planes("", &[Plane { size: [40, 41], ..peak(0.5, 0.5) }], Show::Real, None).map(drop),
-        curves("", &axis([0.0, 1.0]), &[None], Some(&[]), None).map(drop),
+        planes("", &[], Show::Real, linear(None)).map(drop),
+        planes("", &[Plane { size: [40, 41], ..peak(0.5, 0.5) }], Show::Real, linear(None)).map(drop),
+        curves("", &axis([0.0, 1.0]), &[None], Some(&Potential::default()), linear(None)).map(drop),
         write_gif(&mut Vec::new(), std::iter::empty(), 10.0),
         write_gif(&mut Vec::new(), std::iter::once(frame(Show::Real)), 0.0),
         write_gif(&mut Vec::new(), SHOWS.into_iter().map(frame), 10.0),
@@ -151,7 +163,7 @@ fn inconsistent_input_is_refused() {
 
 #[test]
 fn a_png_reads_back_exactly() {
-    let (image, mut file) = (planes("t = 0", &[peak(0.2, 0.7)], Show::Phase, None).unwrap(), Vec::new());
+    let (image, mut file) = (planes("t = 0", &[peak(0.2, 0.7)], Show::Phase, linear(None)).unwrap(), Vec::new());
     image.write_png(&mut file).unwrap();
     let mut bytes = vec![0; 3 * image.pixels.len()];
     png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap().next_frame(&mut bytes).unwrap();
@@ -161,7 +173,7 @@ fn a_png_reads_back_exactly() {
 
 #[test]
 fn a_gif_plays_back_every_frame() {
-    let frames = || [0.2, 0.5, 0.5].into_iter().map(|x| planes("", &[peak(x, 0.3)], Show::Density, Some(1.0)));
+    let frames = || [0.2, 0.5, 0.5].into_iter().map(|x| planes("", &[peak(x, 0.3)], Show::Density, linear(Some(1.0))));
     let mut file = Vec::new();
     write_gif(&mut file, frames(), 30.0).unwrap();
     let mut decoder = gif::DecodeOptions::new().read_info(&file[..]).unwrap();

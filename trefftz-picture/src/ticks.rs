@@ -59,6 +59,23 @@ impl Ticks {
         Self { marks: (first..=last).step_by(multiple as usize).map(mark).collect(), title }
     }
 
+    /// Ticks at powers of ten, on an axis that rises through so many `decades` to `top`.
+    pub fn logarithmic(name: &str, top: f64, decades: f64) -> Self {
+        let foot = top.log10() - decades;
+        let stride = (decades / 8.0).ceil().max(1.0) as i32;
+        let powers = ((foot - 1e-9).ceil() as i32..=(top.log10() + 1e-9).floor() as i32).filter(|k| k % stride == 0);
+        let mark = |power: i32| (((f64::from(power) - foot) / decades).clamp(0.0, 1.0), power_of_ten(power));
+        Self { marks: powers.map(mark).collect(), title: name.into() }
+    }
+
+    /// These ticks on the upper half of an axis, and their negatives on the lower.
+    pub fn with_both_signs(self) -> Self {
+        let clear_of_zero = || self.marks.iter().filter(|(at, _)| *at > 0.15);
+        let below = clear_of_zero().rev().map(|(at, label)| (0.5 - 0.5 * at, format!("−{label}")));
+        let above = clear_of_zero().map(|(at, label)| (0.5 + 0.5 * at, label.clone()));
+        Self { marks: below.chain([(0.5, "0".into())]).chain(above).collect(), title: self.title }
+    }
+
     /// The ticks of an angle from −π to π.
     pub fn angle(name: &str) -> Self {
         let marks = (0..).zip(["−π", "−π/2", "0", "π/2", "π"]).map(|(k, label)| (f64::from(k) / 4.0, label.into()));
@@ -117,6 +134,16 @@ mod tests {
         assert_eq!(read([1e6, 1e6 + 1.0]), "x − 10⁶: 0 0.5 1.0");
         assert_eq!(read([-2.5e6 - 1.0, -2.5e6]), "x + 2.5×10⁶: −1.0 −0.5 0");
         assert_eq!(read([3.0, 3.0 + 2.1e-7]), "(x − 3) / 10⁻⁷: 0 1 2");
+    }
+
+    #[test]
+    fn logarithmic_ticks_are_powers_of_ten() {
+        let ticks = Ticks::logarithmic("x", 10.0, 2.0);
+        assert_eq!(ticks.marks, [(0.0, "10⁻¹".into()), (0.5, "10⁰".into()), (1.0, "10¹".into())]);
+        assert_eq!(
+            ticks.with_both_signs().marks[..3],
+            [(0.0, "−10¹".into()), (0.25, "−10⁰".into()), (0.5, "0".into())]
+        );
     }
 
     #[test]

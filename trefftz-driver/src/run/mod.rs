@@ -8,9 +8,11 @@ mod outline;
 mod pictures;
 mod recorder;
 mod renderer;
+mod scenery;
 mod schedule;
 mod series;
 mod summary;
+mod window;
 
 use std::time::Instant;
 
@@ -18,6 +20,8 @@ use trefftz_runtime::io::Checkpoint;
 use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
 
 pub use options::{RunOptions, StartMode};
+pub(crate) use schedule::due;
+pub(crate) use series::{SeriesWriter, columns};
 pub use summary::{Profile, Summary, UnitNames};
 
 use crate::error::{Error, ErrorKind, Result};

@@ -5,10 +5,9 @@ use std::f64::consts::PI;
 use trefftz_picture::Segment;
 use trefftz_runtime::Mesh;
 
+use super::window::{ROUGH_DEGREE, Window};
 use crate::error::Result;
 
-/// The degree of a rule that is good enough for the length of a facet.
-const ROUGH_DEGREE: usize = 8;
 /// The highest degree that a mesh has a rule for.
 const MAX_DEGREE: usize = 2000;
 /// These place a wall to a thousandth of the distance between samples.
@@ -31,34 +30,38 @@ pub fn of_map<const D: usize>(mesh: &Mesh<D>, [start, end]: [f64; 2]) -> Result<
     Ok(segments)
 }
 
-/// The walls of a 2D mesh: at each quadrature point a piece of the tangent, as long as the point's weight,
-/// which is about `pixel` at most.
-pub fn of_domain<const D: usize>(mesh: &Mesh<D>, pixel: f64) -> Result<Vec<Segment>> {
+/// The walls of a 2D mesh, as far as `window` may show them.
+pub fn of_domain<const D: usize>(mesh: &Mesh<D>, window: &Window<D>) -> Result<Vec<Segment>> {
     let mut segments = Vec::new();
     for facet in boundary_facets(mesh) {
-        let length: f64 = mesh.facet_quadrature(facet, ROUGH_DEGREE)?.weights.iter().sum();
-        // The largest weight of a Gauss rule is about π length / degree.
-        let degree = ((PI * length / pixel).ceil() as usize).min(MAX_DEGREE);
-        let rule = mesh.facet_quadrature(facet, degree)?;
-        for ((point, normal), weight) in rule.points.iter().zip(&rule.normals).zip(&rule.weights) {
-            let along = |s: f64| [point[0] - s * normal[1], point[1] + s * normal[0]];
-            segments.push(Segment { from: along(-0.5 * weight), to: along(0.5 * weight) });
+        if window.may_show(mesh, facet)? {
+            segments.extend(of_facet(mesh, facet, window.pixel())?);
         }
     }
     Ok(segments)
 }
 
-/// The walls in a slice along the axes `shown`. Along any other axis, `lattice` has one coordinate.
+/// A facet of a 2D mesh: at each quadrature point a piece of the tangent, as long as the point's weight,
+/// which is about `pixel` at most.
+pub fn of_facet<const D: usize>(mesh: &Mesh<D>, facet: usize, pixel: f64) -> Result<Vec<Segment>> {
+    let length: f64 = mesh.facet_quadrature(facet, ROUGH_DEGREE)?.weights.iter().sum();
+    // The largest weight of a Gauss rule is about π length / degree.
+    let degree = ((PI * length / pixel).ceil() as usize).min(MAX_DEGREE);
+    let rule = mesh.facet_quadrature(facet, degree)?;
+    let mut segments = Vec::new();
+    for ((point, normal), weight) in rule.points.iter().zip(&rule.normals).zip(&rule.weights) {
+        let along = |s: f64| [point[0] - s * normal[1], point[1] + s * normal[0]];
+        segments.push(Segment { from: along(-0.5 * weight), to: along(0.5 * weight) });
+    }
+    Ok(segments)
+}
+
+/// The walls in a slice.
 ///
 /// A wall is missed where it passes between two samples that are both in the domain.
-pub fn of_slice<const D: usize>(mesh: &Mesh<D>, lattice: &[Vec<f64>; D], shown: [usize; 2]) -> Vec<Segment> {
-    let contains = |point: [f64; 2]| {
-        let mut x: [f64; D] = std::array::from_fn(|l| lattice[l][0]);
-        x[shown[0]] = point[0];
-        x[shown[1]] = point[1];
-        mesh.locate(x).is_some()
-    };
-    marching_squares(&lattice[shown[0]], &lattice[shown[1]], &contains)
+pub fn of_slice<const D: usize>(mesh: &Mesh<D>, window: &Window<D>) -> Vec<Segment> {
+    let contains = |point: [f64; 2]| mesh.locate(window.in_space(point)).is_some();
+    marching_squares(&window.lattice[window.shown[0]], &window.lattice[window.shown[1]], &contains)
 }
 
 fn marching_squares(xs: &[f64], ys: &[f64], contains: &impl Fn([f64; 2]) -> bool) -> Vec<Segment> {

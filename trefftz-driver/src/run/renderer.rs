@@ -1,12 +1,15 @@
-//! Chooses where to sample ψ for a picture, and what to draw from the samples.
+//! Samples ψ for a picture, and chooses what to draw from the samples.
 
+use std::io;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use trefftz_picture::{Axis, Image, Plane, Show, Walls};
-use trefftz_runtime::{Probes, Problem, Slab};
+use trefftz_picture::{Axis, Image, Plane, Scale, Show, Walls};
+use trefftz_runtime::{Probes, Slab};
 
 use super::outline;
+use super::scenery::Scenery;
+use super::window::Window;
 use crate::error::Result;
 use crate::setup::{Discretisation, Setup, subdivide};
 
@@ -14,10 +17,8 @@ pub type Samples = Vec<Option<Complex64>>;
 
 /// The rows of the x–t map.
 pub const MAP_ROWS: usize = 300;
-/// The most pixels that a plot has along a side.
-const WIDEST_PLOT: f64 = 900.0;
 
-/// A line in 1D, the domain in 2D, or a slice in 3D.
+/// One plot of a picture.
 struct View<const D: usize> {
     axes: Vec<Axis>,
     size: [usize; 2],
@@ -30,10 +31,10 @@ struct View<const D: usize> {
 pub struct Renderer<const D: usize> {
     views: Vec<View<D>>,
     show: Show,
+    decades: Option<f64>,
     time: Axis,
     time_unit: String,
-    /// Present if its potential is drawn.
-    problem: Option<Problem<D>>,
+    scenery: Option<Scenery<D>>,
 }
 
 impl<const D: usize> Renderer<D> {
@@ -44,40 +45,37 @@ impl<const D: usize> Renderer<D> {
             |name: &str, unit: usize| symbols.map_or(name.into(), |symbols| format!("{name} ({})", symbols[unit]));
         let [length_unit, time_unit] =
             [0, 1].map(|unit| symbols.map_or(String::new(), |symbols| format!(" {}", symbols[unit])));
-        let bounds = mesh.bounds();
         let names = ["x", "y", "z"];
-        let longest = bounds.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-        let count =
-            |l: usize| (([800.0, 480.0, 240.0][D - 1] * (bounds[l][1] - bounds[l][0]) / longest) as usize).max(48);
-        let cut = |l: usize| match &setup.output.slice {
-            Some(slice) => slice.x[l],
-            None => 0.5 * (bounds[l][0] + bounds[l][1]),
-        };
         let times = [setup.time.grid.start(), setup.time.grid.end()];
-        let view = |shown: &&[usize]| {
-            let along = |l: usize| if shown.contains(&l) { subdivide(&bounds[l], count(l)) } else { vec![cut(l)] };
-            let hidden = (0..D).find(|l| !shown.contains(l));
-            let lattice: [Vec<f64>; D] = std::array::from_fn(along);
+        let view = |window: &Window<D>| {
             let segments = match D {
                 1 => outline::of_map(mesh, times)?,
-                2 => outline::of_domain(mesh, longest / WIDEST_PLOT)?,
-                _ => outline::of_slice(mesh, &lattice, [shown[0], shown[1]]),
+                2 => outline::of_domain(mesh, window)?,
+                _ => outline::of_slice(mesh, window),
             };
+            let caption =
+                |l: usize| format!("{} = {}{length_unit}", names[l], short(window.bounds[l][0], window.longest));
             Ok(View {
-                axes: shown.iter().map(|&l| Axis { label: label(names[l], 0), range: bounds[l] }).collect(),
-                size: [0, 1].map(|k| shown.get(k).map_or(1, |&l| count(l) + 1)),
-                caption: hidden
-                    .map_or(String::new(), |l| format!("{} = {}{length_unit}", names[l], short(cut(l), longest))),
-                probes: Probes::lattice(mesh, &lattice)?,
+                axes: window
+                    .shown
+                    .iter()
+                    .map(|&l| Axis { label: label(names[l], 0), range: window.bounds[l] })
+                    .collect(),
+                size: window.size(),
+                caption: window.hidden().map_or(String::new(), caption),
+                probes: Probes::lattice(mesh, &window.lattice)?,
                 walls: Arc::new(Walls::new(segments)),
             })
         };
-        let shown: [&[&[usize]]; 3] = [&[&[0]], &[&[0, 1]], &[&[0, 1], &[0, 2], &[1, 2]]];
+        let windows = Window::all(&setup.output, mesh);
+        let views: Vec<View<D>> = windows.iter().map(view).collect::<Result<_>>()?;
+        let probes = views.iter().map(|view| &view.probes);
         Ok(Self {
-            views: shown[D - 1].iter().map(view).collect::<Result<_>>()?,
+            scenery: Scenery::new(setup, discrete, windows.iter().zip(probes), label("V", 2))?,
+            views,
             time_unit,
-            problem: (D == 1 && setup.equation.has_potential()).then(|| discrete.problem.clone()),
             show: setup.output.show.unwrap_or(Show::Density),
+            decades: setup.output.decades,
             time: Axis { label: label("t", 1), range: times },
         })
     }
@@ -91,34 +89,48 @@ impl<const D: usize> Renderer<D> {
         Ok(self.views.iter().map(|view| view.probes.values(slab, t)).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    pub fn draw(&self, mut samples: &[Option<Complex64>], t: f64, amplitude: Option<f64>) -> std::io::Result<Image> {
+    pub fn draw(&self, mut samples: &[Option<Complex64>], t: f64, amplitude: Option<f64>) -> io::Result<Image> {
         let title = format!("t = {}{}", short(t, self.time.range[1] - self.time.range[0]), self.time_unit);
+        let scale = Scale { amplitude, decades: self.decades };
         if D == 1 {
-            let potential = self.problem.as_ref().map(|problem| self.views[0].probes.potential(problem, t)).transpose();
-            let real = |values: Samples| values.iter().map(|v| v.map_or(f64::NAN, |v| v.re)).collect::<Vec<_>>();
-            let potential = potential.map_err(std::io::Error::other)?.map(real);
-            return trefftz_picture::curves(&title, &self.views[0].axes[0], samples, potential.as_deref(), amplitude);
+            let potential =
+                self.scenery.as_ref().map(|scenery| scenery.curve(t)).transpose().map_err(io::Error::other)?;
+            return trefftz_picture::curves(&title, &self.views[0].axes[0], samples, potential.as_deref(), scale);
         }
-        let plane = |view: &View<D>| Plane {
+        let landscapes = match &self.scenery {
+            Some(scenery) => scenery.planes(t).map_err(io::Error::other)?,
+            None => vec![Arc::default(); self.views.len()],
+        };
+        let plane = |(view, landscape): (&View<D>, _)| Plane {
             x: view.axes[0].clone(),
             y: view.axes[1].clone(),
             size: view.size,
             values: samples.split_off(..view.size[0] * view.size[1]).unwrap_or_default().to_vec(),
             walls: Arc::clone(&view.walls),
+            landscape,
             caption: view.caption.clone(),
             same_scale: true,
         };
-        trefftz_picture::planes(&title, &self.views.iter().map(plane).collect::<Vec<_>>(), self.show, amplitude)
+        let planes: Vec<Plane> = self.views.iter().zip(landscapes).map(plane).collect();
+        trefftz_picture::planes(&title, &planes, self.show, scale)
     }
 
     /// The x–t map of a 1D run, from the samples of all its rows.
-    pub fn draw_map(&self, values: Samples, amplitude: Option<f64>) -> std::io::Result<Image> {
-        let x = self.views[0].axes[0].clone();
-        let y = self.time.clone();
-        let walls = Arc::clone(&self.views[0].walls);
-        let plane =
-            Plane { x, y, size: [self.len(), MAP_ROWS], values, walls, caption: String::new(), same_scale: false };
-        trefftz_picture::planes("ψ(x, t)", &[plane], self.show, amplitude)
+    pub fn draw_map(&self, values: Samples, amplitude: Option<f64>) -> io::Result<Image> {
+        let times = subdivide(&self.time.range, MAP_ROWS - 1);
+        let landscape =
+            self.scenery.as_ref().map(|scenery| scenery.map(&times)).transpose().map_err(io::Error::other)?;
+        let plane = Plane {
+            x: self.views[0].axes[0].clone(),
+            y: self.time.clone(),
+            size: [self.len(), MAP_ROWS],
+            values,
+            walls: Arc::clone(&self.views[0].walls),
+            landscape: Arc::new(landscape.unwrap_or_default()),
+            caption: String::new(),
+            same_scale: false,
+        };
+        trefftz_picture::planes("ψ(x, t)", &[plane], self.show, Scale { amplitude, decades: self.decades })
     }
 }
 

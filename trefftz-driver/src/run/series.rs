@@ -36,9 +36,14 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         } else {
             Some(Series::create(folder.file(SERIES), &columns(setup, D))?)
         };
+        Ok(Self { file, ..Self::without_file(setup, discrete) })
+    }
+
+    /// For a caller that wants the rows alone.
+    pub fn without_file(setup: &'a Setup, discrete: &Discretisation<D>) -> Self {
         let points: Vec<_> = setup.output.probes.iter().map(|probe| std::array::from_fn(|l| probe.x[l])).collect();
         let expectations = setup.output.expectations.iter().map(|expectation| field(&expectation.of, 1.0)).collect();
-        Ok(Self { setup, file, probes: Probes::new(&discrete.mesh, &points), expectations, steps: discrete.steps() })
+        Self { setup, file: None, probes: Probes::new(&discrete.mesh, &points), expectations, steps: discrete.steps() }
     }
 
     /// Adds the rows that a slab serves.
@@ -61,6 +66,15 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
     }
 
     fn add_row(&mut self, slab: &Slab<D>, t: f64) -> Result {
+        let row = self.row(slab, t)?;
+        if let Some(file) = &mut self.file {
+            file.push(&row)?;
+        }
+        Ok(())
+    }
+
+    /// The value of each column at time `t`.
+    pub fn row(&self, slab: &Slab<D>, t: f64) -> Result<Vec<f64>> {
         let output = &self.setup.output;
         let seen = slab.observables(t).map_err(|error| self.setup.explain(error))?;
         let mut row = vec![t, seen.norm, seen.energy, seen.kinetic_energy, seen.potential_energy];
@@ -82,10 +96,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         }
         complex.extend(self.probes.values(slab, t)?.into_iter().flatten());
         row.extend(complex.iter().flat_map(|value| [value.re, value.im]));
-        if let Some(file) = &mut self.file {
-            file.push(&row)?;
-        }
-        Ok(())
+        Ok(row)
     }
 
     /// Notes how far the file reaches.
@@ -95,8 +106,8 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
     }
 }
 
-/// The names, in the order of [`SeriesWriter::add_row`], with their units if the problem names a system.
-fn columns(setup: &Setup, dim: usize) -> Vec<String> {
+/// The names, in the order of [`SeriesWriter::row`], with their units if the problem names a system.
+pub fn columns(setup: &Setup, dim: usize) -> Vec<String> {
     let output = &setup.output;
     let symbols = setup.equation.units.map(|units| units.symbols());
     let [length, time, energy] = symbols.unwrap_or_default();

@@ -54,8 +54,9 @@ impl EquationSetup {
         })
     }
 
+    /// An absorber counts as one.
     pub fn has_potential(&self) -> bool {
-        self.potential.is_some()
+        self.potential.is_some() || self.absorber.is_some()
     }
 
     /// The checksums of the data files, by key.

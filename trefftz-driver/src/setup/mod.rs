@@ -22,7 +22,7 @@ use std::sync::Arc;
 use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver};
 
 pub use constants::SYSTEMS;
-pub use formulas::field;
+pub use formulas::{evaluate, field};
 pub use grid::subdivide;
 pub use method::solver_name;
 pub use output::{OutputSetup, Subdomain};

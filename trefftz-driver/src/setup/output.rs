@@ -27,6 +27,9 @@ pub const KEYS: &[&str] = &[
     "subdivisions",
     "show",
     "amplitude",
+    "scale",
+    "decades",
+    "zoom",
     "slice",
     "fps",
     "checkpoint_seconds",
@@ -48,6 +51,14 @@ pub struct GivenPoint {
     node: Node,
     /// One coordinate for each axis.
     pub x: Vec<f64>,
+}
+
+/// The box that pictures show.
+#[derive(Clone)]
+struct Zoom {
+    node: Node,
+    /// The two ends of each axis.
+    ranges: Vec<[f64; 2]>,
 }
 
 /// A quantity that the CSV records under a name of the user's.
@@ -78,6 +89,9 @@ pub struct OutputSetup {
     pub subdivisions: Option<usize>,
     pub show: Option<Show>,
     pub amplitude: Option<f64>,
+    /// The powers of ten of |ψ|² that a logarithmic scale spans.
+    pub decades: Option<f64>,
+    zoom: Option<Zoom>,
     pub slice: Option<GivenPoint>,
     pub fps: Option<f64>,
     pub checkpoint_seconds: Option<f64>,
@@ -117,6 +131,8 @@ impl OutputSetup {
             subdivisions: count("subdivisions", [1000, 200, 50][dim - 1])?,
             show: section.read("show", |node| node.choice(&shows))?,
             amplitude: positive("amplitude")?,
+            decades: decades(section, formulas)?,
+            zoom: section.read("zoom", |node| zoom(node, formulas, dim))?,
             slice: section.read("slice", point)?,
             fps: positive("fps")?,
             checkpoint_seconds: positive("checkpoint_seconds")?,
@@ -132,7 +148,7 @@ impl OutputSetup {
         }
     }
 
-    /// Refuses probes outside the mesh, and a slice outside its bounds.
+    /// Refuses probes outside the mesh, and a zoom or a slice outside its bounds.
     pub fn check_points<const D: usize>(&self, mesh: &Mesh<D>) -> Result {
         let bounds = mesh.bounds();
         let outside = |point: &GivenPoint| {
@@ -143,12 +159,25 @@ impl OutputSetup {
                 return Err(outside(probe));
             }
         }
+        if let Some(zoom) = &self.zoom
+            && self.pictured(mesh).iter().any(|[low, high]| low >= high)
+        {
+            let help = format!("choose one that overlaps it; it spans {bounds:?}");
+            return Err(zoom.node.fail("this box is outside the mesh", &help));
+        }
         match &self.slice {
             Some(slice) if slice.x.iter().zip(bounds).any(|(&x, [low, high])| x < low || x > high) => {
                 Err(outside(slice))
             }
             _ => Ok(()),
         }
+    }
+
+    /// The ends of each axis in pictures.
+    pub fn pictured<const D: usize>(&self, mesh: &Mesh<D>) -> [[f64; 2]; D] {
+        let bounds = mesh.bounds();
+        let Some(Zoom { ranges, .. }) = &self.zoom else { return bounds };
+        std::array::from_fn(|l| [ranges[l][0].max(bounds[l][0]), ranges[l][1].min(bounds[l][1])])
     }
 
     pub fn writes_files(&self) -> bool {
@@ -186,6 +215,25 @@ fn times(section: &Node, formulas: &Formulas<'_>, time: &TimeGrid) -> Result<Vec
     times.sort_by(f64::total_cmp);
     times.dedup();
     Ok(times)
+}
+
+/// `None` for a linear scale.
+fn decades(section: &Node, formulas: &Formulas<'_>) -> Result<Option<f64>> {
+    let logarithmic = section.read("scale", |node| node.choice(&[("linear", false), ("log", true)]))?;
+    let decades = section.read("decades", |node| formulas.count(node, 2..=30))?;
+    Ok(logarithmic.unwrap_or(decades.is_some()).then_some(decades.unwrap_or(6) as f64))
+}
+
+fn zoom(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Zoom> {
+    if node.rows().len() != dim {
+        let example = vec!["[-1, 1]"; dim].join(", ");
+        return Err(node.fail("this needs one range for each axis of the mesh", &format!("write [{example}]")));
+    }
+    let range = |row: &Node| match formulas.reals(row)?[..] {
+        [low, high] if low < high => Ok([low, high]),
+        _ => Err(row.fail("a range needs two ends that increase", "write [low, high]")),
+    };
+    Ok(Zoom { node: node.clone(), ranges: node.rows().iter().map(range).collect::<Result<_>>()? })
 }
 
 fn grid(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<usize>> {

@@ -15,7 +15,7 @@ const DEFAULT: &str = "default";
 pub struct PotentialSetup {
     node: Node,
     pieces: Vec<Piece>,
-    deltas: Vec<Delta>,
+    pub deltas: Vec<Delta>,
 }
 
 /// The potential in one region, without delta terms.
@@ -61,6 +61,11 @@ impl PotentialSetup {
             [Piece { source: FieldSource::Expression(expression), .. }] => Some(expression),
             _ => None,
         }
+    }
+
+    /// Whether it is free of `t`, but for kicks.
+    pub fn is_steady(&self) -> bool {
+        !self.pieces.iter().any(|piece| matches!(&piece.source, FieldSource::Expression(v) if v.depends_on_time()))
     }
 
     pub fn apply<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{axis, peak};
+use super::{axis, linear, peak};
 use crate::colour::{OUTSIDE, Rgb, WALL, shade};
 use crate::layout::Layout;
 use crate::*;
@@ -20,7 +20,7 @@ fn walled(segments: Vec<Segment>, psi: impl Fn(f64, f64) -> Option<f64>) -> Plan
 /// The position in the unit square and the colour of every pixel of the plot.
 fn pixels(plane: Plane) -> Vec<([f64; 2], Rgb)> {
     let all = [plane];
-    let image = planes("", &all, Show::Density, Some(1.0)).unwrap();
+    let image = planes("", &all, Show::Density, linear(Some(1.0))).unwrap();
     let plot = Layout::new(&all).plots[0].0;
     let position = |x: i32, y: i32| [x - plot.left, plot.bottom() - 1 - y].map(|count| f64::from(count) * PIXEL);
     plot.pixels().map(|(x, y)| (position(x, y), image.pixels[(y * image.width + x) as usize])).collect()

@@ -74,6 +74,16 @@ impl<const D: usize> std::fmt::Debug for ErrorMeter<D> {
     }
 }
 
+impl<const D: usize> Slab<D> {
+    /// The L² distance from `other` at the slab's last time. With [`Self::to_field`] it compares two runs.
+    ///
+    /// # Errors
+    /// `other` is not finite.
+    pub fn l2_distance(&self, other: &Field<D>) -> Result<f64> {
+        Ok(Misfit { state: &self.0.state, exact: &other.0 }.at_end(true)?.sqrt())
+    }
+}
+
 impl<const D: usize> Solution<D> {
     /// The errors against `exact`; DG⁺ among them if `exact` has a gradient.
     ///

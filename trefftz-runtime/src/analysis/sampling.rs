@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
 use crate::point::Point;
-use crate::problem::{Potential, Problem};
+use crate::problem::{DynField, DynProblem, Potential, Problem};
 use crate::solver::{Slab, State};
 use crate::space::Derivatives;
 
@@ -72,6 +72,37 @@ impl<const D: usize> Probes<D> {
     }
 }
 
+/// For the command's pictures, and no part of the stable interface. A value is NaN outside the mesh, and where the
+/// function has none. The errors are those of [`Self::potential`].
+#[doc(hidden)]
+impl<const D: usize> Probes<D> {
+    /// V without the absorbers. It is +∞ in a hard wall.
+    pub fn bare_potential(&self, problem: &Problem<D>, t: f64) -> Result<Vec<Complex64>> {
+        self.0.check_mesh(&problem.0.mesh)?;
+        let potential = Potential::unshifted(&Arc::new(problem.0.clone()))?;
+        Ok(self.0.evaluate(|cell, points| {
+            let scaled = potential.without_absorbers(&[cell], points, &[t])?.remove(0);
+            Ok(scaled.into_iter().map(|v| potential.unscale(v)).collect())
+        }))
+    }
+
+    /// −Im V of the absorbers.
+    pub fn absorption(&self, problem: &Problem<D>) -> Result<Vec<f64>> {
+        let mut sums = vec![0.0; self.0.coordinates.len() / D];
+        for absorber in &problem.0.potential.absorbers {
+            for (sum, v) in sums.iter_mut().zip(self.0.at_start(absorber, &problem.0)?) {
+                *sum -= v.im * problem.0.kinetic_scale();
+            }
+        }
+        Ok(sums)
+    }
+
+    /// The initial state, as it is given.
+    pub fn initial_state(&self, problem: &Problem<D>) -> Result<Vec<Complex64>> {
+        self.0.at_start(&problem.0.initial, &problem.0)
+    }
+}
+
 impl<const D: usize> std::fmt::Debug for Probes<D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{} probes", self.0.coordinates.len() / D)
@@ -101,21 +132,49 @@ impl Located {
         }
     }
 
+    /// The points in batches, each within one cell.
+    fn runs(&self) -> Vec<&[(u32, usize)]> {
+        self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200)).collect()
+    }
+
+    /// The points of a run, from their cell's anchor.
+    fn points(&self, run: &[(u32, usize)]) -> Vec<Point> {
+        let dim = self.mesh.dim;
+        let anchor = self.mesh.anchor(run[0].0 as usize);
+        run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect()
+    }
+
+    /// `f(cell, points)` at all points. It is NaN outside the mesh, and at each point for which `f` fails.
+    fn evaluate(&self, f: impl Fn(u32, &[Point]) -> Result<Vec<Complex64>> + Sync) -> Vec<Complex64> {
+        const MISSING: Complex64 = Complex64::new(f64::NAN, f64::NAN);
+        let sample = |run: &[(u32, usize)]| {
+            let points = self.points(run);
+            let alone = |&point: &Point| f(run[0].0, &[point]).map_or(MISSING, |values| values[0]);
+            f(run[0].0, &points).unwrap_or_else(|_| points.iter().map(alone).collect())
+        };
+        let sampled: Vec<_> = self.runs().into_par_iter().flat_map_iter(sample).collect();
+        let mut values = vec![MISSING; self.coordinates.len() / self.mesh.dim];
+        self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = value);
+        values
+    }
+
+    fn at_start(&self, field: &DynField, problem: &DynProblem) -> Result<Vec<Complex64>> {
+        self.check_mesh(&problem.mesh)?;
+        let t = problem.time.start();
+        Ok(self.evaluate(|cell, points| field.values("the function", self.mesh.anchor(cell as usize), points, t)))
+    }
+
     fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
         self.check_mesh(&state.form.space.mesh)?;
         let (time, dim) = (state.instant(t)?, self.mesh.dim);
         let partition = &state.form.space.partition;
-        let runs = self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200));
         let sample = |run: &[(u32, usize)]| {
             if !partition.owns(run[0].0) {
                 return vec![Complex64::ZERO; run.len()];
             }
-            let anchor = self.mesh.anchor(run[0].0 as usize);
-            let points: Vec<_> =
-                run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect();
-            state.sample(&[run[0].0], &points, &time, Derivatives::None)[0].col_as_slice(0).to_vec()
+            state.sample(&[run[0].0], &self.points(run), &time, Derivatives::None)[0].col_as_slice(0).to_vec()
         };
-        let mut sampled: Vec<_> = runs.collect::<Vec<_>>().into_par_iter().flat_map_iter(sample).collect();
+        let mut sampled: Vec<_> = self.runs().into_par_iter().flat_map_iter(sample).collect();
         partition.team.sum_all(&mut sampled);
         let phase = state.form.potential.phase(t);
         let mut values = vec![None; self.coordinates.len() / dim];

@@ -1,16 +1,25 @@
 //! Solves a problem on finer and finer levels, and measures the rates of convergence.
 
+mod level;
+mod record;
+mod verdict;
+
 use std::f64::consts::LN_2;
 use std::time::Instant;
 
-use serde::Serialize;
 use trefftz_runtime::ErrorMeter;
+
+pub use level::{Column, Level};
+pub use verdict::{Agreement, Verdict};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::{in_dimension, max_order};
 use crate::observer::Observer;
 use crate::ranks::Ranks;
 use crate::setup::Setup;
+use crate::warnings;
+use record::{Record, Recording, relative};
+use verdict::{Doubts, judge};
 
 /// What each level refines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,34 +30,6 @@ pub enum Refinement {
     P,
 }
 
-/// The size and the errors of one level. Rates compare it with the level before.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Level {
-    /// The cells of the spatial mesh.
-    pub cells: usize,
-    /// The number of slabs.
-    pub steps: usize,
-    /// The order.
-    pub p: usize,
-    /// The unknowns of all slabs.
-    pub dofs: u64,
-    /// Wall-clock time.
-    pub seconds: f64,
-    /// The DG error without its final-time term.
-    pub error_indicator: f64,
-    /// The rate of `error_indicator`.
-    pub error_indicator_rate: Option<f64>,
-    /// The error in the DG norm, with an exact solution.
-    pub dg_error: Option<f64>,
-    /// The rate of `dg_error`.
-    pub dg_rate: Option<f64>,
-    /// The L² error at the last time, with an exact solution.
-    pub l2_error: Option<f64>,
-    /// The rate of `l2_error`.
-    pub l2_rate: Option<f64>,
-}
-
 /// A convergence study, which solves one level at a time and writes no files.
 pub struct Convergence {
     /// That of the last of `levels`, or of the first level to come.
@@ -56,6 +37,17 @@ pub struct Convergence {
     refinement: Refinement,
     wanted: usize,
     levels: Vec<Level>,
+    /// Of the last of `levels`, if there is no exact solution.
+    record: Option<Record>,
+    doubts: Doubts,
+}
+
+/// A level without its rates.
+struct Solved {
+    level: Level,
+    record: Option<Record>,
+    /// Those that need no solve, if there is no exact solution.
+    warnings: Vec<String>,
 }
 
 impl Convergence {
@@ -78,12 +70,23 @@ impl Convergence {
                 ));
             }
         }
-        Ok(Self { setup, refinement, wanted: levels, levels: Vec::new() })
+        Ok(Self { setup, refinement, wanted: levels, levels: Vec::new(), record: None, doubts: Doubts::default() })
     }
 
     /// The levels solved so far.
     pub fn levels(&self) -> &[Level] {
         &self.levels
+    }
+
+    /// Whether the last two levels bear each other out. `None` with an exact solution, or before the second level.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let p = self.setup.method.p;
+        let remedy = if self.refinement == Refinement::P && p == max_order(self.setup.dimension()) {
+            format!("go on with --refine h --set method.p={p}")
+        } else {
+            format!("go on with --levels {}", self.levels.len() + 1)
+        };
+        judge(&self.levels, self.doubts, &remedy)
     }
 
     /// Solves the next level, or returns `None` if all are solved.
@@ -95,12 +98,22 @@ impl Convergence {
             return Ok(None);
         }
         let setup = if self.levels.is_empty() { self.setup.clone() } else { self.refined()? };
-        let mut level = in_dimension!(setup.dimension(), measure(&setup, ranks, observer))?;
+        let Solved { mut level, record, warnings } =
+            in_dimension!(setup.dimension(), solve(&setup, self.record.as_ref(), ranks, observer))?;
         if let Some(before) = self.levels.last() {
             level.error_indicator_rate = self.rate(Some(before.error_indicator), Some(level.error_indicator));
             level.dg_rate = self.rate(before.dg_error, level.dg_error);
             level.l2_rate = self.rate(before.l2_error, level.l2_error);
+            level.change_rate = self.rate(before.change, level.change);
         }
+        if self.levels.len() + 1 == self.wanted {
+            warnings.iter().for_each(|warning| observer.warning(warning));
+        }
+        if let Some(record) = &record {
+            let indicator = relative(level.error_indicator, record.largest_norm);
+            self.doubts = Doubts { indicator, warned: !warnings.is_empty() };
+        }
+        self.record = record;
         self.setup = setup;
         self.levels.push(level.clone());
         Ok(Some(level))
@@ -128,13 +141,19 @@ impl Convergence {
     }
 }
 
-/// A level without its rates.
-fn measure<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Result<Level> {
+/// Solves a level, and compares it with the exact solution, or else with the level `before`.
+fn solve<const D: usize>(
+    setup: &Setup,
+    before: Option<&Record>,
+    ranks: &Ranks,
+    observer: &mut dyn Observer,
+) -> Result<Solved> {
     let started = Instant::now();
     let explain = |error| setup.explain(error);
     let discrete = setup.discretise::<D>(ranks)?;
     let steps = discrete.steps();
-    let mut meter = discrete.exact.map(ErrorMeter::new);
+    let mut meter = discrete.exact.clone().map(ErrorMeter::new);
+    let mut recording = meter.is_none().then(|| Recording::new(setup, &discrete));
     let mut dofs = 0;
     let mut last = None;
     observer.started(0, steps);
@@ -142,6 +161,9 @@ fn measure<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obse
         let slab = slab.map_err(explain)?;
         if let Some(meter) = &mut meter {
             meter.add(&slab).map_err(explain)?;
+        }
+        if let Some(recording) = &mut recording {
+            recording.add(&slab)?;
         }
         dofs += slab.dofs() as u64;
         let done = slab.index() + 1;
@@ -152,17 +174,21 @@ fn measure<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obse
         }
     }
     let errors = meter.map(|meter| meter.errors()).transpose().map_err(explain)?;
-    Ok(Level {
+    let last = last.expect("a time grid has at least one slab");
+    let mut level = Level {
         cells: discrete.mesh.cell_count(),
         steps,
         p: setup.method.p,
         dofs,
         seconds: started.elapsed().as_secs_f64(),
-        error_indicator: last.map_or(0.0, |slab| slab.error_indicator()),
-        error_indicator_rate: None,
+        error_indicator: last.error_indicator(),
         dg_error: errors.map(|errors| errors.dg),
-        dg_rate: None,
         l2_error: errors.map(|errors| errors.l2),
-        l2_rate: None,
-    })
+        ..Level::default()
+    };
+    let Some(recording) = recording else { return Ok(Solved { level, record: None, warnings: Vec::new() }) };
+    let record = recording.finish(&last)?;
+    level.change = before.map(|before| record.change(&last, before)).transpose()?;
+    level.columns = record.columns(before);
+    Ok(Solved { level, record: Some(record), warnings: warnings::on_problem(setup, &discrete)? })
 }
