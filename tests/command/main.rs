@@ -1,5 +1,6 @@
 //! The `trefftz` command, run as a user would. One binary keeps the link time down.
 
+mod converge;
 mod encodings;
 #[cfg(unix)]
 mod extend;
@@ -12,6 +13,7 @@ mod output;
 #[cfg(unix)]
 mod overwrite;
 mod physics;
+mod pictures;
 mod potentials;
 mod refusals;
 mod resume;

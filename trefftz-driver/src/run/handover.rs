@@ -33,6 +33,8 @@ const NEUTRAL_KEYS: &[&str] = &[
     "grid",
     "subdivisions",
     "show",
+    "scale",
+    "decades",
     "amplitude",
     "fps",
 ];

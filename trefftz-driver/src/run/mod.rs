@@ -13,12 +13,14 @@ mod outline;
 mod pictures;
 mod recorder;
 mod renderer;
+mod scenery;
 mod schedule;
 mod series;
 mod start;
 mod stored_keys;
 mod summary;
 mod unlisted;
+mod window;
 
 use std::time::Instant;
 
@@ -27,6 +29,8 @@ use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
 
 pub use limits::vtu_subdivisions;
 pub use options::{RunOptions, StartMode};
+pub(crate) use schedule::due;
+pub(crate) use series::{SeriesWriter, columns};
 pub use summary::{Profile, Summary, UnitNames};
 
 use crate::error::{Error, ErrorKind, Result};

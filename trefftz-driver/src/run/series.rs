@@ -39,6 +39,11 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         } else {
             Some(Series::create(folder.file(SERIES), &columns(setup, D))?)
         };
+        Ok(Self { file, ..Self::without_file(setup, discrete) })
+    }
+
+    /// For a caller that wants the rows alone.
+    pub fn without_file(setup: &'a Setup, discrete: &Discretisation<D>) -> Self {
         let points: Vec<_> = setup.output.probes.iter().map(|probe| std::array::from_fn(|l| probe.x[l])).collect();
         let observable = |expression| Observable::new(expression, &discrete.mesh);
         let expectations = setup.output.expectations.iter().map(|expectation| observable(&expectation.of)).collect();
@@ -47,14 +52,14 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
             Subdomain::Where(condition) => Some(observable(condition)),
         });
         let conditions = conditions.collect();
-        Ok(Self {
+        Self {
             setup,
-            file,
+            file: None,
             probes: Probes::new(&discrete.mesh, &points),
             expectations,
             conditions,
             steps: discrete.steps(),
-        })
+        }
     }
 
     /// Adds the rows that a slab serves.
@@ -77,6 +82,15 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
     }
 
     fn add_row(&mut self, slab: &Slab<D>, t: f64) -> Result {
+        let row = self.row(slab, t)?;
+        if let Some(file) = &mut self.file {
+            file.push(&row)?;
+        }
+        Ok(())
+    }
+
+    /// The value of each column at time `t`.
+    pub fn row(&self, slab: &Slab<D>, t: f64) -> Result<Vec<f64>> {
         let output = &self.setup.output;
         let seen = slab.observables(t).map_err(|error| self.setup.explain(error))?;
         let mut row = vec![t, seen.norm, seen.energy, seen.kinetic_energy, seen.potential_energy];
@@ -98,10 +112,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         }
         complex.extend(self.probes.values(slab, t)?.into_iter().flatten());
         row.extend(complex.iter().flat_map(|value| [value.re, value.im]));
-        if let Some(file) = &mut self.file {
-            file.push(&row)?;
-        }
-        Ok(())
+        Ok(row)
     }
 
     /// Notes how far the file reaches.
@@ -111,8 +122,8 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
     }
 }
 
-/// The names, in the order of [`SeriesWriter::add_row`], with their units if the problem names a system.
-fn columns(setup: &Setup, dim: usize) -> Vec<String> {
+/// The names, in the order of [`SeriesWriter::row`], with their units if the problem names a system.
+pub fn columns(setup: &Setup, dim: usize) -> Vec<String> {
     let output = &setup.output;
     let symbols = setup.equation.units.map(|units| units.symbols());
     let [length, time, energy] = symbols.unwrap_or_default();

@@ -29,7 +29,7 @@ use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver, TimeG
 
 pub use breaks::observable;
 pub use constants::SYSTEMS;
-pub use formulas::field;
+pub use formulas::{evaluate, field};
 pub use grid::subdivide;
 pub use method::solver_name;
 pub use output::{OutputSetup, Subdomain};
