@@ -19,7 +19,7 @@ fn collection(bench: &Bench) -> Vec<f64> {
         let [_, t, _, _, _, name, _] = line.split('"').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let header = String::from_utf8_lossy(&files[name]);
         let own = header.split_once("TimeValue").unwrap().1.split(['>', '<']).nth(1).unwrap();
-        assert_near(own.parse().unwrap(), t.parse().unwrap(), 1e-14);
+        assert_near(own.split(' ').next().unwrap().parse().unwrap(), t.parse().unwrap(), 1e-14);
         t.parse().unwrap()
     };
     String::from_utf8_lossy(&files["psi.pvd"]).lines().filter(|line| line.starts_with("<DataSet")).map(time).collect()

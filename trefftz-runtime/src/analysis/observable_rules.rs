@@ -10,7 +10,7 @@ use crate::quadrature::Rule;
 use crate::space::{Integrand, SlabSpace, adaptive_rule_for};
 
 /// The degree of the rule for an edge that nothing describes, in 1, 2 and 3 dimensions.
-const FINE: [usize; 3] = [188, 120, 50];
+const FINE: [usize; 3] = [190, 122, 50];
 
 /// The root mean square of a field at a point of each cell, or zero if it has no value at one.
 fn typical_size(mesh: &Geometry, field: &DynField, t: f64) -> f64 {
@@ -74,7 +74,8 @@ impl<'a> ObservableRules<'a> {
         if let Ok(Some(dissection)) = mesh.dissect(cell, &self.division, &self.planes(mesh, cell)) {
             return Ok(Treatment::Dissected(Box::new(dissection)));
         }
-        let degree = Integrand::Data.degree(self.space.degrees[0]);
+        // Like that for V, it has no point at the centre, where a pole is likely.
+        let degree = Integrand::Potential.degree(self.space.degrees[0]) + 4;
         let sample = |points: &[_]| self.field.values(self.what, mesh.anchor(cell), points, self.t);
         // A field that tells its features needs no search for them.
         let searches = self.field.features.is_none() && self.field.steady;

@@ -99,7 +99,7 @@ pub(crate) fn adaptive_rule_for(
     let judge = Judge { mesh, cell, degree, relative: 1e-8, least_size, rounding: 0.0, sample: Box::new(sample) };
     let halvings = if searches { [3, 1].get(mesh.dim - 1).copied().unwrap_or(0) } else { 0 };
     let usual = judge.integrate(&mesh.cell_rule(cell, degree))?;
-    let finer = judge.integrate(&mesh.cell_rule(cell, (degree + 4) << halvings))?;
+    let finer = judge.integrate(&mesh.cell_rule(cell, ((degree + 4) << halvings) | 2))?;
     if (usual.moment - finer.moment).norm() <= judge.tolerance(finer.size) {
         return Ok(None);
     }

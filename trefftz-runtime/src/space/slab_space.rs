@@ -118,11 +118,13 @@ impl SlabSpace {
     }
 
     /// The highest V′ that a modal cell feels. ψ falls there a hundred times faster than its polynomials can,
-    /// so a higher one would change nothing but the rounding errors.
+    /// and its phase turns as much faster than they can follow, so a higher one would change nothing but the rounding errors.
     pub fn ceiling(&self, cell: usize) -> f64 {
         let record = &self.mesh.cells[self.standard(cell)];
         let width = record.measure / record.diameter.powi(self.mesh.dim as i32 - 1);
-        (100.0 * (self.degrees[0] + 1).pow(2) as f64 / width).powi(2)
+        let in_space = (100.0 * (self.degrees[0] + 1).pow(2) as f64 / width).powi(2);
+        let in_time = if self.step > 0.0 { 100.0 * (self.degrees[1] + 1) as f64 / self.step } else { 0.0 };
+        in_space.max(in_time)
     }
 
     /// Values of V′ as a cell feels them.
