@@ -161,6 +161,7 @@ fn runs_with_potentials_stopped_in_format_1() {
 fn a_run_stopped_before_breaks_cut_cells() {
     let bench = stored_run("stopped-1-step");
     let resumed = bench.run(&["--resume"]);
+    resumed.ends(0, &["a short pulse may be missed"]);
     assert_eq!([resumed.number("cells"), resumed.number("steps")], [16.0, 2000.0]);
     let indicator = *bench.column_of("unbroken.csv", "error_indicator").last().unwrap();
     for column in ["t", "norm", "mean_x"] {

@@ -58,6 +58,40 @@ fn pulses_with_corners_cut_the_steps() {
     }
 }
 
+/// Each pulse of a train starts on a time of the grid, where rounding decides the value of `mod`.
+#[test]
+fn a_train_of_pulses_is_whole() {
+    let bench = Bench::new(TRAP);
+    for period in [0.05, 0.1, 0.2, 0.4] {
+        let [by_mod, by_floor] = [format!("mod(t, {period})"), format!("t - {period}*floor(t/{period})")]
+            .map(|phase| checked(&bench, &format!("equation.potential=x*({phase} < 0.001)")).out);
+        assert_eq!(by_mod, by_floor);
+        let steps = bench.run_with(&[&format!("equation.potential=x*(mod(t, {period}) < 0.001)")]).number("steps");
+        assert_eq!(steps, (2.0f64 / period).round() + (2.0f64 / period).round().max(20.0));
+    }
+}
+
+/// Its edges are at different times in different places, so no step can end at them.
+#[test]
+fn a_pulse_that_travels_is_reported_however_it_is_sampled() {
+    let bench = Bench::new(TRAP);
+    let pulse = "equation.potential=1000*x*(abs(t - 0.313 - 1e-4*x) < 0.0005)";
+    for steps in [20, 350, 500, 800] {
+        let reply = bench.call(&["check", "problem.toml", "--set", pulse, "--set", &format!("time.steps={steps}")]);
+        reply.ends(0, &["the potential", "at t = 0.31"]);
+    }
+}
+
+#[test]
+fn observables_that_do_not_settle_are_reported() {
+    let bench = Bench::new(TRAP);
+    for f in ["cos(1000*x)", "1/(x - 0.3)^2"] {
+        checked(&bench, &format!("output.expectation.f={f}")).ends(0, &["output.expectation.f", "does not settle"]);
+    }
+    let in_2d = Bench::new(TRAP.replace("[[-8, 8]], cells = 16", "[[-2, 2], [-2, 2]], cells = 2"));
+    checked(&in_2d, "output.expectation.f=exp(-((x - y - 0.1)/1e-3)^2)").ends(0, &["does not settle"]);
+}
+
 #[test]
 fn a_smooth_pulse_is_reported() {
     let bench = Bench::new(TRAP);

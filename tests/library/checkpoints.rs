@@ -24,7 +24,8 @@ fn a_march_continues_exactly_from_every_slab() {
 
         let refusal = |other: Solver<2>| other.resume(&checkpoint).unwrap_err().to_string();
         assert!(refusal(Solver::new(&problem, plane(3))).contains("order"));
-        assert!(refusal(Solver::new(&posed(distorted_triangles(2, 1), 0.35, 4, &wave()), plane(2))).contains("mesh"));
+        let elsewhere = Problem::new(distorted_triangles(2, 1), problem.time().clone(), wave());
+        assert!(refusal(Solver::new(&elsewhere, plane(2))).contains("mesh"));
     }
 }
 

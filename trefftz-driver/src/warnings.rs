@@ -3,7 +3,7 @@
 use trefftz_runtime::{InitialFit, Slab, Warning};
 
 use crate::error::Result;
-use crate::setup::{Discretisation, Setup};
+use crate::setup::{Discretisation, Setup, Subdomain, observable};
 
 /// The share of the initial state that the space may miss without a warning.
 const POOR_FIT: f64 = 0.01;
@@ -26,6 +26,7 @@ impl Foreseen {
         let (local, general): (Vec<_>, Vec<_>) = warnings.into_iter().partition(Warning::is_local);
         let mut at_once = on_settings(setup, discrete);
         at_once.extend(general.iter().map(ToString::to_string));
+        at_once.extend(on_observables(setup, discrete));
         Ok(Self { at_once, local })
     }
 
@@ -39,6 +40,22 @@ impl Foreseen {
 pub fn on_problem<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Result<Vec<String>> {
     let Foreseen { at_once, local } = Foreseen::new(setup, discrete)?;
     Ok(at_once.into_iter().chain(local.iter().map(ToString::to_string)).collect())
+}
+
+/// At the last time. A function without a value is refused when its column is computed.
+fn on_observables<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Vec<String> {
+    let output = &setup.output;
+    let conditions = output.probabilities.iter().filter_map(|probability| match &probability.of {
+        Subdomain::Where(condition) => Some((&probability.node, condition)),
+        Subdomain::Region(_) => None,
+    });
+    let all = conditions.chain(output.expectations.iter().map(|expectation| (&expectation.node, &expectation.of)));
+    let t = setup.time.grid.end();
+    let warnings = all.filter_map(|(node, expression)| {
+        let field = observable(&expression.at_time(t), &discrete.mesh);
+        Some(format!("{}: {}", node.key, discrete.solver.observable_warning(&field, t).ok()??))
+    });
+    warnings.collect()
 }
 
 fn on_settings<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Vec<String> {

@@ -120,7 +120,9 @@ impl Search {
             let ends_agree = thresholds.side(values[0]) == thresholds.side(values[1]);
             if !is_monotone {
                 self.effort += 4 * signal.size;
-                is_monotone = match signal.bounds(times) {
+                // Rounding may put a jump on the other side of an end than the bounds do.
+                let reach = times + Interval::around(0.0, self.tolerance);
+                is_monotone = match signal.bounds(reach) {
                     Some(jet) => !thresholds.divides(jet.value) || !jet.slopes[0].straddles_zero(),
                     None => times.width() * SAMPLES <= self.times.width(),
                 };

@@ -136,7 +136,15 @@ fn resume<const D: usize>(
         && let Ok(uncut) = setup.discretise_across_breaks(ranks)
         && let Ok(march) = uncut.solver.resume(checkpoint)
     {
+        let is_missing_breaks = uncut.steps() < discrete.steps();
         *discrete = uncut;
+        if is_missing_breaks {
+            discrete.breaks.warnings.push(
+                "this run began with steps that are not cut where the data jump or kink in time, and goes on with them, \
+                 so a short pulse may be missed; start it again with --overwrite"
+                    .into(),
+            );
+        }
         return Ok(march);
     }
     Err(error)

@@ -1,14 +1,16 @@
 //! Integrals of the solution against the user's functions and over parts of the domain.
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::observable_rules::ObservableRules;
+use super::warning::Warning;
 use crate::error::Result;
 use crate::mesh::names;
 use crate::point::Point;
 use crate::problem::{DynField, Field};
 use crate::quadrature::Rule;
-use crate::solver::{Slab, State};
+use crate::solver::{Slab, Solver, State};
 use crate::space::{Derivatives, Integrand};
 
 const WHAT: &str = "the observable";
@@ -67,6 +69,26 @@ impl<const D: usize> Slab<D> {
     pub fn autocorrelation(&self, t: f64) -> Result<Complex64> {
         let problem = &self.0.state.form.problem;
         overlap(&self.0.state, &problem.initial, problem.time.start(), t)
+    }
+}
+
+impl<const D: usize> Solver<D> {
+    /// A warning if the quadrature of `f` at time `t`, as an observable or a condition, is uncertain by more than 10⁻⁴.
+    ///
+    /// # Errors
+    /// A setting out of range, or `f` is not finite.
+    pub fn observable_warning(&self, f: &Field<D>, t: f64) -> Result<Option<Warning>> {
+        let form = self.plan()?.snapshot()?;
+        let mesh = &form.space.mesh;
+        let rules = ObservableRules::new(&form.space, &f.0, WHAT, t)?;
+        let doubts: Vec<_> = (0..mesh.cells.len()).into_par_iter().map(|cell| rules.doubt(cell)).collect();
+        let doubts = doubts.into_iter().collect::<Result<Vec<_>>>()?;
+        // Means over the cells, as ψ may be anywhere.
+        let mean = |cell: usize, part: usize| doubts[cell][part] / mesh.cells[cell].measure;
+        let largest = (0..doubts.len()).map(|cell| mean(cell, 1)).fold(0.0, f64::max);
+        let worst = (0..doubts.len()).max_by(|&a, &b| mean(a, 0).total_cmp(&mean(b, 0)));
+        let unsettled = worst.filter(|&cell| mean(cell, 0) > 1e-4 * largest);
+        Ok(unsettled.map(|cell| Warning::RoughObservable { x: mesh.coordinates_of(cell, mesh.centroid(cell)) }))
     }
 }
 

@@ -18,6 +18,8 @@ use crate::space::initial_masses;
 
 /// A feature matters if it could change ψ by this part.
 const HARMLESS: f64 = 1e-5;
+/// The phase that a jump of V within a step may cost.
+const JUMP_IN_STEP: f64 = 3e-3;
 /// The places at which a field without features of its own is scanned in time.
 const SCANNED_IN_TIME: usize = 6;
 
@@ -56,6 +58,8 @@ struct Finding {
     t: f64,
     is_brief: bool,
     width: f64,
+    /// The width of cells, or the length of steps, that would do.
+    remedy: f64,
     /// About how much it could change ψ.
     effect: f64,
 }
@@ -125,13 +129,14 @@ impl<'a> Search<'a> {
             cell_indices.dedup();
             let what = self.datum.name();
             let x = self.mesh.coordinates_of(worst.cell, worst.x - self.mesh.anchor(worst.cell));
-            Some(match is_brief {
-                true => Warning::Brief { what, t: worst.t, duration: worst.width },
-                false if matches!(self.datum, Datum::Initial | Datum::Boundary) => {
-                    Warning::Narrow { what, x, width: worst.width, cell_indices: Vec::new() }
-                }
-                false => Warning::Narrow { what, x, width: worst.width, cell_indices },
-            })
+            let remedy = alike().map(|finding| finding.remedy).fold(f64::INFINITY, f64::min);
+            if is_brief {
+                return Some(Warning::Brief { what, t: worst.t, duration: worst.width, step: remedy });
+            }
+            if matches!(self.datum, Datum::Initial | Datum::Boundary) {
+                cell_indices.clear();
+            }
+            Some(Warning::Narrow { what, x, width: worst.width, cell_width: worst.remedy, cell_indices })
         };
         [false, true].into_iter().filter_map(warning).collect()
     }
@@ -256,11 +261,20 @@ impl<'a> Search<'a> {
         }
         let at = |&s: &f64| feature.x + Point::unit(axis) * (start + s * length - feature.x[axis]);
         let sample = |fractions: &[f64]| self.values(site, &fractions.iter().map(at).collect::<Vec<_>>(), feature.t);
-        let place = ((feature.x[axis] - start) / length).clamp(0.0, 1.0);
+        let place = (feature.x[axis] - start) / length;
         let test = LineTest::new(self.in_space, place, feature.widths[axis] / length, sample)?;
         let (width, effect) =
             self.judge(site, &test, feature.widths[axis] / length, self.in_space, share, length * length)?;
-        Some(Finding { cell: site.cell, x: feature.x, t: feature.t, is_brief: false, width: width * length, effect })
+        let width = width * length;
+        Some(Finding {
+            cell: site.cell,
+            x: feature.x,
+            t: feature.t,
+            is_brief: false,
+            width,
+            remedy: 3.0 * width,
+            effect,
+        })
     }
 
     fn confirm_in_time(&self, site: Site<'_>, feature: DynFeature, share: f64) -> Option<Finding> {
@@ -269,12 +283,21 @@ impl<'a> Search<'a> {
         let length = (1.0 - 2e-7) * problem.time.length(slab);
         let start = problem.time.middle(slab) - 0.5 * length;
         let value = |&s: &f64| Some(self.values(site, &[feature.x], start + s * length)?[0]);
-        let place = ((feature.t - start) / length).clamp(0.0, 1.0);
+        let place = (feature.t - start) / length;
         let sample = |fractions: &[f64]| fractions.iter().map(value).collect();
         let test = LineTest::new(self.in_time, place, feature.duration / length, sample)?;
-        let (width, effect) =
-            self.judge(site, &test, feature.duration / length, self.in_time, share, problem.rate() * length)?;
-        Some(Finding { cell: site.cell, x: feature.x, t: feature.t, is_brief: true, width: width * length, effect })
+        let exposure = problem.rate() * length;
+        let finding = |width: f64, effect: f64, remedy: f64| {
+            let (width, remedy) = (width * length, remedy * length);
+            Finding { cell: site.cell, x: feature.x, t: feature.t, is_brief: true, width, remedy, effect }
+        };
+        // Nothing else shows a jump of V within a step, even where the samples see it.
+        let phase = share * test.residual / problem.kinetic_scale() * exposure;
+        if self.datum == Datum::Potential && feature.duration == 0.0 && phase > JUMP_IN_STEP {
+            return Some(finding(test.extent, phase, (3.0 * JUMP_IN_STEP * test.extent / phase).min(0.3)));
+        }
+        let (width, effect) = self.judge(site, &test, feature.duration / length, self.in_time, share, exposure)?;
+        Some(finding(width, effect, 2.0 * width))
     }
 
     /// A feature's part of its line and its effect, if it matters. `share` is its part of the site in other directions,

@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use num_complex::Complex64;
+
 use crate::error::Result;
-use crate::mesh::{Division, Geometry};
+use crate::mesh::{Dissection, Division, Geometry};
 use crate::point::Point;
 use crate::problem::{DynField, DynNeighbourhood, Treatment, Treatments};
 use crate::quadrature::Rule;
@@ -11,6 +13,8 @@ use crate::space::{Integrand, SlabSpace, adaptive_rule_for};
 
 /// The degree of the rule for an edge that nothing describes, in 1, 2 and 3 dimensions.
 const FINE: [usize; 3] = [190, 122, 50];
+/// The most points to which the rule of a dissected cell is raised.
+const MAX_POINTS: usize = 100_000;
 
 /// The root mean square of a field at a point of each cell, or zero if it has no value at one.
 fn typical_size(mesh: &Geometry, field: &DynField, t: f64) -> f64 {
@@ -49,21 +53,60 @@ impl<'a> ObservableRules<'a> {
 
     /// `None` if the usual rule serves.
     pub fn on(&self, cell: usize) -> Result<Option<Rule>> {
-        let slot = &self.treatments.of_cells[cell];
-        let treatment = match slot.get() {
-            Some(treatment) => treatment,
-            None => {
-                let treatment = self.treatment(cell)?;
-                slot.get_or_init(|| treatment)
-            }
-        };
         let mesh = &self.space.mesh;
-        Ok(match treatment {
+        Ok(match self.kept_treatment(cell)? {
             Treatment::Usual => None,
-            Treatment::Dissected(dissection) => Some(dissection.rule(Integrand::Data.degree(self.space.degrees[0]))),
+            Treatment::Dissected(dissection, degree) => Some(dissection.rule(*degree)),
             Treatment::Adapted(rule) => Some(rule.clone()),
             Treatment::Fine => FINE.get(mesh.dim - 1).map(|&degree| mesh.cell_rule(cell, degree)),
         })
+    }
+
+    /// How much the field's integral on a cell changes with a somewhat coarser rule, and the integral of its size.
+    /// Both are zero where it is known to have settled.
+    pub fn doubt(&self, cell: usize) -> Result<[f64; 2]> {
+        let mesh = &self.space.mesh;
+        let rules = match (self.kept_treatment(cell)?, FINE.get(mesh.dim - 1)) {
+            (Treatment::Dissected(dissection, degree), _) => [0, 4].map(|less| dissection.rule(degree - less)),
+            (Treatment::Fine, Some(degree)) => [0, 12].map(|less| mesh.cell_rule(cell, degree - less)),
+            _ => return Ok([0.0; 2]),
+        };
+        self.difference(cell, &rules)
+    }
+
+    fn difference(&self, cell: usize, rules: &[Rule; 2]) -> Result<[f64; 2]> {
+        let mut sums = [Complex64::ZERO; 2];
+        let mut size = 0.0;
+        for (sum, rule) in sums.iter_mut().zip(rules) {
+            let values = self.field.values(self.what, self.space.mesh.anchor(cell), &rule.points, self.t)?;
+            *sum = values.iter().zip(&rule.weights).map(|(value, w)| w * value).sum();
+            size += 0.5 * values.iter().zip(&rule.weights).map(|(value, w)| w.abs() * value.norm()).sum::<f64>();
+        }
+        Ok([(sums[0] - sums[1]).norm(), size])
+    }
+
+    fn kept_treatment(&self, cell: usize) -> Result<&Treatment> {
+        let slot = &self.treatments.of_cells[cell];
+        if let Some(treatment) = slot.get() {
+            return Ok(treatment);
+        }
+        let treatment = self.treatment(cell)?;
+        Ok(slot.get_or_init(|| treatment))
+    }
+
+    /// The degree at which the rule of a dissection settles, or grows too large.
+    fn settled_degree(&self, cell: usize, dissection: &Dissection) -> Result<usize> {
+        let mut degree = Integrand::Data.degree(self.space.degrees[0]);
+        loop {
+            let rules = [degree, degree - 4].map(|degree| dissection.rule(degree));
+            let [error, size] = self.difference(cell, &rules)?;
+            let least_size = 1e-3 * self.treatments.scale * self.space.mesh.cells[cell].measure;
+            let is_large = degree > 200 || rules[0].len() << self.space.mesh.dim > MAX_POINTS;
+            if error <= 1e-7 * size.max(least_size) || is_large {
+                return Ok(degree);
+            }
+            degree *= 2;
+        }
     }
 
     fn treatment(&self, cell: usize) -> Result<Treatment> {
@@ -72,7 +115,8 @@ impl<'a> ObservableRules<'a> {
             return Ok(Treatment::Usual);
         }
         if let Ok(Some(dissection)) = mesh.dissect(cell, &self.division, &self.planes(mesh, cell)) {
-            return Ok(Treatment::Dissected(Box::new(dissection)));
+            let degree = self.settled_degree(cell, &dissection)?;
+            return Ok(Treatment::Dissected(Box::new(dissection), degree));
         }
         // Like that for V, it has no point at the centre, where a pole is likely.
         let degree = Integrand::Potential.degree(self.space.degrees[0]) + 4;

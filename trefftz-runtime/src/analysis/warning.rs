@@ -37,6 +37,8 @@ pub enum Warning {
         x: Vec<f64>,
         /// About its width.
         width: f64,
+        /// That of cells which would resolve it.
+        cell_width: f64,
         /// The cells with such features, if they matter only once ψ gets there.
         cell_indices: Vec<usize>,
     },
@@ -49,6 +51,14 @@ pub enum Warning {
         t: f64,
         /// About how long it lasts.
         duration: f64,
+        /// The length of steps that would resolve them all.
+        step: f64,
+    },
+    /// An observable is too rough for its quadrature to settle, or is not integrable.
+    #[non_exhaustive]
+    RoughObservable {
+        /// The centre of one cell where that is so.
+        x: Vec<f64>,
     },
     /// An absorbing layer does not suit the wavenumbers of the initial state.
     #[non_exhaustive]
@@ -91,21 +101,27 @@ impl fmt::Display for Warning {
                 "the potential has a jump or a singularity inside {cells} cell(s), which costs accuracy; put a facet at {}, smooth the jump, or give a very thin barrier as a delta sheet",
                 places.iter().map(point).collect::<Vec<_>>().join(" and at ")
             ),
-            Self::Narrow { what, x, width, .. } => write!(
+            Self::Narrow { what, x, width, cell_width, .. } => write!(
                 f,
                 "{what} has a feature only about {:?} wide at {}, which the cells miss or make too much of; \
                  use cells no wider than {:?} there",
                 rough(*width),
                 point(x),
-                rough(3.0 * width)
+                rough(*cell_width)
             ),
-            Self::Brief { what, t, duration } => write!(
+            Self::Brief { what, t, duration, step } => write!(
                 f,
                 "{what} has a feature that lasts only about {:?} at t = {:?}, which the steps miss or make too much of; \
                  use steps no longer than {:?} there",
                 rough(*duration),
                 rounded(*t),
-                rough(2.0 * duration)
+                rough(*step)
+            ),
+            Self::RoughObservable { x } => write!(
+                f,
+                "its integral does not settle on the cell at {}, so its column cannot be trusted; \
+                 use smaller cells if it is narrow or oscillates, and soften it if it has a pole",
+                point(x)
             ),
             Self::AbsorberReflects { share, wavenumber, width } => write!(
                 f,

@@ -16,8 +16,8 @@ pub(crate) struct Treatments {
 
 pub(crate) enum Treatment {
     Usual,
-    /// Along the field's edges.
-    Dissected(Box<Dissection>),
+    /// Along the field's edges, with rules of this degree.
+    Dissected(Box<Dissection>, usize),
     /// Towards a point or a plane at which it is rough.
     Adapted(Rule),
     /// With many points, as it is rough along a curve or a surface that is not known.
