@@ -130,3 +130,15 @@ fn a_run_stopped_in_format_1_goes_on_to_a_later_end() {
     assert_eq!(bench.column("t"), [0.0, 0.5005, 1.001]);
     assert_eq!(gif_frames(&bench.files("out")["psi.gif"]), 3);
 }
+
+#[test]
+fn lines_added_to_the_series_are_kept() {
+    let bench = Bench::new(format!("{TINY}[output]\ncsv_every = 1"));
+    bench.run(&[]).ends(0, &[]);
+    let annotated = [&bench.files("out")["series.csv"][..], b"# mine\n"].concat();
+    bench.write("out/series.csv", &annotated);
+    resume(&bench, &["time.end=0.4", "time.steps=4"]).ends(0, &["has grown", "series.1.csv"]);
+    assert_eq!(bench.column("t").len(), 5);
+    bench.run_with(&[]).ends(0, &[]);
+    assert_eq!(bench.files("out")["series.1.csv"], annotated);
+}

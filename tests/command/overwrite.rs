@@ -108,3 +108,36 @@ fn links_and_pipes_are_written_through() {
     }
     matrix(&["--load", "problem.toml"]).ends(2, &["is read from problem.toml"]);
 }
+
+#[test]
+fn an_animation_that_no_manifest_lists_is_kept() {
+    let bench = Bench::new(TINY);
+    bench.run(&[]).ends(0, &[]);
+    for name in ["out/trefftz-files.txt", "out/final-state.bin"] {
+        std::fs::remove_file(bench.path(name)).unwrap();
+    }
+    bench.write("out/psi.gif", "mine");
+    for _ in 0..2 {
+        bench.run_with(&["output.gif=true", "output.frames=2"]).ends(0, &[]);
+        let files = bench.files("out");
+        assert_eq!(files["psi.1.gif"], b"mine");
+        assert!(files["psi.gif"].starts_with(b"GIF") && !files.contains_key("psi.2.gif"));
+    }
+}
+
+#[test]
+fn a_link_among_the_results_outlasts_later_runs() {
+    let bench = Bench::new(format!("{TINY}[output]\ncsv_every = 1"));
+    for folder in ["out", "big"] {
+        std::fs::create_dir(bench.path(folder)).unwrap();
+    }
+    std::os::unix::fs::symlink("../big/series.csv", bench.path("out/series.csv")).unwrap();
+    for (steps, rows) in [("time.steps=3", 4), ("time.steps=2", 3)] {
+        bench.run_with(&[steps]).ends(0, &[]);
+        assert!(bench.path("out/series.csv").is_symlink());
+        assert_eq!(bench.column_of("big/series.csv", "t").len(), rows);
+    }
+    bench.write("problem.toml", TINY);
+    bench.run_with(&[]).ends(0, &[]);
+    assert_eq!(bench.column("t").len(), 3);
+}

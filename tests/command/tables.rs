@@ -177,3 +177,15 @@ fn a_name_stays_one_cell_in_any_spreadsheet() {
     assert!(series.is_ok());
     assert_eq!(std::fs::read_to_string(bench.path("names.csv")).unwrap(), "t,\"a;=1\",\"b\tc\"\n");
 }
+
+#[test]
+fn a_unit_that_is_only_mentioned_draws_a_warning() {
+    let table = |header: &str| ring(&format!("{header}\n0,0\n2,2"));
+    for header in ["# V in meV\nx,V", "x,V (meV) smoothed", "x,V(MEV)", "x,V_mV", "x,V-meV", "# by meV\n# x,V"] {
+        gives(&table(header), &[], 1.0, &["`factor = \"meV\"`"]);
+    }
+    gives(&table("# x(nm) V(meV)"), &[], 0.001, &[]);
+    gives(&table("# x in Å\nx,V"), &[], 1.0, &["`x_unit = \"angstrom\"`"]);
+    gives(&table("# V in meV\nx,V"), &["equation.potential.factor=1"], 1.0, &[]);
+    gives(&table("# A well as in run K, in nm and eV\nx,V"), &[], 1.0, &[]);
+}

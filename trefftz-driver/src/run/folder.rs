@@ -1,6 +1,6 @@
 //! The folder of the results, and what may be replaced in it or removed from it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use trefftz_runtime::io::{Checkpoint, write_atomically};
 
 use super::file_names::{
-    CHECKPOINT, FINAL_STATE, SPOOL, SUMMARY, frame_of, is_leftover, is_result_name, part_name, will_write,
+    ANIMATION, CHECKPOINT, FINAL_STATE, SPOOL, SUMMARY, frame_of, is_leftover, is_result_name, part_name, will_write,
 };
 use super::manifest::Manifest;
 use super::summary::Summary;
@@ -25,6 +25,10 @@ pub struct Folder<'a> {
     manifest: RefCell<Manifest>,
     /// The names of the files here that the problem reads.
     inputs: BTreeSet<String>,
+    /// The names of the symbolic links that this run writes through.
+    links: BTreeSet<String>,
+    /// Whether an animation is in the way that may be the user's, or that of a run without a manifest.
+    has_stray_animation: Cell<bool>,
     /// Keeps other runs out, where the system can lock a folder.
     _lock: Option<File>,
     created: bool,
@@ -34,8 +38,16 @@ impl<'a> Folder<'a> {
     /// Makes the folder if need be, and checks that it can be written.
     pub fn open(path: &Path, setup: &Setup, ranks: &'a Ranks) -> Result<Self> {
         let manifest = RefCell::new(Manifest::new(path, BTreeSet::new()));
-        let mut folder =
-            Self { path: path.into(), ranks, manifest, inputs: BTreeSet::new(), _lock: None, created: false };
+        let mut folder = Self {
+            path: path.into(),
+            ranks,
+            manifest,
+            inputs: BTreeSet::new(),
+            links: BTreeSet::new(),
+            has_stray_animation: Cell::new(false),
+            _lock: None,
+            created: false,
+        };
         if !ranks.is_first() {
             return Ok(folder);
         }
@@ -43,8 +55,14 @@ impl<'a> Folder<'a> {
         folder._lock = prepare(path)?;
         folder.created = created;
         let present = folder.list(is_result_name)?;
-        let infer = || Manifest::new(path, unlisted::written(path, &present, setup));
+        let infer = || {
+            let names = unlisted::written(path, &present);
+            let is_stray = names.contains(SUMMARY) && setup.output.gif && path.join(ANIMATION).is_file();
+            folder.has_stray_animation.set(is_stray);
+            Manifest::new(path, names)
+        };
         folder.manifest.replace(Manifest::read(path)?.unwrap_or_else(infer));
+        folder.links = folder.list(|name| will_write(setup, ranks.size(), 0, name) && path.join(name).is_symlink())?;
         folder.inputs = present.into_iter().filter(|name| setup.reads(&path.join(name))).collect();
         Ok(folder)
     }
@@ -89,7 +107,8 @@ impl<'a> Folder<'a> {
                     path.display()
                 )));
             }
-            if !is_blank && !self.holds(&name) {
+            let is_stray = name == ANIMATION && self.has_stray_animation.get();
+            if !is_blank && !is_stray && !self.holds(&name) {
                 return Err(Error::bad_input(format!(
                     "the run would replace {}, which no run is recorded to have written\n  \
                      help: move it away, or choose another folder with --out",
@@ -126,6 +145,23 @@ impl<'a> Folder<'a> {
         self.manifest.borrow_mut().forget(|name| name == from)
     }
 
+    /// Moves a stray animation to a numbered name, which it returns. The file is from then on the user's.
+    pub fn keep_stray_animation(&self) -> Result<Option<String>> {
+        if !self.has_stray_animation.take() {
+            return Ok(None);
+        }
+        let kept = self.free_part_name(ANIMATION);
+        fs::rename(self.file(ANIMATION), self.file(&kept)).map_err(|cause| self.stuck("rename", ANIMATION, &cause))?;
+        Ok(Some(kept))
+    }
+
+    /// Copies a result to a numbered name, which it returns. The copy is the user's.
+    pub fn keep_copy(&self, name: &str) -> Result<String> {
+        let kept = self.free_part_name(name);
+        write_atomically(self.file(&kept), |out| std::io::copy(&mut File::open(self.file(name))?, out).map(drop))?;
+        Ok(kept)
+    }
+
     /// Removes files that runs have written. An input stays, and is from then on the user's.
     pub fn remove(&self, unwanted: impl Fn(&str) -> bool) -> Result {
         if !self.ranks.is_first() {
@@ -133,10 +169,22 @@ impl<'a> Folder<'a> {
         }
         for name in self.written().iter().filter(|name| unwanted(name) && !self.inputs.contains(*name)) {
             if self.holds(name) {
-                fs::remove_file(self.file(name)).map_err(|cause| self.stuck("remove", name, &cause))?;
+                self.discard(name)?;
             }
         }
         self.manifest.borrow_mut().forget(unwanted)
+    }
+
+    /// A symbolic link stays, and its target is emptied if this run will write it. The states are the exception, as
+    /// one is renamed to the other.
+    fn discard(&self, name: &str) -> Result {
+        let path = self.file(name);
+        if !path.is_symlink() || [CHECKPOINT, FINAL_STATE].contains(&name) {
+            fs::remove_file(path).map_err(|cause| self.stuck("remove", name, &cause))?;
+        } else if self.links.contains(name) {
+            write_atomically(path, |_| Ok(()))?;
+        }
+        Ok(())
     }
 
     fn stuck(&self, action: &str, name: &str, cause: &std::io::Error) -> Error {
@@ -146,6 +194,7 @@ impl<'a> Folder<'a> {
     /// Removes the results of any earlier run. `initial`, a checkpoint before the first slab, is
     /// saved first, so that the files to come have a known problem even if the run is killed.
     pub fn clear(&self, initial: Option<&Checkpoint>) -> Result {
+        self.keep_stray_animation()?;
         match initial {
             Some(checkpoint) => {
                 self.save(checkpoint)?;

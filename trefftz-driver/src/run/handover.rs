@@ -71,7 +71,10 @@ pub fn take_over<const D: usize>(
     folder.check_room(setup, frames_done)?;
     handover.carry_animation(setup, frames_done)?;
     handover.carry_map(setup, discrete)?;
-    handover.carry_series(setup)?;
+    if let Some(kept) = folder.keep_stray_animation()? {
+        observer.note(&format!("{ANIMATION} starts anew, and the earlier one is kept as {kept}"));
+    }
+    handover.carry_series(setup, observer)?;
     handover.drop_missing(frames_done)?;
     if !handover.changed.is_empty() {
         observer.note(&format!(
@@ -179,19 +182,30 @@ impl<const D: usize> Handover<'_, D> {
         Ok(())
     }
 
-    fn carry_series(&mut self, setup: &Setup) -> Result {
+    fn carry_series(&mut self, setup: &Setup, observer: &mut dyn Observer) -> Result {
         let has_other_columns = self.changed.iter().any(|key| COLUMN_KEYS.contains(&key.as_str()));
         let mark = self.note.series.filter(|_| self.folder.file(SERIES).exists());
+        self.note.series = mark.filter(|_| setup.output.csv && !has_other_columns);
         if let Some((bytes, checksum)) = mark
             && self.folder.holds(SERIES)
+            && (self.note.series.is_some() || !self.stored.is_final)
         {
-            // This checks the rows, and drops those after the checkpoint.
-            Series::resume(self.folder.file(SERIES), Mark { bytes, checksum })?;
+            self.rewind_series(Mark { bytes, checksum }, observer)?;
         }
-        self.note.series = mark.filter(|_| setup.output.csv && !has_other_columns);
         if setup.output.csv && self.note.series.is_none() && self.is_changed() {
             self.set_aside(SERIES);
         }
+        Ok(())
+    }
+
+    /// Checks the rows, and drops those after `mark`. After a finished run these are the user's, so a copy is kept.
+    fn rewind_series(&self, mark: Mark, observer: &mut dyn Observer) -> Result {
+        let path = self.folder.file(SERIES);
+        if self.stored.is_final && path.metadata().is_ok_and(|found| found.len() > mark.bytes) {
+            let kept = self.folder.keep_copy(SERIES)?;
+            observer.note(&format!("{SERIES} has grown since the run finished, and is kept in full as {kept}"));
+        }
+        Series::resume(path, mark)?;
         Ok(())
     }
 

@@ -6,15 +6,12 @@ use std::path::Path;
 
 use trefftz_runtime::io::Checkpoint;
 
-use super::file_names::{
-    ANIMATION, CHECKPOINT, COLLECTION, FINAL_STATE, MAP, SERIES, SPOOL, SUMMARY, frame_name, frame_of,
-};
+use super::file_names::{CHECKPOINT, COLLECTION, FINAL_STATE, MAP, SERIES, SPOOL, SUMMARY, frame_name, frame_of};
 use super::note::Note;
 use super::stored_keys::StoredKeys;
-use crate::setup::Setup;
 
-/// Those of the `present` names that a run has left. `setup` is the problem that is about to run.
-pub fn written(folder: &Path, present: &BTreeSet<String>, setup: &Setup) -> BTreeSet<String> {
+/// Those of the `present` names that a run has left. Nothing vouches for an animation, so it is never among them.
+pub fn written(folder: &Path, present: &BTreeSet<String>) -> BTreeSet<String> {
     let mut names: BTreeSet<_> = present.iter().filter(|name| has_our_signature(folder, name)).cloned().collect();
     if names.is_empty() {
         return names;
@@ -40,14 +37,12 @@ pub fn written(folder: &Path, present: &BTreeSet<String>, setup: &Setup) -> BTre
             |name: &&String| name.ends_with(extensions[0]) && frame_of(name).is_some_and(|frame| frame < count);
         names.extend(present.iter().filter(is_frame).cloned());
     }
-    // These two are written at the end. Nothing else vouches for an animation, so it is only ever replaced by a new one.
-    if names.contains(SUMMARY) {
-        if names.contains(&frame_name(0, "png")) && head(&folder.join(SUMMARY)).contains("\"dimension\": 1") {
-            names.insert(MAP.into());
-        }
-        if setup.output.gif {
-            names.insert(ANIMATION.into());
-        }
+    // The map is written at the end.
+    if names.contains(SUMMARY)
+        && names.contains(&frame_name(0, "png"))
+        && head(&folder.join(SUMMARY)).contains("\"dimension\": 1")
+    {
+        names.insert(MAP.into());
     }
     &names & present
 }

@@ -3,6 +3,7 @@
 use trefftz_runtime::Units;
 
 use super::constants;
+use crate::table::Heading;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -52,6 +53,11 @@ const ENERGIES: &[Entry] = &[
     (&["kJ/mol"], 1.036_426_965_626e-2, "eV"),
     (&["kcal/mol"], 4.336_410_424_18e-2, "eV"),
 ];
+/// As the energy of a unit charge. These are only warned of, since the charge is not known.
+const VOLTAGES: &[Entry] =
+    &[(&["uV", "µV", "μV"], 1e-6, "eV"), (&["mV", "millivolt"], 1.0, "meV"), (&["kV"], 1e3, "eV")];
+/// In running text, these are more likely words than units.
+const WORDS: [&str; 5] = ["as", "us", "second", "PM", "Ms"];
 /// What brackets hold besides units.
 const NO_UNITS: [&str; 13] =
     ["", "-", "1", "x", "r", "t", "re", "im", "real", "imag", "real part", "imaginary part", "dimensionless"];
@@ -82,6 +88,20 @@ impl Unit {
         Some(Self { kind, multiple, constant })
     }
 
+    /// The unit that a `word` of running text may mean, in any letter case.
+    fn suggested_by(word: &str) -> Option<Self> {
+        if word.len() < 2 || WORDS.contains(&word) {
+            return None;
+        }
+        let lower = word.to_lowercase();
+        let loosely = |(entries, kind): (&[Entry], Kind)| {
+            let mut names = entries.iter().flat_map(|(names, ..)| names.iter());
+            Self::among(entries, kind, names.find(|name| name.to_lowercase() == lower)?)
+        };
+        let kinds = [(LENGTHS, Kind::Length), (ENERGIES, Kind::Energy), (VOLTAGES, Kind::Energy), (TIMES, Kind::Time)];
+        Self::parse(word).or_else(|| kinds.into_iter().find_map(loosely))
+    }
+
     pub fn value(&self, units: Units) -> f64 {
         let constant = constants::in_units(units).into_iter().find(|(name, _)| *name == self.constant);
         let value = self.multiple * constant.map_or(f64::NAN, |(_, value)| value);
@@ -98,20 +118,32 @@ impl Unit {
 
 /// What a heading gives as its column's unit.
 pub struct Stated {
+    /// Empty if there are only `mentions`.
     pub text: String,
     pub known: Option<Unit>,
+    /// The words above a column without a unit of its own that look like units.
+    pub mentions: Vec<(String, Unit)>,
 }
 
 impl Stated {
+    pub fn find(heading: &Heading) -> Option<Self> {
+        Self::in_cells(&heading.cells).or_else(|| Self::in_cells(&heading.other_part)).or_else(|| {
+            let texts = heading.cells.iter().chain([&heading.remarks]);
+            let mentions: Vec<_> = texts.flat_map(|text| mentions(text)).collect();
+            (!mentions.is_empty()).then(|| Self { text: String::new(), known: None, mentions })
+        })
+    }
+
     /// From the `cells` above a column, which may be a name and a unit on lines of their own.
-    pub fn find(cells: &[String]) -> Option<Self> {
-        let known = |text: &str| Unit::parse(text).map(|unit| Self { text: text.into(), known: Some(unit) });
+    fn in_cells(cells: &[String]) -> Option<Self> {
+        let new = |text: &str, known| Self { text: text.into(), known, mentions: Vec::new() };
+        let known = |text: &str| Unit::parse(text).map(|unit| new(text, Some(unit)));
         let mut unknown = None;
         for (line, cell) in cells.iter().enumerate() {
             let found = match in_brackets(cell) {
                 Some((text, is_set_off)) => {
                     if is_set_off && !NO_UNITS.contains(&text.to_lowercase().as_str()) {
-                        unknown = Some(Self { text: text.into(), known: None });
+                        unknown = Some(new(text, None));
                     }
                     known(text)
                 }
@@ -132,6 +164,19 @@ impl Stated {
     pub fn is_au(&self) -> bool {
         self.text.replace(['.', ' '], "").eq_ignore_ascii_case("au")
     }
+}
+
+/// The words of `text` that may be units. One such as `cm^-1` counts as a whole.
+fn mentions(text: &str) -> Vec<(String, Unit)> {
+    let mention = |word: &str| Some((word.to_owned(), Unit::suggested_by(word)?));
+    let mut found = Vec::new();
+    for term in text.split(|c: char| c.is_whitespace() || ",;:=()[]\"".contains(c)) {
+        match mention(term.trim_end_matches('.')) {
+            Some(whole) => found.push(whole),
+            None => found.extend(term.split(|c: char| !c.is_alphabetic()).filter_map(mention)),
+        }
+    }
+    found
 }
 
 /// What the brackets at the end of `cell` hold, and whether they are set off from the name, unlike those of `V(q)`.

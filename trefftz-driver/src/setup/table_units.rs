@@ -31,10 +31,32 @@ pub struct Conversion<'a> {
 impl Conversion<'_> {
     /// What multiplies the numbers of `target`, besides its key.
     pub fn scale(&self, stated: &Stated, target: &Target) -> f64 {
+        if !stated.mentions.is_empty() {
+            self.doubt_mentions(stated, target);
+            return 1.0;
+        }
         self.decide(stated, target).unwrap_or_else(|doubt| {
             self.doubts.add(self.keys, &format!("the table's header gives the unit {}, {doubt}", quote(&stated.text)));
             1.0
         })
+    }
+
+    /// Warns of a word above the rows that could be the unit of `target`, and is not the problem's.
+    fn doubt_mentions(&self, stated: &Stated, target: &Target) {
+        let key = target.key;
+        let fits = |kind| target.kind.map_or((kind == Kind::Energy) == (key == "factor"), |wanted| wanted == kind);
+        let mut foreign = stated.mentions.iter().filter(|(_, unit)| {
+            fits(unit.kind) && self.units.is_none_or(|units| (unit.value(units) - 1.0).abs() >= 1e-12)
+        });
+        let (None, Some((word, unit))) = (self.keys.get(key), foreign.next()) else { return };
+        let first = if self.units.is_none() { "`units` in [equation] and " } else { "" };
+        let message = format!(
+            "the text above the table's rows mentions {}, but nothing is converted from it; \
+             set {first}`{key} = \"{}\"` if that is the column's unit, or `{key} = 1` to keep the numbers",
+            quote(word),
+            unit.formula()
+        );
+        self.doubts.add(self.keys, &message);
     }
 
     /// The scale, or why the numbers stay as they are although that may be wrong.

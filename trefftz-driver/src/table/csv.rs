@@ -6,7 +6,7 @@ use super::columns;
 use super::number::{self, has_mark, may_be_grouped};
 use super::options::Options;
 use super::quote::quote;
-use super::samples::{Layout, Samples};
+use super::samples::{Heading, Layout, Samples};
 use super::sheet::{Row, Sheet};
 
 pub fn read(text: &str, options: &Options) -> Result<Samples, String> {
@@ -32,10 +32,15 @@ pub fn read(text: &str, options: &Options) -> Result<Samples, String> {
     check_marks(&sheet, &chosen)?;
     check_leading_zero(&sheet)?;
     let samples = Samples::from_columns(columns, |row| format!("line {}", sheet.rows[row].line))?;
-    let heading = |&column: &usize| sheet.headers.iter().filter_map(|header| header.get(column)).cloned().collect();
+    let cells = |k: usize| sheet.headers.iter().filter_map(|header| header.get(chosen[k])).cloned().collect();
+    let heading = |k: usize| Heading {
+        cells: cells(k),
+        other_part: if chosen.len() == 3 && k > 0 { cells(3 - k) } else { Vec::new() },
+        remarks: sheet.remarks.join("\n"),
+    };
     let is_guess = options.columns.is_none() && sheet.headers.is_empty();
     let layout = Layout {
-        headings: chosen.iter().map(heading).collect(),
+        headings: (0..chosen.len()).map(heading).collect(),
         guessed: chosen.try_into().ok().filter(|_| is_guess),
         doubtful_comment: sheet.doubtful_comment,
     };

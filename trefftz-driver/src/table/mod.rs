@@ -23,7 +23,7 @@ use num_complex::Complex64;
 
 pub use options::{Column, Interpolation, Options};
 pub use quote::quote;
-pub use samples::Samples;
+pub use samples::{Heading, Samples};
 
 use grid::Grid;
 

@@ -17,11 +17,20 @@ pub struct Samples {
     pub layout: Layout,
 }
 
+/// What stands above a column.
+pub struct Heading {
+    pub cells: Vec<String>,
+    /// Those above the other part of complex values.
+    pub other_part: Vec<String>,
+    /// The titles and comments, which belong to no one column.
+    pub remarks: String,
+}
+
 /// How a file of columns was understood.
 #[derive(Default)]
 pub struct Layout {
-    /// The cells above each column that was read: x if there are several, the values, and any imaginary part.
-    pub headings: Vec<Vec<String>>,
+    /// Of each column that was read: x if there are several, the values, and any imaginary part.
+    pub headings: Vec<Heading>,
     /// The positions of x and of the two parts, if nothing but their order says that the last is imaginary.
     pub guessed: Option<[usize; 3]>,
     /// The first line that was skipped as a comment, but could be a row whose label begins with `#`.

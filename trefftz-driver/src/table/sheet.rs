@@ -28,6 +28,8 @@ pub struct Sheet<'a> {
     pub separator: char,
     /// The lines above the rows that may name the columns, such as names and units.
     pub headers: Vec<Vec<String>>,
+    /// The titles and comments above the rows, other than the headers.
+    pub remarks: Vec<&'a str>,
     /// At least two.
     pub rows: Vec<Row<'a>>,
     pub width: usize,
@@ -68,21 +70,24 @@ impl<'a> Sheet<'a> {
         }
         let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
         let above = &above[above.len().saturating_sub(WINDOW)..];
-        let mut headers = headers(above, separator, &rows[0], width)?;
+        let (mut headers, mut remarks) = headers(above, separator, &rows[0], width)?;
         headers.extend(numbering.map(|row| row.cells.into_iter().map(String::from).collect()));
         let leading = comments.iter().filter(|(line, _)| *line < rows[0].line);
+        let mut leading: Vec<_> =
+            leading.map(|(_, text)| text.trim_start_matches('#')).filter(|text| !text.trim().is_empty()).collect();
         if headers.is_empty()
-            && let Some(comment) =
-                leading.map(|(_, text)| text.trim_start_matches('#')).rfind(|text| !text.trim().is_empty())
+            && let Some(&comment) = leading.last()
         {
             let mut readings = SEPARATORS.into_iter().map(|separator| names(comment, separator, Comments::Never));
             headers.extend(readings.find(|names| names.len() == width));
+            leading.truncate(leading.len() - headers.len());
         }
+        remarks.append(&mut leading);
         if width == 1 {
             check_gaps(&rows[usize::from(above.is_empty())..])?;
         }
         let doubtful = comments.iter().find(|(_, comment)| is_labelled_like(&rows[0], comment, separator));
-        Ok(Self { separator, headers, width, doubtful_comment: doubtful.map(|&(line, _)| line), rows })
+        Ok(Self { separator, headers, remarks, width, doubtful_comment: doubtful.map(|&(line, _)| line), rows })
     }
 }
 
@@ -179,8 +184,13 @@ fn names(line: &str, separator: char, comments: Comments) -> Vec<String> {
     names
 }
 
-/// Those of the lines `above` the rows that have a name for each column.
-fn headers(above: &[Row], separator: char, first: &Row, width: usize) -> Result<Vec<Vec<String>>, String> {
+/// Those of the lines `above` the rows that have a name for each column, and the rest of their text.
+fn headers<'a>(
+    above: &[Row<'a>],
+    separator: char,
+    first: &Row,
+    width: usize,
+) -> Result<(Vec<Vec<String>>, Vec<&'a str>), String> {
     let fits = |names: &Vec<String>| {
         (names.len() == first.cells.len() || names.len() == width || names.len() > width && separator != SPACES)
             && !names.iter().any(|name| is_numeric(name))
@@ -192,6 +202,8 @@ fn headers(above: &[Row], separator: char, first: &Row, width: usize) -> Result<
         if fits(&cut) && (cut.len() < whole.len() || row.text.contains("# ")) { cut } else { whole }
     };
     let headers: Vec<_> = above.iter().map(read).filter(fits).collect();
+    let remark =
+        |row: &Row<'a>| if fits(&read(row)) { row.text.split_once("# ").map(|(_, rest)| rest) } else { Some(row.text) };
     match above.last() {
         Some(last) if headers.is_empty() && separator != SPACES && last.cells.len() > 1 => Err(format!(
             "line {}: {} does not name the {} columns of line {}; \
@@ -201,6 +213,6 @@ fn headers(above: &[Row], separator: char, first: &Row, width: usize) -> Result<
             first.cells.len(),
             first.line
         )),
-        _ => Ok(headers),
+        _ => Ok((headers, above.iter().filter_map(remark).collect())),
     }
 }
