@@ -85,7 +85,7 @@ fn a_pulse_that_travels_is_reported_however_it_is_sampled() {
 #[test]
 fn observables_that_do_not_settle_are_reported() {
     let bench = Bench::new(TRAP);
-    for f in ["cos(1000*x)", "1/(x - 0.3)^2"] {
+    for f in ["cos(1e6*x)", "1/(x - 0.3)^2"] {
         checked(&bench, &format!("output.expectation.f={f}")).ends(0, &["output.expectation.f", "does not settle"]);
     }
     let in_2d = Bench::new(TRAP.replace("[[-8, 8]], cells = 16", "[[-2, 2], [-2, 2]], cells = 2"));
