@@ -84,7 +84,7 @@ impl TableFile {
 
     /// Applies the units in the header.
     fn convert(&self, samples: &mut Samples, options: &mut Options) {
-        let mut stated: Vec<_> = samples.layout.headings.iter().map(|cells| Stated::find(cells)).collect();
+        let mut stated: Vec<_> = samples.layout.headings.iter().map(Stated::find).collect();
         let conversion = Conversion { keys: &self.keys, units: self.units, doubts: &self.doubts };
         if stated.len() > 1
             && let Some(unit) = stated.remove(0)
