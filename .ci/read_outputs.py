@@ -62,18 +62,23 @@ def check_vtu(path: Path, t: float, dim: int, measure: float, tolerance: float) 
     assert pieces.min() > 0
     np.testing.assert_allclose(pieces.sum(), measure, rtol=tolerance)
     assert bytes(vtk_to_numpy(grid.GetFieldData().GetArray("units"))).startswith(b"length: bohr")
-    density = reader.GetOutput().GetPointData().GetArray("density")
-    assert density.GetInformation().Get(vtkDataArray.UNITS_LABEL()) == f"bohr^-{dim}"
     assert grid.GetFieldData().GetArray("TimeValue").GetValue(0) == t
+    for piece in pieces_of(path):
+        reader.SetFileName(str(piece))
+        reader.Update()
+        density = reader.GetOutput().GetPointData().GetArray("density")
+        assert density.GetInformation().Get(vtkDataArray.UNITS_LABEL()) == f"bohr^-{dim}"
+
+
+def pieces_of(path: Path) -> list[Path]:
+    if path.suffix != ".pvtu":
+        return [path]
+    return [path.with_name(piece.attrib["Source"]) for piece in ET.parse(path).findall(".//Piece")]
 
 
 def check_with_meshio(path: Path, t: float) -> None:
     """meshio reads the pieces of a parallel file, but not their list."""
-    if path.suffix == ".pvtu":
-        pieces = [path.with_name(piece.attrib["Source"]) for piece in ET.parse(path).findall(".//Piece")]
-    else:
-        pieces = [path]
-    for piece in pieces:
+    for piece in pieces_of(path):
         mesh = meshio.read(piece)
         psi = exact(mesh.points, t)
         np.testing.assert_allclose(mesh.point_data["psi_re"] + 1j * mesh.point_data["psi_im"], psi, atol=1e-8)
