@@ -13,7 +13,7 @@ use crate::operation::Operation;
 use crate::program::Program;
 use crate::survey::Survey;
 use crate::table::TableUse;
-use crate::{derivative, geometry, machine, miss, sharp, split, time, time_breaks};
+use crate::{copy, derivative, geometry, machine, miss, sharp, split, time_breaks};
 
 /// A compiled function of space and time. Clones share their code, and any number of threads may evaluate it.
 #[derive(Clone, Debug)]
@@ -123,7 +123,8 @@ impl Expression {
 
     /// This with `t` fixed.
     pub fn at_time(&self, t: f64) -> Expression {
-        let (graph, root) = time::replaced(&self.0.graph, self.0.root, |graph| graph.constant(t));
+        let nodes = self.0.graph.needed(&[self.0.root]);
+        let (graph, root) = copy::of_nodes(&self.0.graph, &nodes, |graph| graph.constant(t));
         Self::new(Arc::new(graph), root, self.0.dim)
     }
 

@@ -1,15 +1,14 @@
 //! A smooth level-set function, with its values at points and its bounds over boxes.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use crate::graph::{Graph, Id, Subexpression};
+use crate::graph::{Graph, Id};
 use crate::interval::Interval;
 use crate::program::Program;
 use crate::tape::Tape;
-use crate::{jet, machine};
+use crate::{copy, jet, machine};
 
 /// A real function of position with no branches. Clones share their code.
 #[derive(Clone, Debug)]
@@ -72,18 +71,6 @@ impl Level {
 
 /// The program of the last of `nodes`. It is made from a copy of them, so its cost is free of the size of `graph`.
 fn program(graph: &Graph, nodes: &[Id]) -> Program {
-    let mut copy = Graph::default();
-    copy.tables = graph.tables.clone();
-    let mut images: HashMap<Id, Id> = HashMap::new();
-    let mut last = copy.constant(f64::NAN);
-    for &id in nodes {
-        last = match graph[id].subexpression {
-            Subexpression::Constant(..) => copy.constant(graph.value(id).unwrap_or_default()),
-            Subexpression::Axis(axis) => copy.axis(axis),
-            Subexpression::Time => copy.time(),
-            Subexpression::Apply(operation) => copy.operation(operation.map(|operand| images[&operand])),
-        };
-        images.insert(id, last);
-    }
-    Program::new(&copy, &[last])
+    let (graph, last) = copy::of_nodes(graph, nodes, Graph::time);
+    Program::new(&graph, &[last])
 }

@@ -21,6 +21,7 @@ mod combination;
 mod compiled;
 mod complex;
 mod condition;
+mod copy;
 mod derivative;
 mod descent;
 mod enclosure;
@@ -62,7 +63,6 @@ mod table;
 mod tape;
 #[cfg(test)]
 mod tests;
-mod time;
 mod time_breaks;
 mod variation;
 

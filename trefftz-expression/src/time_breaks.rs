@@ -9,7 +9,7 @@ use crate::program::Program;
 use crate::rewrite::Rewriter;
 use crate::switch::{Switch, Thresholds};
 use crate::tape::Tape;
-use crate::{jet, machine, time};
+use crate::{copy, jet, machine};
 
 const MAX_BREAKS: usize = 100_000;
 /// The most operations, at points or on ranges, in one call.
@@ -71,7 +71,7 @@ struct Signal {
 
 impl Signal {
     fn new(graph: &Graph, id: Id) -> Self {
-        let (graph, root) = time::replaced(graph, id, |graph| graph.axis(0));
+        let (graph, root) = copy::of_nodes(graph, &graph.needed(&[id]), |graph| graph.axis(0));
         let nodes = graph.needed(&[root]);
         Self { program: Program::new(&graph, &[root]), tape: Tape::new(&graph, &nodes), size: nodes.len() }
     }

@@ -10,10 +10,11 @@ use super::file_names::{ANIMATION, FINAL_STATE, MAP, SERIES, SUMMARY, frame_name
 use super::folder::Folder;
 use super::missing;
 use super::note::{Note, changed_keys};
-use super::renderer::{MAP_ROWS, Renderer};
+use super::renderer::MAP_ROWS;
 use super::schedule::due;
 use super::start::Stored;
 use super::stored_keys::StoredKeys;
+use super::window::Window;
 use crate::error::{Error, Result};
 use crate::observer::Observer;
 use crate::setup::{Discretisation, Setup, subdivide};
@@ -172,7 +173,8 @@ impl<const D: usize> Handover<'_, D> {
         let earlier_end =
             if keeps_times { Some(grid.end()) } else { self.stored.note.end.or(self.earlier_keys().end()) };
         let spacing = (earlier_end.ok_or_else(unknown_times)? - grid.start()) / (MAP_ROWS - 1) as f64;
-        let row_bytes = size_of::<[f64; 2]>() * Renderer::new(setup, discrete)?.len();
+        let [samples, _] = Window::all(&setup.output, &discrete.mesh)[0].size();
+        let row_bytes = size_of::<[f64; 2]>() * samples;
         let rows: Vec<&[u8]> = self.stored.note.map.chunks_exact(row_bytes).collect();
         let times = subdivide(&[grid.start(), grid.end()], MAP_ROWS - 1);
         for t in &times[..due(&times, self.latest).end] {

@@ -12,6 +12,12 @@ use crate::error::Result;
 use crate::ranks::Ranks;
 use crate::setup::{Discretisation, Setup, Subdomain};
 
+/// Where a probability is taken.
+enum Part<'a, const D: usize> {
+    Region(&'a str),
+    Where(Observable<D>),
+}
+
 pub struct SeriesWriter<'a, const D: usize> {
     setup: &'a Setup,
     /// Only rank 0 has it.
@@ -19,8 +25,8 @@ pub struct SeriesWriter<'a, const D: usize> {
     probes: Probes<D>,
     /// The functions of `output.expectation`, in order.
     expectations: Vec<Observable<D>>,
-    /// The same for `output.probability`. A region has none.
-    conditions: Vec<Option<Observable<D>>>,
+    /// The parts of `output.probability`, in order.
+    parts: Vec<Part<'a, D>>,
     steps: usize,
 }
 
@@ -47,17 +53,16 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         let points: Vec<_> = setup.output.probes.iter().map(|probe| std::array::from_fn(|l| probe.x[l])).collect();
         let observable = |expression| Observable::new(expression, &discrete.mesh);
         let expectations = setup.output.expectations.iter().map(|expectation| observable(&expectation.of)).collect();
-        let conditions = setup.output.probabilities.iter().map(|probability| match &probability.of {
-            Subdomain::Region(_) => None,
-            Subdomain::Where(condition) => Some(observable(condition)),
+        let parts = setup.output.probabilities.iter().map(|probability| match &probability.of {
+            Subdomain::Region(name) => Part::Region(name),
+            Subdomain::Where(condition) => Part::Where(observable(condition)),
         });
-        let conditions = conditions.collect();
         Self {
             setup,
             file: None,
             probes: Probes::new(&discrete.mesh, &points),
             expectations,
-            conditions,
+            parts: parts.collect(),
             steps: discrete.steps(),
         }
     }
@@ -96,10 +101,10 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         let mut row = vec![t, seen.norm, seen.energy, seen.kinetic_energy, seen.potential_energy];
         row.extend([seen.position, seen.momentum, seen.position_variance, seen.momentum_variance].as_flattened());
         row.push(slab.error_indicator());
-        for (probability, condition) in output.probabilities.iter().zip(&self.conditions) {
-            let value = match (&probability.of, condition) {
-                (Subdomain::Region(name), _) => slab.probability_in(name, t),
-                (_, condition) => slab.probability_where(&condition.as_ref().expect("it is no region").at(t), t),
+        for (probability, part) in output.probabilities.iter().zip(&self.parts) {
+            let value = match part {
+                Part::Region(name) => slab.probability_in(name, t),
+                Part::Where(condition) => slab.probability_where(&condition.at(t), t),
             };
             row.push(value.map_err(|error| probability.node.refuse(error))?);
         }
