@@ -36,6 +36,17 @@ fn narrow_and_brief_features_are_found() {
 }
 
 #[test]
+fn a_narrow_kick_is_found_after_many_smooth_ones() {
+    let smooth =
+        |problem: Problem<1>, k| problem.kick(0.1 * f64::from(k), Field::steady(|[x]: [f64; 1]| 0.01 * x)).unwrap();
+    let train = (1..=12).fold(ground_state(), smooth);
+    assert_eq!(Solver::new(&train, line(4)).warnings().unwrap(), []);
+    let narrow = train.kick(1.5, Field::steady(|[x]: [f64; 1]| 3.0 * bump(x - 0.27, 0.003))).unwrap();
+    let found = Solver::new(&narrow, line(4)).warnings().unwrap();
+    assert!(matches!(&found[..], [Warning::Narrow { x, .. }] if (x[0] - 0.27).abs() < 0.02), "{found:?}");
+}
+
+#[test]
 fn parts_that_end_inside_a_cell() {
     let uniform = closed(line_mesh(0.0, 6.0, 2), 1.0, 1, &Field::constant(1.0));
     let solution = Solver::new(&uniform.default_boundary(Boundary::neumann(Field::zero())), line(4)).solve().unwrap();

@@ -84,15 +84,17 @@ pub(super) fn narrow_features(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
     for (sheet, facets) in problem.potential.sheets.iter().zip(plan.settings.sheets.iter()) {
         all.push((Datum::Sheet, facets.iter().map(|&facet| on_facet(&sheet.strength, facet as usize)).collect()));
     }
-    // A train of kicks has one shape.
-    all.extend(problem.potential.kicks.iter().take(8).map(|kick| (Datum::Kick(kick.time), on_cells(&kick.action))));
 
     let initial_norm = OnceLock::new();
-    let mut warnings = Vec::new();
-    for (datum, mut sites) in all {
+    let search = |datum, mut sites: Vec<Site<'_>>| {
         sites.retain(|site| !site.field.is_constant());
-        warnings.extend(Search::new(plan, datum, &initial_norm).warnings(&sites));
-    }
+        Search::new(plan, datum, &initial_norm).warnings(&sites)
+    };
+    let mut warnings: Vec<Warning> = all.into_iter().flat_map(|(datum, sites)| search(datum, sites)).collect();
+    // A long train would repeat its warning at every kick.
+    let of_kicks =
+        problem.potential.kicks.iter().flat_map(|kick| search(Datum::Kick(kick.time), on_cells(&kick.action)));
+    warnings.extend(of_kicks.take(8));
     warnings
 }
 
