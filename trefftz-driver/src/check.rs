@@ -16,13 +16,13 @@ use crate::warnings;
 pub struct Sizes {
     /// The number of space dimensions.
     pub dimension: usize,
-    /// The cells of the spatial mesh.
+    /// The cells of the spatial mesh; the most, if it changes.
     pub cells: usize,
     /// The number of slabs.
     pub steps: usize,
-    /// The order.
+    /// The highest order of a cell.
     pub p: usize,
-    /// The unknowns of one slab.
+    /// The most unknowns of a slab.
     pub unknowns: usize,
     /// The unknowns of all slabs.
     pub dofs: u64,
@@ -60,11 +60,11 @@ fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obs
     let steps = discrete.steps();
     Ok(Sizes {
         dimension: D,
-        cells: discrete.mesh.cell_count(),
+        cells: discrete.totals.cells,
         steps,
-        p: setup.method.p,
-        unknowns: estimate.unknowns,
-        dofs: estimate.unknowns as u64 * steps as u64,
+        p: discrete.totals.p,
+        unknowns: discrete.totals.unknowns,
+        dofs: discrete.totals.dofs,
         ranks: ranks.size(),
         halo: estimate.halo,
         solver: solver_name(estimate.solver),

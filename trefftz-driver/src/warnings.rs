@@ -136,8 +136,8 @@ fn step_is_the_limit<const D: usize>(
 ) -> bool {
     let error = |phase: f64, degree: usize| (1..=degree + 1).map(|n| 0.25 * phase / n as f64).product::<f64>();
     let k = 1.5 * wavenumber;
-    let p = setup.method.p;
-    let width = discrete.mesh.diameter_range()[1] / (D as f64).sqrt();
+    let p = discrete.totals.p;
+    let width = slab.mesh().diameter_range()[1] / (D as f64).sqrt();
     error(0.5 * k * k * setup.equation.hbar / setup.equation.mass * (slab.end() - slab.start()), p)
         > error(k * width, 2 * p)
 }

@@ -60,7 +60,7 @@ pub use {
     form::Penalty,
     linear::{Condition, LinearSolver, Profile},
     memory::memory_limit,
-    mesh::{Grid, LevelBounds, LevelSet, Mesh, NamedFacets, Region, Shape},
+    mesh::{Grading, Grid, LevelBounds, LevelSet, Mesh, NamedFacets, Region, Shape},
     problem::{Absorber, Boundary, Feature, Field, Neighbourhood, Problem, TimeGrid, Units},
     quadrature::Quadrature,
     solver::{Estimate, March, Slab, SlabSystem, Solution, Solver},
@@ -75,14 +75,15 @@ pub mod internal {
     pub use crate::io::vtk_size::max_subdivisions;
     pub use crate::memory::max_threads;
     pub use crate::sizes::{available, count, needed};
+    pub use crate::solver::{MAX_SUBSTEPS, Totals, totals};
 }
 
 /// What most programs need.
 pub mod prelude {
     #[cfg(feature = "solver")]
     pub use crate::{
-        Absorber, Boundary, ErrorMeter, Errors, Field, Grid, LinearSolver, Mesh, Penalty, PlaneWaves, Polynomials,
-        Problem, Scaling, Slab, Solution, Solver, TimeGrid,
+        Absorber, Boundary, ErrorMeter, Errors, Field, Grading, Grid, LinearSolver, Mesh, Penalty, PlaneWaves,
+        Polynomials, Problem, Scaling, Slab, Solution, Solver, TimeGrid,
     };
     pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
 }

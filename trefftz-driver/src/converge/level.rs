@@ -6,11 +6,11 @@ use serde::Serialize;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Level {
-    /// The cells of the spatial mesh.
+    /// The cells of the spatial mesh; the most, if it changes.
     pub cells: usize,
     /// The number of slabs.
     pub steps: usize,
-    /// The order.
+    /// The highest order of a cell.
     pub p: usize,
     /// The unknowns of all slabs.
     pub dofs: u64,

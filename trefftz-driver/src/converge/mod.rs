@@ -57,9 +57,10 @@ impl Convergence {
     /// p cannot be raised that often.
     pub fn new(setup: Setup, refinement: Refinement, levels: usize) -> Result<Self> {
         if refinement == Refinement::P {
-            let p = setup.method.p;
             let most = max_order(setup.dimension());
-            if p.saturating_add(levels) > most + 1 {
+            if let Some(p) = setup.method.common_p()
+                && p.saturating_add(levels) > most + 1
+            {
                 return Err(Error::bad_input(format!(
                     "{levels} levels from p = {p} pass the limit of {most}; lower --levels or method.p"
                 )));
@@ -80,7 +81,7 @@ impl Convergence {
 
     /// Whether the last two levels bear each other out. `None` with an exact solution, or before the second level.
     pub fn verdict(&self) -> Option<Verdict> {
-        let p = self.setup.method.p;
+        let p = self.levels.last()?.p;
         let remedy = if self.refinement == Refinement::P && p == max_order(self.setup.dimension()) {
             format!("go on with --refine h --set method.p={p}")
         } else {
@@ -126,7 +127,7 @@ impl Convergence {
                 setup.mesh.refine();
                 setup.time.refine()?;
             }
-            Refinement::P => setup.method.p += 1,
+            Refinement::P => setup.method.raise_p(),
         }
         Ok(setup)
     }
@@ -176,9 +177,9 @@ fn solve<const D: usize>(
     let errors = meter.map(|meter| meter.errors()).transpose().map_err(explain)?;
     let last = last.expect("a time grid has at least one slab");
     let mut level = Level {
-        cells: discrete.mesh.cell_count(),
+        cells: discrete.totals.cells,
         steps,
-        p: setup.method.p,
+        p: discrete.totals.p,
         dofs,
         seconds: started.elapsed().as_secs_f64(),
         error_indicator: last.error_indicator(),

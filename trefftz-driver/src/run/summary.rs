@@ -18,13 +18,13 @@ pub struct Summary {
     pub problem_id: String,
     /// The number of space dimensions.
     pub dimension: usize,
-    /// The cells of the spatial mesh.
+    /// The cells of the spatial mesh; the most, if it changes.
     pub cells: usize,
     /// Its length, area or volume.
     pub measure: f64,
     /// The number of slabs.
     pub steps: usize,
-    /// The order.
+    /// The highest order of a cell.
     pub p: usize,
     /// The unknowns of all slabs.
     pub dofs: u64,

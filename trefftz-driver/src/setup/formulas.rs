@@ -28,6 +28,13 @@ pub struct Formulas<'a> {
     pub doubts: Doubts,
 }
 
+/// A whole number for each cell.
+#[derive(Clone)]
+pub enum CellCount {
+    Same(usize),
+    ByCell(Expression),
+}
+
 impl<'a> Formulas<'a> {
     pub fn new(root: &'a Node, folder: &'a Path) -> Result<Self> {
         let definitions = root.get("define");
@@ -161,6 +168,28 @@ impl<'a> Formulas<'a> {
             );
         }
         Ok(whole as usize)
+    }
+
+    /// The same, or an expression of a cell's centre and of time, which the solver checks on each cell.
+    pub fn count_by_cell(&self, node: &Node, dim: usize, range: RangeInclusive<usize>) -> Result<CellCount> {
+        match node.content {
+            Content::Text(_) if self.compile(node, dim)?.constant().is_none() => {
+                Ok(CellCount::ByCell(self.on_cells(node, dim)?))
+            }
+            _ => Ok(CellCount::Same(self.count(node, range)?)),
+        }
+    }
+
+    /// An expression that decides on cells.
+    pub fn on_cells(&self, node: &Node, dim: usize) -> Result<Expression> {
+        let expression = self.expression(node, dim)?;
+        if expression.table_uses().iter().any(|usage| usage.arguments.is_none()) {
+            return Err(node.fail(
+                "a table's bare name stands for a function on the mesh, which is not made yet",
+                "call the table with its coordinates, as in `mask(x, y)`",
+            ));
+        }
+        Ok(expression)
     }
 
     pub fn reals(&self, node: &Node) -> Result<Vec<f64>> {

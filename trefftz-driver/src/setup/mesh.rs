@@ -7,16 +7,30 @@ use num_complex::Complex64;
 use trefftz_expression::Expression;
 use trefftz_runtime::internal::{available, count, needed};
 use trefftz_runtime::io::GmshFile;
-use trefftz_runtime::{Mesh, memory_limit};
+use trefftz_runtime::{Mesh, Solver, memory_limit};
 
-use super::formulas::Formulas;
+use super::doubts::Doubts;
+use super::formulas::{Formulas, field};
+use super::grade::GradeSetup;
 use super::grid::GridSetup;
 use super::shapes::InsideSetup;
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::{Content, Node};
 
-pub const KEYS: &[&str] =
-    &["box", "cells", "nodes", "shape", "file", "periodic", "walls", "refine_where", "remove", "refine", "inside"];
+pub const KEYS: &[&str] = &[
+    "box",
+    "cells",
+    "nodes",
+    "shape",
+    "file",
+    "periodic",
+    "walls",
+    "refine_where",
+    "remove",
+    "refine",
+    "inside",
+    "grade",
+];
 
 /// The name of the walls that `remove` lays bare, unless it gives one.
 const CUT: &str = "cut";
@@ -31,6 +45,10 @@ pub struct MeshSetup {
     halvings: usize,
     /// It cuts the mesh that the rest describes.
     inside: Option<InsideSetup>,
+    /// They come after that.
+    gradings: Vec<GradeSetup>,
+    /// The conditions of `refine_where` from the first that depends on time. The solver applies them to each slab.
+    moving: Vec<Expression>,
 }
 
 #[derive(Clone)]
@@ -66,7 +84,15 @@ impl MeshSetup {
             Some(refine) if halvings > 0 => refine.clone(),
             _ => size,
         };
-        let mut setup = Self { size, base, operations: Vec::new(), halvings, inside: None };
+        let mut setup = Self {
+            size,
+            base,
+            operations: Vec::new(),
+            halvings,
+            inside: None,
+            gradings: Vec::new(),
+            moving: Vec::new(),
+        };
         let dim = setup.dim();
         if let Some(node) = section.get("inside") {
             if !setup.is_boxes() {
@@ -86,18 +112,16 @@ impl MeshSetup {
         for node in section.list("walls") {
             setup.operations.push((node.clone(), MeshOperation::Wall(node.text()?.into())));
         }
-        let condition = |node: &Node| match formulas.expression(node, dim)? {
-            expression if expression.depends_on_time() => {
-                Err(node.fail("the mesh cannot change with time", "remove t from this"))
-            }
-            expression if expression.table_uses().iter().any(|usage| usage.arguments.is_none()) => Err(node.fail(
-                "a table's bare name stands for a function on the mesh, which is not made yet",
-                "call the table with its coordinates, as in `mask(x, y)`",
-            )),
-            expression => Ok(expression),
-        };
+        if let Some(node) = section.get("grade") {
+            setup.gradings = GradeSetup::read_all(node, formulas, dim)?;
+        }
         for node in section.list("refine_where") {
-            setup.operations.push((node.clone(), MeshOperation::Refine(condition(node)?)));
+            let condition = formulas.on_cells(node, dim)?;
+            if condition.depends_on_time() || !setup.moving.is_empty() {
+                setup.moving.push(condition);
+            } else {
+                setup.operations.push((node.clone(), MeshOperation::Refine(condition)));
+            }
         }
         for node in section.list("remove") {
             let named = if let Content::Table(entries) = &node.content {
@@ -106,8 +130,11 @@ impl MeshSetup {
                 vec![(CUT.into(), node.clone())]
             };
             for (name, node) in named {
-                let operation = MeshOperation::Remove(name, condition(&node)?);
-                setup.operations.push((node, operation));
+                let condition = formulas.on_cells(&node, dim)?;
+                if condition.depends_on_time() {
+                    return Err(node.fail("the domain cannot change with time", "remove t from this"));
+                }
+                setup.operations.push((node, MeshOperation::Remove(name, condition)));
             }
         }
         Ok(setup)
@@ -151,12 +178,16 @@ impl MeshSetup {
         }
     }
 
-    /// The part of what [`Self::build`] gives that is inside the shape.
-    pub fn cut<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
-        match &self.inside {
-            Some(inside) => inside.apply(&mesh),
-            None => Ok(mesh),
+    /// The part of what [`Self::build`] gives that is inside the shape, graded.
+    pub fn finish<const D: usize>(&self, mut mesh: Mesh<D>, doubts: &Doubts) -> Result<Mesh<D>> {
+        if let Some(inside) = &self.inside {
+            mesh = inside.apply(&mesh)?;
         }
+        self.gradings.iter().try_fold(mesh, |mesh, grading| grading.apply(&mesh, doubts))
+    }
+
+    pub fn with_moving_refinement<const D: usize>(&self, solver: Solver<D>) -> Solver<D> {
+        self.moving.iter().fold(solver, |solver, condition| solver.refine_where(field(condition, 1.0)))
     }
 
     /// The mesh before a shape cuts it. `bytes` is the least that solving takes for each cell, beyond the mesh itself.

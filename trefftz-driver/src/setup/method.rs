@@ -4,7 +4,7 @@ use std::any::Any;
 
 use trefftz_runtime::{LinearSolver, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Solver};
 
-use super::formulas::Formulas;
+use super::formulas::{CellCount, Formulas, field};
 use crate::error::Result;
 use crate::input::{Content, Node};
 use crate::kernels;
@@ -24,7 +24,9 @@ pub fn solver_name(solver: LinearSolver) -> String {
 
 #[derive(Clone)]
 pub struct MethodSetup {
-    pub p: usize,
+    p: CellCount,
+    /// What a convergence study has added to it.
+    raised: usize,
     space: Space,
     penalty: Penalty,
     scaling: Scaling,
@@ -44,8 +46,8 @@ impl MethodSetup {
     pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
         let space = space(section, formulas, dim)?;
         let p = match section.get("wavenumbers") {
-            Some(wavenumbers) if section.get("p").is_none() => wavenumbers.items().len() / 2,
-            _ => formulas.count(section.need("p", "p = 4")?, 1..=kernels::max_order(dim))?,
+            Some(wavenumbers) if section.get("p").is_none() => CellCount::Same(wavenumbers.items().len() / 2),
+            _ => formulas.count_by_cell(section.need("p", "p = 4")?, dim, 1..=kernels::max_order(dim))?,
         };
         let penalty = section.read("penalty", |node| {
             if !matches!(node.content, Content::Table(_)) {
@@ -70,6 +72,7 @@ impl MethodSetup {
         })?;
         Ok(Self {
             p,
+            raised: 0,
             space,
             linear_solver,
             tolerance,
@@ -79,21 +82,38 @@ impl MethodSetup {
     }
 
     pub fn solver<const D: usize>(&self, problem: &Problem<D>) -> Solver<D> {
-        let solver = match &self.space {
-            Space::Trefftz => Solver::new(problem, kernels::basis::<D>(self.p)),
-            Space::Polynomials(kind) => Solver::polynomial(problem, *kind, self.p),
+        let most = kernels::max_order(D);
+        let p = self.common_p().unwrap_or(most);
+        let mut solver = match &self.space {
+            Space::Trefftz => {
+                let solver = Solver::new(problem, kernels::basis::<D>(p));
+                (1..p).fold(solver, |solver, lower| solver.with_kernel(kernels::basis::<D>(lower)))
+            }
+            Space::Polynomials(kind) => Solver::polynomial(problem, *kind, p),
             Space::PlaneWaves(given) => {
-                let waves = given.clone().unwrap_or_else(|| PlaneWaves::paper(self.p as u8));
+                let waves = given.clone().unwrap_or_else(|| PlaneWaves::paper(p as u8));
                 let solver =
                     (problem as &dyn Any).downcast_ref::<Problem<1>>().map(|line| Solver::with_space(line, waves));
                 (&solver as &dyn Any).downcast_ref().cloned().flatten().expect("plane waves are read only in 1D")
             }
         };
-        let solver = match self.tolerance {
-            Some(tolerance) => solver.tolerance(tolerance),
-            None => solver,
-        };
+        if let CellCount::ByCell(expression) = &self.p {
+            solver = solver.p(field(expression, 1.0).plus(self.raised as f64));
+        }
+        if let Some(tolerance) = self.tolerance {
+            solver = solver.tolerance(tolerance);
+        }
         solver.penalty(self.penalty).scaling(self.scaling).linear_solver(self.linear_solver)
+    }
+
+    /// p, unless it is an expression of the cell.
+    pub fn common_p(&self) -> Option<usize> {
+        if let CellCount::Same(p) = self.p { Some(p + self.raised) } else { None }
+    }
+
+    /// Adds one to p on every cell.
+    pub fn raise_p(&mut self) {
+        self.raised += 1;
     }
 
     /// Whether the space grows with `p`.

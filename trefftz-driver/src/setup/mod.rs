@@ -9,6 +9,7 @@ mod equation;
 mod features;
 mod field_source;
 mod formulas;
+mod grade;
 mod grid;
 mod header_unit;
 mod inputs;
@@ -25,6 +26,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use trefftz_runtime::internal::{Totals, totals};
 use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver, TimeGrid};
 
 pub use breaks::observable;
@@ -82,6 +84,7 @@ pub struct Discretisation<const D: usize> {
     pub solver: Solver<D>,
     pub exact: Option<Field<D>>,
     pub breaks: Breaks,
+    pub totals: Totals,
 }
 
 impl<const D: usize> Discretisation<D> {
@@ -121,7 +124,7 @@ impl Setup {
 
         let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
         let dim = mesh.dim();
-        let time = TimeSetup::read(section("time")?, &formulas)?;
+        let time = TimeSetup::read(section("time")?, &formulas, dim)?;
         let equation = EquationSetup::read(section("equation")?, root.get("absorber"), &formulas, dim)?;
         let boundary =
             root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
@@ -182,14 +185,14 @@ impl Setup {
     }
 
     fn least_bytes_a_cell(&self) -> f64 {
-        16.0 * 8.0 * (2 * self.method.p + 1) as f64
+        16.0 * 8.0 * (2 * self.method.common_p().unwrap_or(1) + 1) as f64
     }
 
     /// The mesh before the potential cuts it. `bytes` is the least that solving takes for each cell.
     pub(crate) fn domain<const D: usize>(&self, bytes: f64) -> Result<Mesh<D>> {
         let mesh = self.mesh.build(bytes)?;
         self.tables.cover(&mesh.bounds())?;
-        self.mesh.cut(mesh)
+        self.mesh.finish(mesh, &self.doubts)
     }
 
     fn split_cells<const D: usize>(&self, mesh: Mesh<D>, breaks: &mut Breaks) -> Mesh<D> {
@@ -239,8 +242,10 @@ impl Setup {
         let problem = Problem::new(mesh.clone(), time.clone(), self.equation.initial.field(mesh, factor)?);
         let problem = self.equation.apply(problem)?;
         let problem = self.boundary.apply(problem, exact.as_ref())?;
-        let solver = ranks.distribute(self.method.solver(&problem));
-        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, breaks: Breaks::default() })
+        let solver = self.mesh.with_moving_refinement(self.time.with_substeps(self.method.solver(&problem)));
+        let totals = totals(&solver).map_err(|error| self.explain(error))?;
+        let solver = ranks.distribute(solver);
+        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, breaks: Breaks::default(), totals })
     }
 
     pub(crate) fn key(&self, section: &str, name: &str) -> Option<&Node> {
@@ -251,9 +256,18 @@ impl Setup {
         self.key("equation", "initial").or(self.key("equation", "exact")).unwrap_or(&self.root)
     }
 
+    /// The key that chooses something for each cell, if a text of the library's starts with its name.
+    fn cell_key(&self, text: &str) -> Option<&Node> {
+        let word = text.split(' ').next()?;
+        let keys = [("method", "p"), ("time", "substeps"), ("mesh", "refine_where")];
+        keys.into_iter().find(|&(_, name)| name == word).and_then(|(section, name)| self.key(section, name))
+    }
+
     /// The key that gives the function which the library calls `what`.
     fn function_key(&self, what: &str) -> Option<&Node> {
-        if what.contains("initial") {
+        if let Some(node) = self.cell_key(what) {
+            Some(node)
+        } else if what.contains("initial") {
             Some(self.initial_key())
         } else if what.contains("boundary") {
             self.root.get("boundary")
@@ -269,6 +283,7 @@ impl Setup {
         let node = match &error {
             RuntimeError::NotFinite { what, .. } | RuntimeError::Field { what, .. } => self.function_key(what),
             RuntimeError::BadSetting(message) if is_about_potential(message) => self.key("equation", "potential"),
+            RuntimeError::BadSetting(message) => self.cell_key(message),
             RuntimeError::IllConditioned { .. } => self.key("method", "space"),
             RuntimeError::TooLarge(_) => Some(&self.mesh.size),
             _ => None,

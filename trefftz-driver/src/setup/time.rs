@@ -1,13 +1,14 @@
 //! The `[time]` section.
 
-use trefftz_runtime::TimeGrid;
+use trefftz_runtime::internal::MAX_SUBSTEPS;
+use trefftz_runtime::{Field, Solver, TimeGrid};
 
-use super::formulas::Formulas;
+use super::formulas::{CellCount, Formulas, field};
 use super::grid::subdivide;
 use crate::error::Result;
 use crate::input::Node;
 
-pub const KEYS: &[&str] = &["start", "end", "steps", "points"];
+pub const KEYS: &[&str] = &["start", "end", "steps", "points", "substeps"];
 
 #[derive(Clone)]
 pub struct TimeSetup {
@@ -15,10 +16,13 @@ pub struct TimeSetup {
     /// `steps` or `points`.
     size: Node,
     even: bool,
+    substeps: CellCount,
 }
 
 impl TimeSetup {
-    pub fn read(section: &Node, formulas: &Formulas<'_>) -> Result<Self> {
+    pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
+        let substeps = section.read("substeps", |node| formulas.count_by_cell(node, dim, 1..=MAX_SUBSTEPS))?;
+        let substeps = substeps.unwrap_or(CellCount::Same(1));
         section.exclude("points", &["steps"])?;
         if let Some(points) = section.get("points") {
             let grid = TimeGrid::from_points(formulas.reals(points)?).map_err(|error| points.refuse(error))?;
@@ -31,7 +35,7 @@ impl TimeSetup {
                     );
                 }
             }
-            return Ok(Self { grid, size: points.clone(), even: false });
+            return Ok(Self { grid, size: points.clone(), even: false, substeps });
         }
         let start = section.read("start", |node| formulas.real(node))?.unwrap_or(0.0);
         let last = section.need("end", "end = 1.0")?;
@@ -42,7 +46,15 @@ impl TimeSetup {
         let size = section.need("steps", "steps = 100, or points = [0, 0.1, 0.3] for uneven slabs")?.clone();
         let grid = TimeGrid::even(start, end, formulas.count(&size, 1..=1_000_000_000)?)
             .map_err(|error| size.refuse(error))?;
-        Ok(Self { grid, size, even: true })
+        Ok(Self { grid, size, even: true, substeps })
+    }
+
+    pub fn with_substeps<const D: usize>(&self, solver: Solver<D>) -> Solver<D> {
+        match &self.substeps {
+            CellCount::Same(1) => solver,
+            CellCount::Same(count) => solver.substeps(Field::constant(*count as f64)),
+            CellCount::ByCell(expression) => solver.substeps(field(expression, 1.0)),
+        }
     }
 
     /// Halves every step.

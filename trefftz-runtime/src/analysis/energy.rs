@@ -75,7 +75,8 @@ fn on_rough_cells(state: &State, time: &TimeRule, t: f64) -> Result<f64> {
     let mut sum = 0.0;
     for (&cell, correction) in form.rough_corrections.get().into_iter().flatten().chain(&changing) {
         let pairs = form.space.pairs(&state.coefficients, &[cell]);
-        let psi = form.space.modal(cell as usize).at(time).sample(pairs.as_ref(), time);
+        let modal = form.space.modal(cell as usize);
+        let psi = form.space.tables(cell as usize, time, |time| vec![modal.at(time)])[0].sample(pairs.as_ref());
         for j in 0..correction.ncols() {
             let column = correction.col_as_slice(j).iter().zip(psi.col_as_slice(0));
             sum += column.map(|(entry, c)| entry * (c.conj() * psi[(j, 0)]).re).sum::<f64>();
@@ -89,8 +90,8 @@ fn on_rough_cells(state: &State, time: &TimeRule, t: f64) -> Result<f64> {
 fn corrections(form: &Form, steady: bool, t: f64) -> Result<BTreeMap<u32, Mat<f64>>> {
     let space = &form.space;
     let potential = &form.potential;
-    let degree = Integrand::Potential.degree(space.degrees[0]);
     let on_batch = |cells: &[u32]| {
+        let degree = Integrand::Potential.degree(space.degree(cells[0] as usize));
         let test = RoughnessTest::new(potential, space.standard(cells[0] as usize), degree);
         let mut found = Vec::new();
         for &cell in cells {

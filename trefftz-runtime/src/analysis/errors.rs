@@ -137,7 +137,8 @@ impl Meter {
         let dg = bottom + jumps.interior + misfit.walls(false)?;
         if let Some(sum) = self.beyond_dg {
             let below = self.latest.as_ref().map_or(Ok(0.0), |before| self.misfit(before).at_end(true))?;
-            self.beyond_dg = Some(sum + 0.5 * below + misfit.averages()? + misfit.walls(true)?);
+            let space_like = 0.5 * below + misfit.between_substeps()?;
+            self.beyond_dg = Some(sum + space_like + misfit.averages()? + misfit.walls(true)?);
         }
         self.dg += dg;
         self.latest = Some(step.clone());

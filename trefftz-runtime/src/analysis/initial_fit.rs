@@ -40,9 +40,9 @@ pub(super) fn initial_moments(plan: &Plan) -> Result<Moments> {
 
 fn projection(plan: &Plan) -> Result<State> {
     let form = Arc::new(plan.snapshot()?);
-    let load = form.load_from(|cells, points| form.initial_at(cells, points))?;
+    let load = form.load_from(|cells| Ok(vec![form.initial_on(cells)?]))?;
     let mut mass_matrix = None;
-    if !plan.builder.family.time_symmetric {
+    if !plan.builder.families.time_symmetric {
         let subspace = Subspace::new(&form.space, SubspaceLayout::without_potential(form.space.mesh.cells.len()));
         mass_matrix = Assembly::new(&form, &subspace).mass_matrix();
     }

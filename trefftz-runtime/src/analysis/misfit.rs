@@ -25,21 +25,42 @@ impl Misfit<'_> {
         let (state, space) = (self.state, &self.state.form.space);
         let time = TimeRule::at(if last { 0.5 } else { -0.5 } * space.step);
         let t = if last { state.end() } else { state.start() };
+        let [sum] = space.total(&space.owned, |cells| Ok([self.on_cells(cells, &time, t)?]))?;
+        Ok(sum)
+    }
+
+    /// What the squared DG⁺ norm adds between sub-steps: ½‖w‖² at the end of each but a cell's last.
+    pub fn between_substeps(&self) -> Result<f64> {
+        let form = &self.state.form;
+        let space = &form.space;
         let [sum] = space.total(&space.owned, |cells| {
-            let rule = space.cell_rule(cells[0] as usize, Integrand::Errors);
-            let exact = state.form.field_at(self.exact, WHAT, cells, &rule.points, t)?;
-            let error = &state.sample(cells, &rule.points, &time, Derivatives::None)[0] - exact;
-            Ok([norm::total(norm::squares(1.0, &error, &rule.weights))])
+            let substeps = space.substeps(cells[0] as usize);
+            let mut sum = 0.0;
+            for k in 1..substeps {
+                let offset = (k as f64 / substeps as f64 - 0.5) * space.step;
+                let t = self.state.middle() + offset / form.problem.rate();
+                sum += 0.5 * self.on_cells(cells, &TimeRule::at(offset), t)?;
+            }
+            Ok([sum])
         })?;
         Ok(sum)
+    }
+
+    /// ‖w‖² on some cells of a class, at the single `time` of the slab that is `t`.
+    fn on_cells(&self, cells: &[u32], time: &TimeRule, t: f64) -> Result<f64> {
+        let form = &self.state.form;
+        let rule = form.space.cell_rule(cells[0] as usize, Integrand::Errors);
+        let exact = form.field_at(self.exact, WHAT, cells, &rule.points, t)?;
+        let error = &self.state.sample(cells, &rule.points, time, Derivatives::None)[0] - exact;
+        Ok(norm::total(norm::squares(1.0, &error, &rule.weights)))
     }
 
     /// The boundary's part of the squared DG norm, or with `beyond` what DG⁺ adds to it.
     pub fn walls(&self, beyond: bool) -> Result<f64> {
         let (form, middle) = (&self.state.form, self.state.middle());
-        let time = form.space.time_rule(Integrand::Errors);
         let [sum] = form.space.total(&form.own_facets, |facets| {
             let Some((condition, of_norms)) = form.boundary(facets[0] as usize) else { return Ok([0.0]) };
+            let time = form.space.facet_time_rule(facets[0] as usize, Integrand::Errors);
             let rule = form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
             let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
             let traces = self.state.sample(&cells, &rule.points, &time, Derivatives::Along(&rule.normals));
@@ -67,11 +88,11 @@ impl Misfit<'_> {
     /// What the squared DG⁺ norm adds on the facets between cells.
     pub fn averages(&self) -> Result<f64> {
         let form = &self.state.form;
-        let time = form.space.time_rule(Integrand::Errors);
         let [sum] = form.space.total(&form.own_facets, |facets| {
             if !matches!(form.kind(facets[0] as usize), FacetKind::Interior | FacetKind::Sheet(_)) {
                 return Ok([0.0]);
             }
+            let time = form.space.facet_time_rule(facets[0] as usize, Integrand::Errors);
             let (rule, near) = self.on_side(facets, false, &time)?;
             let (_, far) = self.on_side(facets, true, &time)?;
             let penalty = form.weights(facets[0] as usize);

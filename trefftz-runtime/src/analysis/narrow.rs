@@ -102,18 +102,28 @@ struct Search<'a> {
     plan: &'a Plan,
     mesh: &'a Geometry,
     datum: Datum,
-    /// The Gauss points across a cell, and within a step.
-    in_space: usize,
-    in_time: usize,
     longest_step: f64,
     initial_norm: &'a OnceLock<f64>,
 }
 
 impl<'a> Search<'a> {
     fn new(plan: &'a Plan, datum: Datum, initial_norm: &'a OnceLock<f64>) -> Self {
-        let [in_space, in_time] = plan.builder.degrees.map(|degree| degree + 2);
         let longest_step = plan.problem.time.longest_step();
-        Self { plan, mesh: &plan.problem.mesh, datum, in_space, in_time, longest_step, initial_norm }
+        Self { plan, mesh: &plan.problem.mesh, datum, longest_step, initial_norm }
+    }
+
+    /// The Gauss points across a site's cell.
+    fn in_space(&self, site: Site<'_>) -> usize {
+        self.plan.builder.size(site.cell).degrees[0] + 2
+    }
+
+    /// Those within one of its sub-steps.
+    fn in_time(&self, site: Site<'_>) -> usize {
+        self.plan.builder.size(site.cell).degrees[1] + 2
+    }
+
+    fn substeps(&self, site: Site<'_>) -> f64 {
+        self.plan.builder.size(site.cell).substeps as f64
     }
 
     fn warnings(&self, sites: &[Site<'_>]) -> Vec<Warning> {
@@ -169,8 +179,13 @@ impl<'a> Search<'a> {
             _ => [grid.start(); 2],
         };
         let bounds = self.bounds(site);
-        let spacing = (bounds[1] - bounds[0]) * (self.in_space as f64).recip();
-        let near = DynNeighbourhood { bounds, times, spacing, interval: self.longest_step / self.in_time as f64 };
+        let spacing = (bounds[1] - bounds[0]) * (self.in_space(site) as f64).recip();
+        let near = DynNeighbourhood {
+            bounds,
+            times,
+            spacing,
+            interval: self.longest_step / self.substeps(site) / self.in_time(site) as f64,
+        };
         if let Some(find) = &site.field.features {
             return find(&near);
         }
@@ -186,14 +201,14 @@ impl<'a> Search<'a> {
         let [low, high] = self.bounds(site);
         let lengths = high - low;
         let grid = &self.plan.problem.time;
-        let step = grid.length(grid.slab_at(feature.t));
+        let step = grid.length(grid.slab_at(feature.t)) / self.substeps(site);
         // A feature's width in spacings of the samples. One of no width is tested as if it had half a spacing.
         let sharpness =
             |width: f64, length: f64, count: usize| if width == 0.0 { 0.5 } else { width / length * count as f64 };
         let axes = (0..self.mesh.dim).filter(|&l| lengths[l] > 0.0);
-        let in_space = |l: usize| sharpness(feature.widths[l], lengths[l], self.in_space);
+        let in_space = |l: usize| sharpness(feature.widths[l], lengths[l], self.in_space(site));
         let axis = axes.clone().min_by(|&a, &b| in_space(a).total_cmp(&in_space(b))).filter(|&l| in_space(l) <= 0.5);
-        let is_brief = sharpness(feature.duration, step, self.in_time) <= 0.5;
+        let is_brief = sharpness(feature.duration, step, self.in_time(site)) <= 0.5;
         let is_narrow = |l: &usize| feature.widths[*l] > 0.0 && feature.widths[*l] < lengths[*l];
         let share_besides = |skipped: Option<usize>| -> f64 {
             axes.clone()
@@ -212,10 +227,11 @@ impl<'a> Search<'a> {
     /// The site that holds a point of its bounds: on a mesh, that may be another cell with the same field.
     fn hold<'s>(&self, site: Site<'s>, x: Point) -> Option<Site<'s>> {
         if site.facet.is_some() {
-            let reach = self.mesh.cells[site.cell].diameter / self.in_space as f64;
+            let reach = self.mesh.cells[site.cell].diameter / self.in_space(site) as f64;
             let [low, high] = self.bounds(site);
             let is_flat = (0..self.mesh.dim).any(|l| low[l] == high[l]);
-            return (is_flat || self.points(site, 4 * self.in_space).any(|y| (y - x).norm() < reach)).then_some(site);
+            return (is_flat || self.points(site, 4 * self.in_space(site)).any(|y| (y - x).norm() < reach))
+                .then_some(site);
         }
         let cell = if self.mesh.excess(site.cell, x) <= 1e-9 { site.cell } else { self.mesh.locate(x)? };
         let potential = &self.plan.builder.potential;
@@ -264,9 +280,9 @@ impl<'a> Search<'a> {
         let at = |&s: &f64| feature.x + Point::unit(axis) * (start + s * length - feature.x[axis]);
         let sample = |fractions: &[f64]| self.values(site, &fractions.iter().map(at).collect::<Vec<_>>(), feature.t);
         let place = (feature.x[axis] - start) / length;
-        let test = LineTest::new(self.in_space, place, feature.widths[axis] / length, sample)?;
+        let test = LineTest::new(self.in_space(site), place, feature.widths[axis] / length, sample)?;
         let (width, effect) =
-            self.judge(site, &test, feature.widths[axis] / length, self.in_space, share, length * length)?;
+            self.judge(site, &test, feature.widths[axis] / length, self.in_space(site), share, length * length)?;
         let width = width * length;
         Some(Finding {
             cell: site.cell,
@@ -282,15 +298,17 @@ impl<'a> Search<'a> {
     fn confirm_in_time(&self, site: Site<'_>, feature: DynFeature, share: f64) -> Option<Finding> {
         let problem = &self.plan.problem;
         let slab = problem.time.slab_at(feature.t);
-        let length = (1.0 - 2e-7) * problem.time.length(slab);
-        let start = problem.time.middle(slab) - 0.5 * length;
+        let substep = problem.time.length(slab) / self.substeps(site);
+        let earlier = ((feature.t - problem.time.point(slab)) / substep).floor().clamp(0.0, self.substeps(site) - 1.0);
+        let length = (1.0 - 2e-7) * substep;
+        let start = problem.time.point(slab) + (earlier + 1e-7) * substep;
         let value = |&s: &f64| Some(self.values(site, &[feature.x], start + s * length)?[0]);
         let place = (feature.t - start) / length;
         let sample = |fractions: &[f64]| fractions.iter().map(value).collect();
-        let test = LineTest::new(self.in_time, place, feature.duration / length, sample)?;
+        let test = LineTest::new(self.in_time(site), place, feature.duration / length, sample)?;
         let exposure = problem.rate() * length;
         let finding = |width: f64, effect: f64, remedy: f64| {
-            let (width, remedy) = (width * length, remedy * length);
+            let (width, remedy) = (width * length, remedy * length * self.substeps(site));
             Finding { cell: site.cell, x: feature.x, t: feature.t, is_brief: true, width, remedy, effect }
         };
         // Nothing else shows a jump of V within a step, even where the samples see it.
@@ -298,7 +316,8 @@ impl<'a> Search<'a> {
         if self.datum == Datum::Potential && feature.duration == 0.0 && phase > JUMP_IN_STEP {
             return Some(finding(test.extent, phase, (3.0 * JUMP_IN_STEP * test.extent / phase).min(0.3)));
         }
-        let (width, effect) = self.judge(site, &test, feature.duration / length, self.in_time, share, exposure)?;
+        let (width, effect) =
+            self.judge(site, &test, feature.duration / length, self.in_time(site), share, exposure)?;
         Some(finding(width, effect, 2.0 * width))
     }
 

@@ -36,14 +36,15 @@ pub(super) struct ObservableRules<'a> {
 impl<'a> ObservableRules<'a> {
     /// A steady field keeps what is found, for later times.
     pub fn new(space: &'a SlabSpace, field: &'a DynField, what: &'static str, t: f64) -> Result<Self> {
+        let degrees = || (0..space.mesh.cells.len()).map(|cell| space.degree(cell));
         let fresh = || Treatments {
             mesh: Arc::downgrade(&space.mesh),
-            degree: space.degrees[0],
+            degrees: degrees().collect(),
             scale: typical_size(&space.mesh, field, t),
             of_cells: (0..space.mesh.cells.len()).map(|_| OnceLock::new()).collect(),
         };
         let serves = |kept: &Arc<Treatments>| {
-            field.steady && std::ptr::eq(kept.mesh.as_ptr(), &*space.mesh) && kept.degree == space.degrees[0]
+            field.steady && std::ptr::eq(kept.mesh.as_ptr(), &*space.mesh) && kept.degrees.iter().copied().eq(degrees())
         };
         let mut kept = field.treatments.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let treatments = kept.take().filter(serves).unwrap_or_else(|| Arc::new(fresh()));
@@ -96,7 +97,7 @@ impl<'a> ObservableRules<'a> {
 
     /// The degree at which the rule of a dissection settles, or grows too large.
     fn settled_degree(&self, cell: usize, dissection: &Dissection) -> Result<usize> {
-        let mut degree = Integrand::Data.degree(self.space.degrees[0]);
+        let mut degree = Integrand::Data.degree(self.space.degree(cell));
         loop {
             let rules = [degree, degree - 4].map(|degree| dissection.rule(degree));
             let [error, size] = self.difference(cell, &rules)?;
@@ -119,7 +120,7 @@ impl<'a> ObservableRules<'a> {
             return Ok(Treatment::Dissected(Box::new(dissection), degree));
         }
         // Like that for V, it has no point at the centre, where a pole is likely.
-        let degree = Integrand::Potential.degree(self.space.degrees[0]) + 4;
+        let degree = Integrand::Potential.degree(self.space.degree(cell)) + 4;
         let sample = |points: &[_]| self.field.values(self.what, mesh.anchor(cell), points, self.t);
         // A field that tells its features needs no search for them.
         let searches = self.field.features.is_none() && self.field.steady;
@@ -134,7 +135,7 @@ impl<'a> ObservableRules<'a> {
     fn planes(&self, mesh: &Geometry, cell: usize) -> Vec<(usize, f64)> {
         let Some(find) = &self.field.features else { return Vec::new() };
         let bounds = mesh.cell_bounds(cell);
-        let spacing = (bounds[1] - bounds[0]) * ((self.space.degrees[0] + 2) as f64).recip();
+        let spacing = (bounds[1] - bounds[0]) * ((self.space.degree(cell) + 2) as f64).recip();
         let mut planes = Vec::new();
         for feature in find(&DynNeighbourhood { bounds, times: [self.t; 2], spacing, interval: 0.0 }) {
             for axis in (0..mesh.dim).filter(|&l| feature.widths[l] > 0.0 && feature.widths[l] < spacing[l]) {

@@ -1,6 +1,6 @@
 //! Values of a solution at many fixed points.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -116,6 +116,8 @@ struct Located {
     coordinates: Vec<f64>,
     /// `(cell, point)` for the points in the mesh, sorted.
     found: Vec<(u32, usize)>,
+    /// The same points in the latest mesh that has refined this one for some slabs.
+    refined: Arc<Mutex<Option<Arc<Located>>>>,
 }
 
 impl Located {
@@ -123,7 +125,16 @@ impl Located {
         let locate = |(k, x)| mesh.locate(Point::new(x)).map(|cell| (cell as u32, k));
         let mut found: Vec<_> = coordinates.par_chunks(mesh.dim).enumerate().filter_map(locate).collect();
         found.par_sort_unstable();
-        Self { mesh: mesh.clone(), coordinates, found }
+        Self { mesh: mesh.clone(), coordinates, found, refined: Arc::default() }
+    }
+
+    /// The same points in a `mesh` that refines this one.
+    fn in_refined(&self, mesh: &Arc<Geometry>) -> Arc<Self> {
+        let latest = || self.refined.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = latest().clone().filter(|kept| Arc::ptr_eq(&kept.mesh, mesh));
+        let located = kept.unwrap_or_else(|| Arc::new(Self::new(mesh, self.coordinates.clone())));
+        *latest() = Some(located.clone());
+        located
     }
 
     fn check_mesh(&self, mesh: &Arc<Geometry>) -> Result<()> {
@@ -166,7 +177,11 @@ impl Located {
     }
 
     fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
-        self.check_mesh(&state.form.space.mesh)?;
+        let mesh = &state.form.space.mesh;
+        if mesh.origin.as_ref().is_some_and(|origin| Arc::ptr_eq(origin, &self.mesh)) {
+            return self.in_refined(mesh).values(state, t);
+        }
+        self.check_mesh(mesh)?;
         let (time, dim) = (state.instant(t)?, self.mesh.dim);
         let partition = &state.form.space.partition;
         let sample = |run: &[(u32, usize)]| {

@@ -167,8 +167,10 @@ impl Warning {
 
 impl<const D: usize> Slab<D> {
     /// Whether a warning matters at the end of this slab. A local one does not while its cells hold less than
-    /// 10⁻¹⁶ of the probability.
+    /// 10⁻¹⁶ of the probability, unless the mesh changes between slabs.
     pub fn is_affected_by(&self, warning: &Warning) -> bool {
-        !warning.is_local() || self.0.state.final_mass_on(warning.cells()) > 1e-16 * self.0.mass()
+        !warning.is_local()
+            || self.0.state.form.space.mesh.origin.is_some()
+            || self.0.state.final_mass_on(warning.cells()) > 1e-16 * self.0.mass()
     }
 }

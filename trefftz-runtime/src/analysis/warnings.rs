@@ -77,10 +77,10 @@ fn survey(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
     let times: Vec<f64> =
         (0..count).map(|k| grid.start() + (grid.end() - grid.start()) * (k as f64 + 0.618) / count as f64).collect();
     // Only the Trefftz polynomials integrate a singularity.
-    let integrates = plan.builder.family.is_trefftz();
+    let integrates = plan.builder.families.is_trefftz();
     let on_batch = |cells: &[u32]| {
-        let test =
-            RoughnessTest::new(potential, plan.builder.standard(cells[0] as usize), plan.builder.potential_degree());
+        let standard = plan.builder.standard(cells[0] as usize);
+        let test = RoughnessTest::new(potential, standard, plan.builder.potential_degree(standard));
         let on_cell = |&cell: &u32| {
             let mut finding = examine(potential, cell as usize, &times, integrates);
             if integrates && finding.jump.is_none() && walls.binary_search(&cell).is_err() {
@@ -110,7 +110,7 @@ fn divergence(plan: &Plan, test: &RoughnessTest, cell: usize, walls: &[u32], t: 
     if !test.is_rough(potential, cell, &potential.scaled(cell, &test.rule.points, t).ok()?, t).ok()? {
         return None;
     }
-    let x = adaptive_rule(potential, cell, plan.builder.potential_degree(), t).ok()?.divergence?;
+    let x = adaptive_rule(potential, cell, plan.builder.potential_degree(cell), t).ok()?.divergence?;
     let is_dirichlet = |facet: usize| {
         mesh.facets[facet].outer.is_some()
             || plan.problem.conditions.get(plan.settings.conditions[facet]).kind == BoundaryKind::Dirichlet

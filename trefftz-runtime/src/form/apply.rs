@@ -27,7 +27,7 @@ impl Form {
             let on_side = |&side| {
                 let stored = self.side_tables(side);
                 let pairs = self.space.pairs(psi, &self.cells_beside(facets, side.is_outer()));
-                stored.tables.iter().map(|table| table.sample(pairs.as_ref(), &stored.time)).collect()
+                stored.tables.iter().map(|table| table.sample(pairs.as_ref())).collect()
             };
             let traces: Vec<_> = terms.sides.iter().map(on_side).collect();
             self.test_residuals(facets, &terms, &terms.residuals(&traces), -1.0)
@@ -51,7 +51,7 @@ impl Form {
             let [mut sum, flux] = [0, 1].map(|k| {
                 let mut data = terms.against(residuals, index, k);
                 weigh(&mut data, &stored.all_weights, factor.into());
-                stored.tables[k].test(&data, &stored.time)
+                stored.tables[k].test(&data)
             });
             sum += flux;
             (self.cells_beside(facets, side.is_outer()), sum)
@@ -59,9 +59,14 @@ impl Form {
         terms.sides.iter().enumerate().map(on_side).collect()
     }
 
-    /// On the modal cells, adds `factor` i ∫ ψ s̄, with s at the slab's first time, and ψ at its first or its `last`.
-    pub fn add_modal_upwind(&self, psi: &[Complex64], last: bool, factor: f64, load: &mut [Complex64]) {
-        self.space.add_modal_end_term(psi, last, factor * UPWIND, load);
+    /// On the modal cells, adds the upwind term of ψ in an equal slab before this one.
+    pub fn add_modal_carry(&self, psi: &[Complex64], load: &mut [Complex64]) {
+        self.space.add_modal_carry(psi, UPWIND, load);
+    }
+
+    /// On the modal cells, subtracts the upwind terms of ψ in this slab.
+    pub fn subtract_modal_upwind(&self, psi: &[Complex64], load: &mut [Complex64]) {
+        self.space.add_modal_upwind(psi, -UPWIND, load);
     }
 
     pub(super) fn add_parts(&self, parts: Vec<Part>, load: &mut [Complex64]) {

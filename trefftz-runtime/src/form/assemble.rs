@@ -4,22 +4,15 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::cell_blocks::CellBlocks;
 use super::facet_blocks::FacetBlocks;
 use super::slab_form::Form;
-use super::terms::{self, UPWIND};
 use crate::linear::{BlockMatrix, Entry};
 use crate::lists::Classes;
 use crate::mesh::Side;
-use crate::quadrature::TimeRule;
-use crate::space::{Derivatives, Element, Explicit, Integrand, Role, SplitMatrix, Subspace};
+use crate::space::{Combination, Element, Explicit, Integrand, Role, Subspace};
 
 type Block = Mat<Complex64>;
-
-/// What an element adds to the matrix, and to the carry.
-struct CellBlocks {
-    own: Block,
-    carry: Option<Block>,
-}
 
 pub(crate) struct Matrices {
     /// On the unknowns.
@@ -31,13 +24,13 @@ pub(crate) struct Matrices {
     pub upwind: Option<BlockMatrix>,
 }
 
-/// How many different blocks there are.
+/// The entries of the different blocks.
 pub(crate) struct BlockCounts {
-    pub diagonal: usize,
+    pub diagonal: f64,
     /// Of interior facets.
-    pub across: usize,
-    /// Of boundary facets with data.
-    pub with_data: usize,
+    pub across: f64,
+    /// As many as the diagonal blocks of their cells have, for boundary facets with data.
+    pub with_data: f64,
 }
 
 /// The form on the unknowns of a subspace.
@@ -74,10 +67,16 @@ impl<'a> Assembly<'a> {
     /// It needs no elements.
     pub fn block_counts(&self) -> BlockCounts {
         let facets = || (0..self.facets.len()).map(|class| self.facets.first(class));
+        let mesh = &self.form.space.mesh;
+        let unknowns = |cell: usize| self.form.space.size_of(cell).unknowns() as f64;
+        let entries = |facet: usize| {
+            [false, true].map(|outer| unknowns(mesh.cell_of(Side::new(facet, outer)))).iter().product::<f64>()
+        };
+        let diagonals = self.diagonals();
         BlockCounts {
-            diagonal: self.diagonals().len(),
-            across: facets().filter(|&facet| self.form.space.mesh.facets[facet].outer.is_some()).count(),
-            with_data: facets().filter(|&facet| self.form.integrand(facet) == Integrand::Data).count(),
+            diagonal: (0..diagonals.len()).map(|k| unknowns(diagonals.first(k)).powi(2)).sum(),
+            across: facets().filter(|&facet| mesh.facets[facet].outer.is_some()).map(entries).sum(),
+            with_data: facets().filter(|&facet| self.form.integrand(facet) == Integrand::Data).map(entries).sum(),
         }
     }
 
@@ -97,7 +96,8 @@ impl<'a> Assembly<'a> {
             let explicit = carries.iter().zip(&own).map(|(carry, own)| carry.as_ref().map(|_| own.clone()));
             upwind = self.block_diagonal(explicit.collect(), false);
         }
-        let carry = self.block_diagonal(carries, space.time_symmetric);
+        let carry =
+            self.block_diagonal(carries, space.time_symmetric && space.sizes.iter().all(|size| size.substeps == 1));
 
         let diagonals = self.diagonals();
         let mut blocks =
@@ -119,7 +119,8 @@ impl<'a> Assembly<'a> {
             }
         }
         blocks[..diagonals.len()].par_iter_mut().enumerate().for_each(|(k, block)| {
-            finish_diagonal(block, space.element(diagonals.first(k)), subspace.symmetric);
+            let cell = diagonals.first(k);
+            finish_diagonal(block, space.element(cell), subspace.combination(cell), subspace.symmetric);
         });
         let matrix = BlockMatrix::new(&space.partition, subspace.offsets.clone(), blocks, entries, subspace.symmetric);
         Matrices { matrix, carry, upwind }
@@ -152,79 +153,19 @@ impl<'a> Assembly<'a> {
 
     /// For each class of owned cells.
     fn cell_blocks(&self) -> Vec<CellBlocks> {
-        let space = &self.form.space;
-        let of_class = |class: usize| {
-            let cell = self.subspace.owned.first(class);
-            match space.element(cell) {
-                Element::Explicit(explicit) => self.explicit_blocks(explicit, space.standard(cell)),
-                Element::Modal(_) => CellBlocks { own: self.projected_block(cell), carry: None },
-                // Its unknowns are held at zero.
-                Element::Wall => {
-                    let identity = Block::identity(space.unknowns_per_cell, space.unknowns_per_cell);
-                    CellBlocks { own: identity * faer::Scale(Complex64::I), carry: None }
-                }
-            }
-        };
+        let of_class = |class: usize| CellBlocks::new(self.form, self.subspace, self.subspace.owned.first(class));
         (0..self.subspace.owned.len()).into_par_iter().map(of_class).collect()
-    }
-
-    /// The upwind term, for ψ of this slab and of an equal slab before it, and the volume term.
-    fn explicit_blocks(&self, element: &Explicit, cell: usize) -> CellBlocks {
-        let space = &self.form.space;
-        let rule = space.cell_rule(cell, Integrand::Data);
-        let at = |offset| element.tabulate(&rule.points, &TimeRule::at(offset), Derivatives::None).remove(0);
-        let upwind = |products: SplitMatrix| SplitMatrix::sum(&[(UPWIND, &products)]);
-        let bottom = at(-0.5 * space.step);
-        let test = bottom.weighted(&rule.weights);
-        let mut blocks = if space.time_symmetric {
-            // The functions at the last time are the conjugates of those at the first.
-            let [own, carry] = test.against_itself_and_conjugate(&bottom).map(upwind);
-            CellBlocks { own, carry: Some(carry) }
-        } else {
-            let carry = if space.varies { None } else { Some(upwind(test.against(&at(0.5 * space.step), false))) };
-            CellBlocks { own: upwind(test.against_itself(&bottom, false)), carry }
-        };
-        if !element.solves && space.step > 0.0 {
-            self.add_volume_term(element, cell, &mut blocks.own);
-        }
-        blocks
-    }
-
-    fn add_volume_term(&self, element: &Explicit, cell: usize, block: &mut Block) {
-        let rule = self.form.space.cell_rule(cell, Integrand::Products);
-        let time = self.form.space.time_rule(Integrand::Products);
-        let places = 1024usize.div_ceil(time.offsets.len());
-        for (k, (points, weights)) in rule.points.chunks(places).zip(rule.weights.chunks(places)).enumerate() {
-            let [values, residuals] = element.tabulate_residuals(points, k * places, &time);
-            let trial = residuals.weighted(&time.tabulated_weights(weights));
-            let with_value = values.against(&trial, time.time_symmetric);
-            let with_residual = trial.against_itself(&residuals, time.time_symmetric);
-            *block += terms::volume(self.form.mu(element.frame.diameter), &with_value, &with_residual);
-        }
-    }
-
-    /// The upwind and the volume term on a modal cell.
-    fn projected_block(&self, cell: usize) -> Block {
-        let space = &self.form.space;
-        let projection = self.subspace.projection(cell).expect("a modal cell has a projection");
-        let at_first_time = space.modal(cell).at(&TimeRule::at(-0.5 * space.step));
-        let parts: Vec<_> = projection.basis.parts().map(|part| at_first_time.combinations(part.as_ref())).collect();
-        let mut products = Vec::new();
-        for (test, of_test) in parts.iter().zip(self.subspace.layout.tests.part_factors()) {
-            for (trial, of_trial) in parts.iter().zip([Complex64::ONE, Complex64::I]) {
-                let upwind =
-                    if parts.len() == 1 { test.against_itself(trial, false) } else { test.against(trial, false) };
-                products.push((UPWIND * of_test * of_trial, upwind));
-            }
-        }
-        let terms = products.iter().map(|(factor, products)| (*factor, products));
-        SplitMatrix::sum(&terms.chain([(Complex64::ONE, &projection.volume)]).collect::<Vec<_>>())
     }
 
     /// i ∫ ψ s̄ on a snapshot.
     pub fn mass_matrix(&self) -> Option<BlockMatrix> {
         let finish = |(class, mut cell): (usize, CellBlocks)| {
-            finish_diagonal(&mut cell.own, self.form.space.element(self.subspace.owned.first(class)), false);
+            finish_diagonal(
+                &mut cell.own,
+                self.form.space.element(self.subspace.owned.first(class)),
+                Combination::IDENTITY,
+                false,
+            );
             Some(cell.own)
         };
         self.block_diagonal(self.cell_blocks().into_iter().enumerate().map(finish).collect(), false)
@@ -271,24 +212,25 @@ fn spread(mut blocks: Vec<Block>, picks: Vec<usize>) -> Vec<Block> {
     picks.into_iter().map(pick).collect()
 }
 
-/// Pins the unknowns of functions that are left out, and makes a symmetric block exactly so.
+/// Pins the functions that are left out, combines the sub-steps, and makes a symmetric block exactly so.
 ///
 /// Of two opposite entries, the one in the row of the noisier function is kept. The other then
 /// changes only in the column of that function, whose coefficient in a smooth solution is small.
-fn finish_diagonal(block: &mut Block, element: &Element, symmetric: bool) {
+fn finish_diagonal(block: &mut Block, element: &Element, combination: Combination, symmetric: bool) {
     let mut noise = &vec![0.0; block.nrows()];
     if let Element::Explicit(Explicit { transform, .. }) = element {
         noise = &transform.noise;
-        for i in (0..block.nrows()).filter(|&i| transform.is_left_out(i)) {
+        for i in (0..block.nrows()).filter(|&i| transform.is_left_out(i % noise.len())) {
             block[(i, i)] = Complex64::I;
         }
     }
+    Combination::transform(combination, combination, block);
     if !symmetric {
         return;
     }
     for i in 0..block.nrows() {
         for j in 0..i {
-            let kept = if noise[i] >= noise[j] { block[(i, j)] } else { block[(j, i)] };
+            let kept = if noise[i % noise.len()] >= noise[j % noise.len()] { block[(i, j)] } else { block[(j, i)] };
             block[(i, j)] = kept;
             block[(j, i)] = kept;
         }

@@ -9,47 +9,54 @@ use super::slab_form::Form;
 use super::terms::UPWIND;
 use crate::error::Result;
 use crate::mesh::Side;
-use crate::point::Point;
-use crate::quadrature::TimeRule;
-use crate::space::{Derivatives, Integrand, Role};
+use crate::quadrature::{Rule, TimeRule};
+use crate::space::{Integrand, Role};
+
+/// ψ at one time, on cells of one class.
+pub(crate) struct Sampled {
+    pub cells: Vec<u32>,
+    /// From each cell's anchor.
+    pub rule: Rule,
+    /// A column for each cell.
+    pub values: Mat<Complex64>,
+}
 
 impl Form {
-    /// i ∫ ψ s̄ at the slab's first time, where `state(cells, points)` gives ψ.
-    pub fn load_from(
-        &self,
-        state: impl Fn(&[u32], &[Point]) -> Result<Mat<Complex64>> + Sync,
-    ) -> Result<Vec<Complex64>> {
+    /// i ∫ ψ s̄ at the slab's first time, where `state(cells)` gives ψ on some cells of one class.
+    pub fn load_from(&self, state: impl Fn(&[u32]) -> Result<Vec<Sampled>> + Sync) -> Result<Vec<Complex64>> {
         let space = &self.space;
         let time = TimeRule::at(-0.5 * space.step);
-        let part = |cells: &[u32]| {
-            let cell = cells[0] as usize;
-            let rule = space.cell_rule(space.standard(cell), Integrand::Data);
-            let mut values = state(cells, &rule.points)?;
+        let part = |Sampled { cells, rule, mut values }: Sampled| {
             weigh(&mut values, &rule.weights, UPWIND);
-            let tests = space.element(cell).tabulate(&rule.points, &time, Derivatives::None);
-            Ok((cells.to_vec(), tests[0].test(&values, &time)))
+            let pairs = space.values(cells[0] as usize, &rule.points, &time).test(&values);
+            (cells, pairs)
         };
         let mut batches = space.owned.batches();
         batches.retain(|cells| space.role(cells[0] as usize) != Role::Wall);
-        let parts: Vec<Result<Part>> = batches.into_par_iter().map(part).collect();
+        let parts: Vec<Result<Vec<Part>>> =
+            batches.into_par_iter().map(|cells| Ok(state(cells)?.into_iter().map(part).collect())).collect();
+        let parts = space.partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let mut load = vec![Complex64::ZERO; space.size()];
-        self.add_parts(space.partition.team.agree(parts.into_iter().collect())?, &mut load);
+        self.add_parts(parts.into_iter().flatten().collect(), &mut load);
         Ok(load)
     }
 
-    /// The initial state, at the same points of each cell.
-    pub fn initial_at(&self, cells: &[u32], points: &[Point]) -> Result<Mat<Complex64>> {
-        self.field_at(&self.problem.initial, "the initial state", cells, points, self.problem.time.start())
+    /// The initial state on cells of one class.
+    pub fn initial_on(&self, cells: &[u32]) -> Result<Sampled> {
+        let rule = self.space.cell_rule(self.space.standard(cells[0] as usize), Integrand::Data);
+        let problem = &self.problem;
+        let values = self.field_at(&problem.initial, "the initial state", cells, &rule.points, problem.time.start())?;
+        Ok(Sampled { cells: cells.to_vec(), rule, values })
     }
 
-    /// Applies the kicks at the start of slab `index` to ψ at the same points of each cell.
-    pub fn kick(&self, index: usize, cells: &[u32], points: &[Point], psi: &mut Mat<Complex64>) -> Result<()> {
+    /// Applies the kicks at the start of slab `index` to ψ.
+    pub fn kick(&self, index: usize, Sampled { cells, rule, values }: &mut Sampled) -> Result<()> {
         const WHAT: &str = "the kick in the potential";
         let t = self.problem.time.point(index);
         for action in self.problem.kicks(index) {
             for (k, &cell) in cells.iter().enumerate() {
-                let actions = action.values(WHAT, self.space.mesh.anchor(cell as usize), points, t)?;
-                for (psi, action) in psi.col_as_slice_mut(k).iter_mut().zip(actions) {
+                let actions = action.values(WHAT, self.space.mesh.anchor(cell as usize), &rule.points, t)?;
+                for (psi, action) in values.col_as_slice_mut(k).iter_mut().zip(actions) {
                     *psi *= (-Complex64::I * action / self.problem.hbar()).exp();
                 }
             }
@@ -63,10 +70,10 @@ impl Form {
             return Ok(());
         }
         let middle = self.problem.time.middle(index);
-        let time = self.space.time_rule(Integrand::Data);
         let parts = |facets: &[u32]| {
             let facet = facets[0] as usize;
             let rule = self.space.side_rule(Side::new(facet, false), Integrand::Data);
+            let time = self.space.facet_time_rule(facet, Integrand::Data);
             let data = self.wall_data(facets, &rule, &time, middle)?;
             Ok(self.test_residuals(facets, &self.terms(facet), &[data], 1.0))
         };

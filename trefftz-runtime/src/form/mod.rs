@@ -2,6 +2,7 @@
 
 mod apply;
 mod assemble;
+mod cell_blocks;
 mod facet_blocks;
 mod facet_data;
 mod facet_terms;
@@ -14,6 +15,7 @@ mod stored;
 mod terms;
 
 pub(crate) use assemble::{Assembly, Matrices};
+pub(crate) use load::Sampled;
 pub use penalty::Penalty;
 pub(crate) use remainder::Remainder;
 pub(crate) use slab_form::{FacetKind, Form, FormSettings};

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 
 /// The penalties α on jumps of ψ and β on jumps of its normal derivative.
-/// h is the mean diameter of the facet's cells.
+/// h is the mean diameter of the facet's cells, and p the higher of their orders.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Penalty {
@@ -22,24 +22,6 @@ pub enum Penalty {
     },
 }
 
-/// A [`Penalty`] in numbers.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Factors {
-    /// α·h.
-    pub alpha: f64,
-    /// β/h.
-    pub beta: f64,
-    /// L in μ = min(h, Δt/L)².
-    pub length: f64,
-}
-
-impl Factors {
-    /// On a facet whose cells have the mean diameter `h`.
-    pub fn on_facet(&self, h: f64) -> Weights {
-        Weights { alpha: self.alpha / h, beta: self.beta * h }
-    }
-}
-
 /// The penalties on one facet.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Weights {
@@ -48,21 +30,31 @@ pub(crate) struct Weights {
 }
 
 impl Penalty {
-    /// `length` is the size of the domain. It frees μ of the unit of length, on which the paper's depends.
-    pub(crate) fn factors(self, order: usize, dim: usize, length: f64) -> Result<Factors> {
+    pub(crate) fn check(self) -> Result<()> {
         match self {
-            Self::Auto => {
-                let scale = (0.6 * order.pow(2) as f64).max(1.0);
-                // α mainly speeds up the iterations, which 1D problems do not need.
-                Ok(Factors { alpha: if dim == 1 { scale.min(2.0) } else { scale }, beta: 1.0 / (3.0 * scale), length })
+            Self::Scaled { alpha, beta } if ![alpha, beta].iter().all(|x| x.is_normal() && *x > 0.0) => {
+                Err(Error::BadSetting(format!(
+                    "the penalty has alpha = {alpha} and beta = {beta}; both must be positive and finite"
+                )))
             }
-            Self::Paper => Ok(Factors { alpha: 1.0, beta: 1.0, length: 1.0 }),
-            Self::Scaled { alpha, beta } if [alpha, beta].iter().all(|x| x.is_normal() && *x > 0.0) => {
-                Ok(Factors { alpha, beta, length })
-            }
-            Self::Scaled { alpha, beta } => Err(Error::BadSetting(format!(
-                "the penalty has alpha = {alpha} and beta = {beta}; both must be positive and finite"
-            ))),
+            _ => Ok(()),
         }
+    }
+
+    /// On a facet of this `order` whose cells have the mean diameter `h`.
+    pub(crate) fn on_facet(self, order: usize, dim: usize, h: f64) -> Weights {
+        let scale = (0.6 * order.pow(2) as f64).max(1.0);
+        let [alpha, beta] = match self {
+            // α mainly speeds up the iterations, which 1D problems do not need.
+            Self::Auto => [if dim == 1 { scale.min(2.0) } else { scale }, 1.0 / (3.0 * scale)],
+            Self::Paper => [1.0, 1.0],
+            Self::Scaled { alpha, beta } => [alpha, beta],
+        };
+        Weights { alpha: alpha / h, beta: beta * h }
+    }
+
+    /// L in μ = min(h, Δt/L)². The size of the `domain` frees μ of the unit of length, on which the paper's depends.
+    pub(crate) fn length(self, domain: f64) -> f64 {
+        if self == Self::Paper { 1.0 } else { domain }
     }
 }

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::slab_form::Form;
 use super::stored::Tables;
 use crate::error::Result;
-use crate::space::{Batch, CellPotential, Derivatives, Integrand, Role, RoughnessTest, Subspace, Survey};
+use crate::quadrature::Rule;
+use crate::space::{Batch, CellPotential, Integrand, Role, RoughnessTest, Subspace, Survey};
 
 pub(crate) struct Remainder {
     groups: Vec<Group>,
@@ -38,11 +39,10 @@ struct Finding {
 }
 
 impl Remainder {
-    /// From a `survey` at the `times` of a slab's rule, and a `reference` one at the time of V₀.
-    pub fn new(form: &Form, subspace: &Subspace, survey: &Survey, reference: &Survey, times: &[f64]) -> Result<Self> {
+    /// From a `survey` during a slab, and a `reference` one at the time of V₀.
+    pub fn new(form: &Form, subspace: &Subspace, survey: &Survey, reference: &Survey) -> Result<Self> {
         let batches = survey.batches.par_iter().zip(&reference.batches);
-        let found: Vec<_> =
-            batches.map(|(batch, reference)| examine(form, subspace, batch, reference, times)).collect();
+        let found: Vec<_> = batches.map(|(batch, reference)| examine(form, subspace, batch, reference)).collect();
         let team = &form.space.partition.team;
         let found = team.agree(found.into_iter().collect::<Result<Vec<_>>>())?;
         Ok(Self {
@@ -59,17 +59,18 @@ impl Remainder {
     pub fn times(&self, form: &Form, psi: &[Complex64]) -> Vec<Complex64> {
         let space = &form.space;
         let on_group = |Group { cells, tables, values }: &Group| {
-            let mut products = tables.tables[0].sample(space.pairs(psi, cells).as_ref(), &tables.time);
+            let mut products = tables.tables[0].sample(space.pairs(psi, cells).as_ref());
             let places = tables.weights.len();
+            let substep = space.substep(cells[0] as usize);
             for (k, values) in values.iter().enumerate() {
                 let by_time =
                     products.col_as_slice_mut(k).chunks_exact_mut(places).zip(values.chunks_exact(places).cycle());
                 for ((products, values), instant) in by_time.zip(&tables.time.instants) {
-                    let share = instant.weight / space.step;
+                    let share = instant.weight / substep;
                     products.iter_mut().zip(values).for_each(|(psi, w)| *psi *= w * share);
                 }
             }
-            tables.tables[0].test(&products, &tables.time)
+            tables.tables[0].test(&products)
         };
         let parts: Vec<Mat<f64>> = self.groups.par_iter().map(on_group).collect();
         let mut f = vec![Complex64::ZERO; psi.len()];
@@ -80,8 +81,9 @@ impl Remainder {
     }
 }
 
-fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, times: &[f64]) -> Result<Finding> {
+fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch) -> Result<Finding> {
     let space = &form.space;
+    let times = &batch.times;
     let mut found = Finding::default();
     let mut cells = Vec::new();
     let mut values = Vec::new();
@@ -126,7 +128,7 @@ fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, t
         let time = batch.by_time.len() / 2;
         let samples: Vec<_> = smooth.into_iter().map(|k| (batch.cells[k], batch.values(time, k))).collect();
         let standard = space.standard(batch.cells[0] as usize);
-        let test = RoughnessTest::new(&form.potential, standard, Integrand::Potential.degree(space.degrees[0]));
+        let test = RoughnessTest::new(&form.potential, standard, Integrand::Potential.degree(space.degree(standard)));
         // A cell on which V has turned rough needs a rule of its own.
         found.misfits |= test.is_any_very_rough(&form.potential, &samples, times[time])?;
     }
@@ -140,7 +142,8 @@ fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch, t
 fn on_rough_cell(form: &Form, subspace: &Subspace, cell: u32, times: &[f64]) -> Result<Option<Group>> {
     let Some(rule) = subspace.rough_rules.get(&cell) else { return Ok(None) };
     let space = &form.space;
-    let test = RoughnessTest::new(&form.potential, cell as usize, Integrand::Potential.degree(space.degrees[0]));
+    let test =
+        RoughnessTest::new(&form.potential, cell as usize, Integrand::Potential.degree(space.degree(cell as usize)));
     if !test.is_change_rough(&form.potential, cell as usize, form.reference_time, times)? {
         return Ok(None);
     }
@@ -152,9 +155,9 @@ fn on_rough_cell(form: &Form, subspace: &Subspace, cell: u32, times: &[f64]) -> 
     let reference = sample(&[form.reference_time])?;
     let mut w = sample(times)?;
     w.iter_mut().zip(reference.iter().cycle()).for_each(|(now, then)| *now -= then);
-    let time = space.time_rule(Integrand::Products);
-    let tables = space.element(cell as usize).tabulate(&rule.points, &time, Derivatives::None);
-    Ok(Some(Group::new(vec![cell], Arc::new(Tables::new(tables, rule.weights.clone(), time)), vec![w])))
+    let tables =
+        Tables::new(space, cell as usize, Rule::clone(rule), space.time_rule(cell as usize, Integrand::Products));
+    Ok(Some(Group::new(vec![cell], Arc::new(tables), vec![w])))
 }
 
 impl Group {

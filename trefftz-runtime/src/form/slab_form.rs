@@ -9,8 +9,8 @@ use num_complex::Complex64;
 use super::facet_data::{self, FacetData};
 use super::facet_terms::FacetTerms;
 use super::norm::WallNorm;
-use super::penalty::{Factors, Weights};
-use super::stored::{StoredTables, Tables};
+use super::penalty::{Penalty, Weights};
+use super::stored::{EndTable, StoredTables, Tables};
 use super::terms;
 use crate::error::Result;
 use crate::lists::Classes;
@@ -20,14 +20,14 @@ use crate::problem::{BoundaryCondition, DynField, DynProblem, Potential};
 use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Integrand, Role, SlabSpace};
 
-/// What all the forms of a run have in common, beside the potential.
+/// What all the forms on a mesh have in common, beside the potential.
 #[derive(Clone)]
 pub(crate) struct FormSettings {
     /// For each facet, the index of its boundary condition.
     pub conditions: Arc<[u32]>,
     /// For each sheet of the potential, its facets in increasing order.
     pub sheets: Arc<[Vec<u32>]>,
-    pub penalty: Factors,
+    pub penalty: Penalty,
 }
 
 /// A problem and a space on one slab, or on every slab of the same length.
@@ -123,12 +123,19 @@ impl Form {
     pub fn weights(&self, facet: usize) -> Weights {
         let mesh = &self.space.mesh;
         let diameter = |outer| mesh.cells[self.space.standard(mesh.cell_of(Side::new(facet, outer)))].diameter;
-        self.settings.penalty.on_facet(0.5 * (diameter(false) + diameter(true)))
+        self.settings.penalty.on_facet(
+            self.space.facet_size(facet).order,
+            mesh.dim,
+            0.5 * (diameter(false) + diameter(true)),
+        )
     }
 
-    /// The weight μ of the squared residual on an explicit element of this diameter.
-    pub fn mu(&self, diameter: f64) -> f64 {
-        diameter.min(self.space.step / self.settings.penalty.length).powi(2)
+    /// The weight μ of the squared residual on a cell's explicit element.
+    pub fn mu(&self, cell: usize) -> f64 {
+        let mesh = &self.space.mesh;
+        let [low, high] = mesh.bounds();
+        let length = self.settings.penalty.length((high - low).0.into_iter().fold(0.0, f64::max));
+        mesh.cells[self.space.standard(cell)].diameter.min(self.space.substep(cell) / length).powi(2)
     }
 
     fn condition(&self, facet: usize) -> &BoundaryCondition {
@@ -165,8 +172,10 @@ impl Form {
                 terms: vec![vec![terms::boundary(condition.kind, weights)]],
             },
             FacetKind::BeforeWall { open, lengths } => {
-                let diameter = self.space.mesh.cells[self.space.standard(self.space.mesh.cell_of(open))].diameter;
-                let weights = self.settings.penalty.on_facet(diameter);
+                let mesh = &self.space.mesh;
+                let cell = self.space.standard(mesh.cell_of(open));
+                let weights =
+                    self.settings.penalty.on_facet(self.space.size_of(cell).order, mesh.dim, mesh.cells[cell].diameter);
                 FacetTerms {
                     sides: vec![open],
                     terms: vec![lengths.iter().map(|&length| terms::decay(weights, length)).collect()],
@@ -202,8 +211,14 @@ impl Form {
         self.stored.side(&self.space, side, integrand, kept)
     }
 
-    /// At the slab's first and last time, for a cell whose tables are kept.
-    pub fn end_tables(&self, cell: usize) -> &Tables {
+    /// The same for the assembly, which alone is no reason to keep the tables of an explicit element.
+    pub(super) fn side_tables_once(&self, side: Side) -> Arc<Tables> {
+        let kept = self.space.role(self.space.mesh.cell_of(side)) == Role::Modal;
+        self.stored.side(&self.space, side, self.integrand(side.facet()), kept)
+    }
+
+    /// For a cell whose tables are kept.
+    pub fn end_table(&self, cell: usize) -> &EndTable {
         self.stored.ends(&self.space, cell)
     }
 

@@ -130,7 +130,8 @@ impl Checkpoint {
         let role = |cell: u32| {
             roles.get(cell as usize).map_or_else(|| form.space.role(cell as usize), |&k| Role::ALL[usize::from(k)])
         };
-        let coefficients = partition.collect(&step.state.coefficients, |cell| builder.coefficients_of(role(cell)));
+        let coefficients =
+            partition.collect(&step.state.coefficients, |cell| builder.coefficients_of(cell as usize, role(cell)));
         records.set_complex(COEFFICIENTS, coefficients.iter());
         records.set_bytes(ROLES, roles);
         records.set_numbers(CONTROL, control_numbers(form.reference_time, &marcher.stages.control));
@@ -149,6 +150,9 @@ impl Checkpoint {
     fn restore(&self, marcher: &mut Marcher) -> Result<()> {
         if let Ok(shift) = self.0.numbers(SHIFT).try_into() {
             marcher.plan.builder.potential.shift = shift;
+        }
+        if (1..=marcher.plan.problem.time.steps()).contains(&self.steps_done()) {
+            marcher.follow_cells(self.steps_done() - 1)?;
         }
         let plan = &marcher.plan;
         self.check_identity(plan)?;
@@ -197,6 +201,7 @@ impl Checkpoint {
         }
         let now = identity(plan);
         match then.lines().find(|line| !line.starts_with(TIME_GRID) && !now.lines().any(|now| now == *line)) {
+            Some(line) if line.starts_with("order=") => Err(mismatch("its order is different, or its sub-steps are")),
             Some(line) => Err(mismatch(&format!("its {} is different", line.split('=').next().unwrap_or(line)))),
             None => Ok(()),
         }
@@ -216,24 +221,26 @@ impl Checkpoint {
     fn coefficients(&self, plan: &Plan, roles: &[Role]) -> Result<Vec<Complex64>> {
         let builder = &plan.builder;
         let all = self.0.complex(COEFFICIENTS);
-        let size: usize = roles.iter().map(|&role| builder.coefficients_of(role)).sum();
-        let is_foreign = !builder.family.is_trefftz() && roles.contains(&Role::Modal);
+        let size: usize = (0..plan.problem.mesh.cells.len())
+            .zip(roles)
+            .map(|(cell, &role)| builder.coefficients_of(cell, role))
+            .sum();
+        let is_foreign = !builder.families.is_trefftz() && roles.contains(&Role::Modal);
         if builder.partition.team.any(roles.len() != plan.problem.mesh.cells.len() || all.len() != size || is_foreign) {
             return Err(mismatch("its state has another size"));
         }
-        Ok(builder.partition.pick(&all, |cell| builder.coefficients_of(roles[cell as usize])))
+        Ok(builder.partition.pick(&all, |cell| builder.coefficients_of(cell as usize, roles[cell as usize])))
     }
 
     fn restore_linear_solver(&self, Marcher { plan, linear, .. }: &mut Marcher, has_history: bool) {
         let partition = &plan.builder.partition;
-        let width = plan.builder.family.count;
         let entry = |entry: &[Complex64]| Record {
             sketch: entry[..SKETCH].to_vec(),
-            solution: partition.pick(&entry[SKETCH..], |_| width).into(),
+            solution: partition.pick(&entry[SKETCH..], |cell| plan.builder.size(cell as usize).unknowns()).into(),
             image: None,
         };
         if has_history {
-            let size = width * plan.problem.mesh.cells.len();
+            let size = plan.builder.unknowns_on(0..plan.problem.mesh.cells.len() as u32);
             linear.history.entries = self.0.complex(HISTORY).chunks_exact(SKETCH + size).map(entry).collect();
         }
         // A team does not take over a factorisation that one rank chose for its speed.
@@ -330,14 +337,19 @@ fn identity(plan: &Plan) -> String {
     };
     let nodes = mesh.cell_nodes.iter().flatten().map(|&node| f64::from(node));
     let cells = checksum(&mut mesh.coordinates.iter().copied().chain(nodes));
+    let family = plan.builder.families.highest();
+    let mut order = family.stored_order().to_string();
+    if !plan.cells.are_alike() {
+        let mut counts = plan.cells.resolutions.iter().flat_map(|cell| [cell.order as f64, cell.substeps as f64]);
+        order += &format!(" by cell {:08x}", checksum(&mut counts));
+    }
     format!(
-        "mesh={} {cells:08x}\n{TIME_GRID}{}\nspace={}\norder={}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
+        "mesh={} {cells:08x}\n{TIME_GRID}{}\nspace={}\norder={order}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
         mesh.dim,
         steps_so_far::describe(time),
-        plan.builder.family.name(),
-        plan.builder.family.stored_order(),
+        family.name(),
         plan.builder.scaling,
-        plan.penalty,
+        plan.options.penalty,
         plan.problem.hbar(),
         plan.problem.mass(),
     )

@@ -17,21 +17,23 @@ pub(super) fn convert(plan: &Plan, index: usize, stored: Vec<Complex64>) -> Resu
     let old = builder.space_of_format_1(index)?;
     let time = plan.problem.time.middle(index);
     let has_potential = |element: &Element| matches!(element, Element::Explicit(explicit) if !explicit.solves);
-    if !builder.family.is_trefftz() || !builder.partition.team.any(old.elements.iter().any(has_potential)) {
+    if !builder.families.is_trefftz() || !builder.partition.team.any(old.elements.iter().any(has_potential)) {
         return Ok((plan.form_on(old, time)?, stored));
     }
     let form = plan.form(index, &vec![Role::Modal; plan.problem.mesh.cells.len()], time)?;
     let space = &form.space;
     let project = |cells: &&[u32]| {
-        let rule = space.cell_rule(space.standard(cells[0] as usize), Integrand::Products);
-        let time = space.time_rule(Integrand::Products);
-        let mut psi =
-            old.sample(&stored, cells, &rule.points, &old.time_rule(Integrand::Products), Derivatives::None).remove(0);
+        let cell = cells[0] as usize;
+        let rule = space.cell_rule(space.standard(cell), Integrand::Products);
+        let time = space.time_rule(cell, Integrand::Products);
+        let mut psi = old
+            .sample(&stored, cells, &rule.points, &old.time_rule(cell, Integrand::Products), Derivatives::None)
+            .remove(0);
         let weights = time.all_weights(&rule.weights);
         for k in 0..cells.len() {
             psi.col_as_slice_mut(k).iter_mut().zip(&weights).for_each(|(psi, w)| *psi *= w / space.step);
         }
-        space.element(cells[0] as usize).tabulate(&rule.points, &time, Derivatives::None)[0].test(&psi, &time)
+        space.values(cell, &rule.points, &time).test(&psi)
     };
     let batches = space.owned.batches();
     let parts: Vec<_> = batches.par_iter().map(project).collect();

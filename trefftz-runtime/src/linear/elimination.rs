@@ -28,7 +28,7 @@ pub(super) fn factorise<S: Stored>(matrix: &BlockMatrix, pattern: &Pattern) -> F
     let mut elimination = Elimination { pattern, active: copy(matrix, pattern), factor };
     for level in &pattern.levels {
         // A few columns at a time keep their blocks in cache, and bound the scratch memory.
-        let block_entries = pattern.ranges[level[0]].len().pow(2).max(1);
+        let block_entries = level.iter().map(|&j| pattern.ranges[j].len().pow(2)).fold(1, usize::max);
         let width = (2_000_000 / block_entries / 8).clamp(2 * rayon::current_num_threads(), 256);
         for columns in level.chunks(width) {
             elimination.eliminate(columns);
@@ -84,18 +84,24 @@ struct Update {
 impl<T: Scalar, S: Stored<Scalar = T>> Elimination<'_, S> {
     /// Eliminates columns that do not touch one another.
     fn eliminate(&mut self, columns: &[usize]) {
-        let cube = self.pattern.ranges[columns[0]].len().pow(3);
+        let cube = columns.iter().map(|&j| self.pattern.ranges[j].len().pow(3)).fold(1, usize::max);
         // The fewest block products that are worth a thread.
-        let grain = SMALL.div_ceil(cube.max(1));
+        let grain = SMALL.div_ceil(cube);
         let inverses = self.invert_pivots(columns, grain);
         let unscaled = self.take_unscaled(columns, &inverses);
         self.scale(&unscaled, grain);
         let updates = self.list_updates(columns);
         self.apply(&updates, &unscaled, grain);
 
-        let halves = updates.iter().filter(|update| update.is_symmetric).count() as f64;
-        let products = (columns.len() + unscaled.len() + updates.len()) as f64 - 0.5 * halves;
-        self.factor.flops += 8.0 * cube as f64 * products;
+        let times = |rows: usize, block: &Mat<T>| (rows * block.nrows() * block.ncols()) as f64;
+        let of_update = |update: &Update| {
+            let share = if update.is_symmetric { 0.5 } else { 1.0 };
+            share * times(self.active[update.left].nrows(), &unscaled[update.right].block)
+        };
+        let multiplications = inverses.iter().map(|inverse| times(inverse.nrows(), inverse)).sum::<f64>()
+            + unscaled.iter().map(|source| times(source.inverse.nrows(), &source.block)).sum::<f64>()
+            + updates.iter().map(of_update).sum::<f64>();
+        self.factor.flops += 8.0 * multiplications;
         drop(unscaled);
         self.store(columns, inverses, grain);
     }

@@ -13,6 +13,8 @@ use crate::team::{Partition, Team};
 
 struct Gathered {
     partition: Arc<Partition>,
+    /// The unknowns of each cell. Only rank 0 knows those of the cells that it does not hold.
+    widths: Vec<usize>,
     /// Only rank 0 has it.
     inner: Option<Box<dyn Corrector>>,
 }
@@ -26,46 +28,56 @@ pub(super) fn factorise(
     if team.is_alone() {
         return factorise(matrix);
     }
-    let inner = match gather(matrix) {
+    let partition = &matrix.partition;
+    let mut widths: Vec<usize> = matrix.offsets.windows(2).map(|ends| ends[1] - ends[0]).collect();
+    let all = partition.collect(&partition.held.iter().map(|&cell| widths[cell as usize]).collect::<Vec<_>>(), |_| 1);
+    if team.rank() == 0 {
+        widths = all;
+    }
+    let inner = match gather(matrix, &widths) {
         Ok(Some(whole)) => factorise(&whole).map(Some),
         Ok(None) => Ok(None),
         Err(error) => Err(error),
     };
-    Ok(Box::new(Gathered { partition: matrix.partition.clone(), inner: team.agree(inner)? }))
+    Ok(Box::new(Gathered { partition: partition.clone(), widths, inner: team.agree(inner)? }))
 }
 
 /// The rows of all ranks as one matrix, on rank 0.
-fn gather(matrix: &BlockMatrix) -> Result<Option<BlockMatrix>> {
+fn gather(matrix: &BlockMatrix, widths: &[usize]) -> Result<Option<BlockMatrix>> {
     let team = &matrix.partition.team;
-    let n = matrix.size() / matrix.partition.held.len();
     // An entry travels as three integers, and its block column by column.
     let places =
         team.gather(matrix.entries.iter().map(|entry| [entry.row, entry.col, entry.is_pivot.into()]).collect());
-    let blocks = matrix.entries.iter().map(|entry| matrix.block(entry, false, |z| z));
-    let numbers = team.gather(blocks.flat_map(|block| (0..n * n).map(move |k| block[(k % n, k / n)])).collect());
+    let mut numbers = Vec::new();
+    for block in matrix.entries.iter().map(|entry| matrix.block(entry, false, |z| z)) {
+        block.col_iter().for_each(|column| numbers.extend(column.iter().copied()));
+    }
+    let numbers = team.gather(numbers);
     if team.rank() > 0 {
         return Ok(None);
     }
 
     let mut entries = Vec::new();
-    for (block, &[row, col, is_pivot]) in (0..).zip(places.iter().flatten()) {
-        entries.push(Entry { is_pivot: is_pivot == 1, ..Entry::new(row, col, block) });
-    }
     let mut blocks = Vec::new();
-    for part in numbers {
-        blocks.extend(part.chunks(n * n).map(|block| MatRef::from_column_major_slice(block, n, n).to_owned()));
+    for (places, numbers) in places.into_iter().zip(numbers) {
+        let mut rest = &numbers[..];
+        for [row, col, is_pivot] in places {
+            let [rows, cols] = [row, col].map(|cell| widths[cell as usize]);
+            let values = rest.split_off(..rows * cols).unwrap_or_default();
+            entries.push(Entry { is_pivot: is_pivot == 1, ..Entry::new(row, col, blocks.len() as u32) });
+            blocks.push(MatRef::from_column_major_slice(values, rows, cols).to_owned());
+        }
     }
-    let cells = matrix.offsets.len() - 1;
-    // A team of one has no ghosts, so its partition needs no edges.
-    let alone = Arc::new(Partition::new(Team::default(), &graph(cells, std::iter::empty()))?);
-    let offsets = (0..=cells).map(|cell| cell * n).collect();
+    // A team of one has no ghosts and nothing to balance, so its partition needs no edges and no work.
+    let alone = Arc::new(Partition::new(Team::default(), &graph(widths.len(), std::iter::empty()), &[])?);
+    let offsets = alone.offsets(|cell| widths[cell as usize]);
     Ok(Some(BlockMatrix::new(&alone, offsets, blocks, entries, matrix.symmetric)))
 }
 
 impl Corrector for Gathered {
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64> {
-        let width = residual.len() / self.partition.held.len();
-        let whole = self.partition.collect(residual, |_| width);
+        let width = |cell: u32| self.widths[cell as usize];
+        let whole = self.partition.collect(residual, width);
         let correction = match &self.inner {
             Some(inner) => inner.correct(&whole, goal, limit, effort),
             None => Vec::new(),

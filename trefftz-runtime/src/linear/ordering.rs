@@ -36,6 +36,25 @@ impl Ordering {
         Ok(Self { turns, fill: count.n_div, updates: count.n_mult_subs_ldl })
     }
 
+    /// With the counts in blocks of size 1, where those of the vertices have these `sizes`, which are at most 1.
+    pub fn weighted(mut self, graph: &Lists, sizes: &[f64]) -> Self {
+        /// The pattern of a larger factor takes much memory, and its blocks count in full.
+        const MAX_FILL: f64 = 3e7;
+        if self.fill > MAX_FILL || sizes.iter().all(|&size| size == 1.0) {
+            return self;
+        }
+        let mut by_turn = vec![0.0; sizes.len()];
+        self.turns.iter().zip(sizes).for_each(|(&turn, &size)| by_turn[turn] = size);
+        self.fill = 0.0;
+        self.updates = 0.0;
+        for (column, width) in self.columns(graph).into_iter().zip(&by_turn) {
+            let height: f64 = column.into_iter().map(|turn| by_turn[turn]).sum();
+            self.fill += width * height;
+            self.updates += 0.5 * width * height * (height + width);
+        }
+        self
+    }
+
     /// For each turn, the later turns that its column of the factor reaches, in increasing order.
     pub fn columns(&self, graph: &Lists) -> Vec<Vec<usize>> {
         let mut columns = vec![Vec::new(); graph.len()];

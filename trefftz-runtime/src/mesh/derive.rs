@@ -9,7 +9,7 @@ use crate::error::Result;
 
 /// Which cells have a centroid that satisfies `predicate`.
 fn select<const D: usize>(mesh: &Geometry, predicate: impl Fn([f64; D]) -> bool) -> Vec<bool> {
-    (0..mesh.cells.len()).map(|cell| predicate((mesh.anchor(cell) + mesh.centroid(cell)).to_array())).collect()
+    (0..mesh.cells.len()).map(|cell| predicate(mesh.centre(cell).to_array())).collect()
 }
 
 impl<const D: usize> Mesh<D> {

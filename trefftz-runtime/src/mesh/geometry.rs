@@ -9,6 +9,7 @@ use super::cut::division::Division;
 use super::cut::face::CutFacet;
 use super::names::Sets;
 use super::patch::{Patch, PatchKind};
+use super::target::Targets;
 use super::tree::BoxTree;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
@@ -75,6 +76,11 @@ impl Side {
         (self.0 / 2) as usize
     }
 
+    /// It is below twice the number of facets.
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
     pub fn is_outer(self) -> bool {
         self.0 % 2 == 1
     }
@@ -121,6 +127,10 @@ pub(crate) struct Geometry {
     pub cut_cells: Vec<Arc<CutCell>>,
     pub cut_facets: Vec<Arc<CutFacet>>,
     pub cutting: Option<Arc<Cutting>>,
+    /// The problem's mesh, if this one refines it for some slabs.
+    pub origin: Option<Arc<Geometry>>,
+    /// What the cells get smaller towards.
+    pub gradings: Vec<Arc<Targets>>,
     pub locator: OnceLock<BoxTree>,
     pub bounds: OnceLock<[Point; 2]>,
     pub vertices: OnceLock<Vertices>,
@@ -195,6 +205,21 @@ impl Geometry {
     pub fn graph(&self) -> Lists {
         let pairs = self.facets.iter().filter_map(|facet| Some((facet.inner, facet.outer?)));
         crate::lists::graph(self.cells.len(), pairs.flat_map(|(a, b)| [(a, b), (b, a)]))
+    }
+
+    /// The problem's mesh.
+    pub fn unrefined(&self) -> &Self {
+        self.origin.as_deref().unwrap_or(self)
+    }
+
+    /// The cell of the problem's mesh in which a cell lies.
+    pub fn ancestor(&self, cell: usize) -> Option<usize> {
+        self.origin.as_ref().map_or(Some(cell), |origin| origin.locate(self.inner_point(cell)))
+    }
+
+    /// The grid that shapes have cut, or else the mesh itself.
+    pub fn uncut(self: &Arc<Self>) -> Arc<Self> {
+        self.cutting.as_ref().map_or(self, |cutting| &cutting.grid).clone()
     }
 
     pub fn degenerate(&self, cell: usize) -> Error {

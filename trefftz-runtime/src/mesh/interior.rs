@@ -66,6 +66,32 @@ impl Geometry {
         2.0 * self.dim as f64 * record.measure / self.patches(cell).map(|patch| patch.rule(1).measure()).sum::<f64>()
     }
 
+    /// The same to within a small factor, at no cost.
+    pub fn rough_width(&self, cell: usize) -> f64 {
+        let record = &self.cells[cell];
+        if record.is_box() {
+            self.least_width(cell)
+        } else {
+            record.measure / record.diameter.powi(self.dim as i32 - 1)
+        }
+    }
+
+    /// The centroid of a cell, from the origin.
+    pub fn centre(&self, cell: usize) -> Point {
+        self.anchor(cell) + self.centroid(cell)
+    }
+
+    /// A point well within a cell, from the origin. The centroid of a cut cell or a polytope may lie outside.
+    pub fn inner_point(&self, cell: usize) -> Point {
+        let centre = self.centre(cell);
+        if self.excess(cell, centre) < -1e-3 {
+            return centre;
+        }
+        let rule = self.cell_rule(cell, 2);
+        let heaviest = rule.points.iter().zip(&rule.weights).max_by(|a, b| a.1.total_cmp(b.1));
+        heaviest.map_or(centre, |(&x, _)| self.anchor(cell) + x)
+    }
+
     /// The width of a cell across one of its facets.
     pub fn width_across(&self, side: Side) -> f64 {
         let cell = self.cell_of(side);

@@ -67,8 +67,13 @@ pub(super) struct Rebuild<'a> {
 
 impl<'a> Rebuild<'a> {
     pub fn new(old: &'a Geometry) -> Self {
-        let new =
-            Geometry { dim: old.dim, coordinates: old.coordinates.clone(), turned: old.turned, ..Geometry::default() };
+        let new = Geometry {
+            dim: old.dim,
+            coordinates: old.coordinates.clone(),
+            turned: old.turned,
+            gradings: old.gradings.clone(),
+            ..Geometry::default()
+        };
         Self { old, new, cell_starts: vec![0], facet_starts: Vec::new() }
     }
 

@@ -15,19 +15,62 @@ use crate::point::Point;
 
 const UNCUT: &str = "a cut mesh is refined through its grid";
 
+/// A bit for each axis along which a box is halved. Any other cell is halved along all its edges, or not at all.
+pub(super) type Axes = u8;
+pub(super) const ALL_AXES: Axes = Axes::MAX;
+
 impl Geometry {
-    /// Halves the marked cells. A polytope first becomes the cones over its facets.
+    /// Halves the marked cells.
     pub fn refine(&self, marked: &[bool]) -> Result<Self> {
-        let is_polytope = |cell: usize| self.cells[cell].kind == CellKind::Polytope;
-        let polytopes: Vec<bool> = (0..self.cells.len()).map(|cell| marked[cell] && is_polytope(cell)).collect();
-        let cones = |cell: usize| if polytopes[cell] { self.cell_sides[cell].len() } else { 1 };
-        let marks = (0..self.cells.len()).flat_map(|cell| std::iter::repeat_n(marked[cell], cones(cell)));
-        check_cell_count(marks.clone().map(|marked| if marked { (self.dim as f64).exp2() } else { 1.0 }).sum())?;
-        match polytopes.contains(&true) {
-            true => Splitter::new(self).split(&polytopes)?.refine(&marks.collect::<Vec<_>>()),
-            false => Splitter::new(self).split(marked),
-        }
+        self.refine_along(&marked.iter().map(|&marked| if marked { ALL_AXES } else { 0 }).collect::<Vec<_>>())
     }
+
+    /// Halves each cell along its axes. A polytope first becomes the cones over its facets.
+    pub(super) fn refine_along(&self, axes: &[Axes]) -> Result<Self> {
+        check_cell_count(self.count_after_refining(axes))?;
+        let of_polytope = |cell: usize| if self.cells[cell].kind == CellKind::Polytope { axes[cell] } else { 0 };
+        let polytopes: Vec<Axes> = (0..self.cells.len()).map(of_polytope).collect();
+        if polytopes.iter().all(|&axes| axes == 0) {
+            return Splitter::new(self).split(axes);
+        }
+        let of_cones =
+            (0..self.cells.len()).flat_map(|cell| std::iter::repeat_n(axes[cell], self.cone_count(cell, axes)));
+        Splitter::new(self).split(&polytopes)?.refine_along(&of_cones.collect::<Vec<_>>())
+    }
+
+    /// The cells that stand for one before it is halved.
+    fn cone_count(&self, cell: usize, axes: &[Axes]) -> usize {
+        if axes[cell] != 0 && self.cells[cell].kind == CellKind::Polytope { self.cell_sides[cell].len() } else { 1 }
+    }
+
+    pub(super) fn count_after_refining(&self, axes: &[Axes]) -> f64 {
+        let halves = |cell: usize| 1usize << each_axis(axes[cell], self.dim).count();
+        (0..self.cells.len()).map(|cell| (self.cone_count(cell, axes) * halves(cell)) as f64).sum()
+    }
+}
+
+fn each_axis(axes: Axes, dim: usize) -> impl Iterator<Item = usize> {
+    (0..dim).filter(move |l| axes >> l & 1 == 1)
+}
+
+/// The lowest and highest corners of the parts of a box, which is cut along each axis at some fractions of its length.
+/// The first axis runs fastest.
+fn cut_box(whole: [Point; 2], fractions: &[Vec<f64>]) -> Vec<[Point; 2]> {
+    let mut boxes = vec![whole];
+    for (l, fractions) in fractions.iter().enumerate() {
+        let [low, high] = whole.map(|corner| corner[l]);
+        let at = |&fraction: &f64| if fraction == 0.5 { 0.5 * (low + high) } else { low + fraction * (high - low) };
+        let ends: Vec<f64> = [low].into_iter().chain(fractions.iter().map(at)).chain([high]).collect();
+        let slice = |ends: &[f64]| {
+            let between = |mut corners: [Point; 2]| {
+                [corners[0][l], corners[1][l]] = [ends[0], ends[1]];
+                corners
+            };
+            boxes.iter().copied().map(between).collect::<Vec<_>>()
+        };
+        boxes = ends.windows(2).flat_map(slice).collect();
+    }
+    boxes
 }
 
 /// The layouts of a cell's halves, and the places of their nodes.
@@ -43,13 +86,13 @@ impl<'a> Splitter<'a> {
         Self { mesh: Rebuild::new(old), patterns: HashMap::new() }
     }
 
-    fn split(mut self, marked: &[bool]) -> Result<Geometry> {
+    fn split(mut self, axes: &[Axes]) -> Result<Geometry> {
         let old = self.mesh.old;
         for (cell, record) in old.cells.iter().enumerate() {
             let nodes = &old.cell_nodes[cell];
             match record.kind {
-                _ if !marked[cell] => self.mesh.copy_cell(cell),
-                CellKind::Box => self.split_box(nodes)?,
+                _ if axes[cell] == 0 => self.mesh.copy_cell(cell),
+                CellKind::Box => self.split_box(nodes, axes[cell])?,
                 CellKind::Mapped(layout) => {
                     let children = self.halve(layout, nodes);
                     self.add_children(children)?;
@@ -61,8 +104,7 @@ impl<'a> Splitter<'a> {
         }
         for facet in 0..old.facets.len() {
             let joint = old.joint(facet);
-            let cut = joint.views.iter().any(|view| marked[view.cell as usize] && is_whole_face(old, joint.kind, view));
-            let mut pieces = if cut { self.cut_joint(&joint) } else { vec![joint] };
+            let mut pieces = self.cut_joint(joint, axes);
             for piece in &mut pieces {
                 piece.views.iter_mut().for_each(|view| view.cell = self.heir_beside(piece.kind, view));
             }
@@ -89,29 +131,19 @@ impl<'a> Splitter<'a> {
         excesses.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(heirs.start, |(_, heir)| heir)
     }
 
-    /// The lowest and highest corners of the halves of a box; it is not cut along `skipped`.
-    fn halve_box(&self, nodes: &[u32], skipped: Option<usize>) -> Vec<[Point; 2]> {
-        let whole = [nodes[0], nodes[1]].map(|node| self.mesh.new.node(node));
-        (0..self.mesh.new.dim).filter(|&l| Some(l) != skipped).fold(vec![whole], |boxes, l| {
-            let half = |moved: usize| {
-                boxes.iter().map(move |&(mut corners)| {
-                    corners[moved][l] = 0.5 * (whole[0][l] + whole[1][l]);
-                    corners
-                })
-            };
-            half(1).chain(half(0)).collect()
-        })
-    }
-
-    fn split_box(&mut self, nodes: &[u32]) -> Result<()> {
+    fn split_box(&mut self, nodes: &[u32], axes: Axes) -> Result<()> {
+        let dim = self.mesh.new.dim;
         let first = self.mesh.new.cells.len();
-        for (k, corners) in self.halve_box(nodes, None).into_iter().enumerate() {
+        let mut fractions = vec![Vec::new(); dim];
+        each_axis(axes, dim).for_each(|axis| fractions[axis].push(0.5));
+        let whole = [nodes[0], nodes[1]].map(|node| self.mesh.new.node(node));
+        for (k, corners) in cut_box(whole, &fractions).into_iter().enumerate() {
             let nodes = corners.map(|x| self.mesh.new.push_node(x));
             self.mesh.new.push_box(nodes)?;
-            for axis in (0..self.mesh.new.dim).filter(|axis| k >> axis & 1 == 0) {
+            for (bit, axis) in each_axis(axes, dim).enumerate().filter(|(bit, _)| k >> bit & 1 == 0) {
                 let low = self.mesh.new.push_node(Point::from_fn(|l| corners[usize::from(l == axis)][l]));
                 let view = |cell: usize, flipped| View { cell: cell as u32, nodes: vec![low, nodes[1]], flipped };
-                let views = vec![view(first + k, false), view(first + k + (1 << axis), true)];
+                let views = vec![view(first + k, false), view(first + k + (1 << bit), true)];
                 self.mesh.new.push_joint(Joint { kind: PatchKind::Box { axis: axis as u8 }, views });
             }
         }
@@ -180,7 +212,17 @@ impl<'a> Splitter<'a> {
         Ok(open.len())
     }
 
-    fn cut_joint(&mut self, joint: &Joint) -> Vec<Joint> {
+    /// The pieces into which the halving of its cells cuts a facet.
+    fn cut_joint(&mut self, joint: Joint, axes: &[Axes]) -> Vec<Joint> {
+        let old = self.mesh.old;
+        let fractions = match joint.kind {
+            PatchKind::Box { .. } => middles_of_boxes(old, &joint, axes),
+            _ => Vec::new(),
+        };
+        let is_halved = |view: &View| axes[view.cell as usize] != 0 && is_whole_face(old, joint.kind, view);
+        if fractions.iter().all(Vec::is_empty) && !joint.views.iter().any(is_halved) {
+            return vec![joint];
+        }
         let mut pieces: Vec<Joint> = Vec::new();
         for (k, view) in joint.views.iter().enumerate() {
             let parts: Vec<Vec<u32>> = match joint.kind {
@@ -191,8 +233,8 @@ impl<'a> Splitter<'a> {
                     self.halve(layout, &view.nodes).into_iter().map(|(_, nodes)| nodes).collect()
                 }
                 PatchKind::Cut { .. } => unreachable!("{UNCUT}"),
-                PatchKind::Box { axis } => {
-                    let boxes = self.halve_box(&view.nodes, Some(axis.into()));
+                PatchKind::Box { .. } => {
+                    let boxes = cut_box([0, 1].map(|k| old.node(view.nodes[k])), &fractions);
                     boxes.into_iter().map(|corners| corners.map(|x| self.mesh.new.push_node(x)).to_vec()).collect()
                 }
             };
@@ -216,20 +258,36 @@ fn pattern(layout: Layout) -> Vec<(Layout, Vec<[f64; 3]>)> {
     halves(layout.shape).into_iter().map(half).collect()
 }
 
-/// Whether a facet is all of one face of its cell, and not a part that a finer neighbour has cut off.
-fn is_whole_face(mesh: &Geometry, kind: PatchKind, view: &View) -> bool {
-    let (cell, slack) = (view.cell as usize, 1e-9 * mesh.cells[view.cell as usize].diameter);
-    let nodes = &mesh.cell_nodes[cell];
-    match (mesh.cells[cell].kind, kind) {
-        (CellKind::Mapped(layout), _) => view.nodes[..kind.corners()].iter().all(|&node| {
-            nodes[..layout.shape.corners().len()]
-                .iter()
-                .any(|&corner| (mesh.node(corner) - mesh.node(node)).norm() <= slack)
-        }),
-        (CellKind::Box, PatchKind::Box { axis }) => {
-            let (face, whole) = (mesh.relative(&view.nodes)[1], mesh.relative(nodes)[1]);
-            (0..mesh.dim).all(|l| l == usize::from(axis) || face[l] > 0.75 * whole[l])
+/// Along each axis, the increasing fractions of a facet between boxes at which one of them is halved.
+fn middles_of_boxes(mesh: &Geometry, joint: &Joint, axes: &[Axes]) -> Vec<Vec<f64>> {
+    const SLACK: f64 = 1e-2;
+    let mut fractions = vec![Vec::new(); mesh.dim];
+    for view in &joint.views {
+        let [low, high] = mesh.cell_bounds(view.cell as usize);
+        let [from, to] = [0, 1].map(|k| mesh.node(view.nodes[k]));
+        for l in each_axis(axes[view.cell as usize], mesh.dim).filter(|&l| from[l] < to[l]) {
+            let middle = 0.5 * (low[l] + high[l]);
+            // Rounding, at the size of the coordinates.
+            let slack = (16.0 * f64::EPSILON * low[l].abs().max(high[l].abs()) / (to[l] - from[l])).clamp(1e-9, SLACK);
+            let fraction = (middle - from[l]) / (to[l] - from[l]);
+            let fraction = if (fraction - 0.5).abs() <= slack { 0.5 } else { fraction };
+            if [0.0, 1.0].iter().chain(&fractions[l]).all(|known| (known - fraction).abs() > slack)
+                && (0.0..1.0).contains(&fraction)
+            {
+                fractions[l].push(fraction);
+                fractions[l].sort_by(f64::total_cmp);
+            }
         }
-        _ => false,
     }
+    fractions
+}
+
+/// Whether a facet is all of one face of its mapped cell, and not a part that a finer neighbour has cut off.
+fn is_whole_face(mesh: &Geometry, kind: PatchKind, view: &View) -> bool {
+    let cell = view.cell as usize;
+    let CellKind::Mapped(layout) = mesh.cells[cell].kind else { return false };
+    let slack = 1e-9 * mesh.cells[cell].diameter + 64.0 * f64::EPSILON * mesh.anchor(cell).norm();
+    let corners = &mesh.cell_nodes[cell][..layout.shape.corners().len()];
+    let is_corner = |&node: &u32| corners.iter().any(|&corner| (mesh.node(corner) - mesh.node(node)).norm() <= slack);
+    view.nodes[..kind.corners()].iter().all(is_corner)
 }

@@ -153,6 +153,11 @@ impl DynProblem {
         self.hbar() * self.rate()
     }
 
+    /// The same on a mesh that refines its own.
+    pub fn on_mesh(&self, mesh: &Arc<Geometry>) -> Self {
+        Self { mesh: mesh.clone(), ..self.clone() }
+    }
+
     pub fn check_constants(&self) -> Result<()> {
         let hbar = self.hbar();
         let mass = self.mass();

@@ -184,11 +184,11 @@ impl TimeGrid {
         }
     }
 
-    /// The number of runs of equal slabs.
-    pub(crate) fn changes_of_length(&self) -> usize {
+    /// The number of runs of equal slabs among some.
+    pub(crate) fn changes_of_length(&self, slabs: std::ops::Range<usize>) -> usize {
         match &self.0 {
             Spacing::Even { .. } => 1,
-            Spacing::Given { lengths, .. } => lengths.chunk_by(|a, b| a == b).count(),
+            Spacing::Given { lengths, .. } => lengths[slabs].chunk_by(|a, b| a == b).count(),
         }
     }
 

@@ -7,8 +7,8 @@ use crate::quadrature::Rule;
 
 pub(crate) struct Treatments {
     pub mesh: Weak<Geometry>,
-    /// Of the space.
-    pub degree: usize,
+    /// Of the space on each cell.
+    pub degrees: Vec<usize>,
     /// The field's typical size.
     pub scale: f64,
     pub of_cells: Vec<OnceLock<Treatment>>,

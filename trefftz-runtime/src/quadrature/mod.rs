@@ -4,7 +4,7 @@ mod gauss;
 mod time;
 
 pub(crate) use gauss::{gauss, points_for};
-pub(crate) use time::TimeRule;
+pub(crate) use time::{Piece, TimeRule};
 
 use crate::point::Point;
 

@@ -26,6 +26,60 @@ pub(crate) struct TimeRule {
     pub time_symmetric: bool,
     /// Every time of the rule, increasing.
     pub instants: Vec<Instant>,
+    /// How it is made of Gauss rules, if it follows sub-steps.
+    composite: Option<Composite>,
+}
+
+/// Gauss rules on the intervals into which the sub-steps of two cells cut a slab.
+#[derive(Clone, Copy, Debug)]
+struct Composite {
+    substeps: [usize; 2],
+    degree: usize,
+    /// Whether the functions of each sub-step are.
+    time_symmetric: bool,
+}
+
+/// Consecutive times of a rule that lie in one sub-step.
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub substep: usize,
+    /// From the middle of that sub-step.
+    pub rule: TimeRule,
+}
+
+impl Piece {
+    /// Whether the two have the same times within their sub-steps.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.rule.offsets == other.rule.offsets
+    }
+}
+
+impl Composite {
+    /// For a cell with one of the two numbers of `substeps`. Times are counted in whole units, so that
+    /// pieces which lie alike in their sub-steps agree to the last bit.
+    fn pieces(self, step: f64, substeps: usize) -> Vec<Piece> {
+        let [first, second] = self.substeps;
+        let units = first * second;
+        let width = units / substeps;
+        let mut ends: Vec<usize> = (0..=first).map(|k| k * second).chain((0..=second).map(|k| k * first)).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let on_interval = |ends: &[usize]| {
+            let substep = ends[0] / width;
+            let length = (ends[1] - ends[0]) as f64 / units as f64 * step;
+            let mut rule = TimeRule::gauss(length, self.degree, self.time_symmetric && first == second);
+            let shift = 0.5 * ((ends[0] + ends[1]) as f64 - ((2 * substep + 1) * width) as f64) / units as f64 * step;
+            rule.offsets.iter_mut().for_each(|offset| *offset += shift);
+            rule.instants.iter_mut().for_each(|instant| instant.offset += shift);
+            Piece { substep, rule }
+        };
+        ends.windows(2).map(on_interval).collect()
+    }
+}
+
+/// The middle of a sub-step, from that of the slab.
+fn middle_of(substep: usize, substeps: usize, step: f64) -> f64 {
+    ((substep as f64 + 0.5) / substeps as f64 - 0.5) * step
 }
 
 impl TimeRule {
@@ -36,6 +90,39 @@ impl TimeRule {
         // Averaging with the opposite node makes the rule symmetric to the last bit.
         let node = |k: usize| (0.5 * step * (rule[k].0 - rule[n - 1 - k].0), step * rule[k].1);
         Self::new((0..n).map(node).collect(), time_symmetric)
+    }
+
+    /// The same on each interval between the `substeps` of two cells.
+    pub fn composite(step: f64, substeps: [usize; 2], degree: usize, time_symmetric: bool) -> Self {
+        if substeps == [1, 1] {
+            return Self::gauss(step, degree, time_symmetric);
+        }
+        let composite = Composite { substeps, degree, time_symmetric };
+        let mut nodes = Vec::new();
+        for Piece { substep, rule } in composite.pieces(step, substeps[0]) {
+            let middle = middle_of(substep, substeps[0], step);
+            nodes.extend(rule.instants.iter().map(|instant| (middle + instant.offset, instant.weight)));
+        }
+        Self { composite: Some(composite), ..Self::new(nodes, false) }
+    }
+
+    /// The rule as a cell sees it that cuts a slab of length `step` into `substeps`. Where two of them meet,
+    /// a time belongs to the earlier.
+    pub fn pieces(&self, step: f64, substeps: usize) -> Vec<Piece> {
+        /// Of a sub-step.
+        const ROUNDING: f64 = 1e-9;
+        match self.composite {
+            Some(composite) if composite.substeps.contains(&substeps) => return composite.pieces(step, substeps),
+            _ if substeps == 1 => return vec![Piece { substep: 0, rule: self.clone() }],
+            _ => {}
+        }
+        let alone = |instant: &Instant| {
+            let place = (instant.offset / step + 0.5) * substeps as f64;
+            let substep = ((place - ROUNDING).max(0.0) as usize).min(substeps - 1);
+            let offset = (place - substep as f64 - 0.5) * (step / substeps as f64);
+            Piece { substep, rule: Self::new(vec![(offset, instant.weight)], false) }
+        };
+        self.instants.iter().map(alone).collect()
     }
 
     /// The first and the last time of a slab of length `step`, with weights 1.
@@ -61,6 +148,7 @@ impl TimeRule {
             weights: (skipped..n).map(|k| nodes[k].1 * copies(k)).collect(),
             time_symmetric,
             instants: (0..n).map(instant).collect(),
+            composite: None,
         }
     }
 

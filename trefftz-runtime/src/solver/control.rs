@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::plan::Plan;
 use super::state::State;
 use crate::error::Result;
-use crate::space::{Splitting, Survey, Tests, find_walls, initial_masses};
+use crate::space::{Splitting, Survey, Tests, When, find_walls, initial_masses};
 
 /// The largest ω for which a steady V counts as weak.
 const WEAK: f64 = 0.3;
@@ -36,12 +36,12 @@ impl Control {
         Self { splitting: None, limit, excess: 0.0, tests: Tests::Adjoint, still: 0 }
     }
 
-    /// The splitting for the first slab.
+    /// The splitting for the first slab of a plan.
     pub fn first_splitting(&self, plan: &Plan) -> Result<Splitting> {
         if plan.builder.potential.is_zero() {
             return Ok(self.steady_splitting(plan, Arc::default()));
         }
-        let examined = Examined::new(plan, 0, None)?;
+        let examined = Examined::new(plan, plan.cells.slabs.start, None)?;
         if plan.builder.potential.is_steady() {
             return Ok(self.steady_splitting(plan, examined.walls));
         }
@@ -57,7 +57,7 @@ impl Control {
     pub fn splitting_on(&self, plan: &Plan, examined: &Examined, driven: bool) -> Splitting {
         let builder = &plan.builder;
         let variation = builder.partition.team.max(examined.survey.variation(&examined.walls));
-        if !builder.family.is_trefftz() || 0.5 * variation * builder.step(examined.index) > self.limit {
+        if !builder.families.is_trefftz() || 0.5 * variation * builder.step(examined.index) > self.limit {
             return self.whole_splitting(plan, examined);
         }
         Splitting {
@@ -108,11 +108,9 @@ impl Control {
 /// The potential during one slab.
 pub(crate) struct Examined {
     pub index: usize,
-    /// Of the slab's rule.
-    pub times: Vec<f64>,
     pub survey: Survey,
     pub walls: Arc<[u32]>,
-    /// Whether V differs between those times.
+    /// Whether V differs between the times of the survey.
     pub varies: bool,
 }
 
@@ -120,15 +118,15 @@ impl Examined {
     /// `before` is the slab before it, if there is one.
     pub fn new(plan: &Plan, index: usize, before: Option<&State>) -> Result<Self> {
         let builder = &plan.builder;
-        let times = builder.times(index);
-        let survey = Survey::new(builder, &times)?;
-        let masses = || before.map_or_else(|| initial_masses(builder), |before| Ok(before.final_masses()));
+        let survey = Survey::new(builder, When::During(index))?;
+        let masses =
+            || before.map_or_else(|| initial_masses(builder), |before| Ok(before.final_masses(&plan.problem.mesh)));
         let has_data = |facet: usize| {
             plan.problem.mesh.facets[facet].outer.is_none()
                 && !plan.problem.conditions.get(plan.settings.conditions[facet]).is_homogeneous()
         };
         let walls = find_walls(builder, &survey, index, masses, has_data)?;
-        survey.check_infinities(builder, &walls, &times)?;
-        Ok(Self { index, times, varies: builder.partition.team.any(survey.varies()), survey, walls: walls.into() })
+        survey.check_infinities(builder, &walls)?;
+        Ok(Self { index, varies: builder.partition.team.any(survey.varies()), survey, walls: walls.into() })
     }
 }

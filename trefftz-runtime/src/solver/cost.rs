@@ -6,8 +6,8 @@ use super::stage::StageLayout;
 use crate::error::Result;
 use crate::form::Assembly;
 use crate::linear::ordering::Ordering;
-use crate::mesh::{Cell, Geometry};
-use crate::space::{Role, Subspace};
+use crate::mesh::Cell;
+use crate::space::{Role, SlabSpace, Splitting, Subspace};
 
 // A nominal machine. Only ratios matter, and fixed numbers make the choice repeatable.
 /// Real operations a second in products of large blocks, in double precision.
@@ -18,11 +18,11 @@ const BANDWIDTH: f64 = 3.5e10;
 const PER_BLOCK: f64 = 1e-7;
 const PER_ITERATION: f64 = 3e-5;
 
-/// The sizes that the costs follow from. Blocks are counted in complex n × n matrices.
+/// The sizes that the costs follow from. Blocks are counted in complex n × n matrices, where n is the largest size.
 pub(super) struct CostModel {
-    /// Of the mesh.
+    /// The diagonal blocks of the mesh.
     cells: f64,
-    /// The cells of this rank. The stored blocks are this rank's too.
+    /// The unknowns of this rank. The stored blocks are this rank's too.
     held: f64,
     n: f64,
     /// Blocks of the matrix, with repeats.
@@ -44,61 +44,67 @@ pub(super) struct CostModel {
     other_bytes: f64,
 }
 
+/// The most unknowns of a cell.
+pub(super) fn largest_block(plan: &Plan) -> f64 {
+    plan.builder.shapes.members.iter().map(|cells| plan.builder.size(cells[0] as usize).unknowns()).fold(1, usize::max)
+        as f64
+}
+
+/// The unknowns of each cell, over the most.
+pub(super) fn relative_sizes(plan: &Plan) -> Vec<f64> {
+    let n = largest_block(plan);
+    (0..plan.problem.mesh.cells.len()).map(|cell| plan.builder.size(cell).unknowns() as f64 / n).collect()
+}
+
 impl CostModel {
     pub fn new(plan: &Plan) -> Result<Self> {
+        let builder = &plan.builder;
         let mesh = &plan.problem.mesh;
-        let time = &plan.problem.time;
-        let family = &plan.builder.family;
-        let n = family.count as f64;
-        let p = family.order as f64;
-        let layout = StageLayout::new(plan, 0, Control::new(plan).first_splitting(plan)?)?;
+        let slabs = plan.cells.slabs.clone();
+        let tolerance = plan.options.tolerance;
+        let is_trefftz = builder.families.is_trefftz();
+        let n = largest_block(plan);
+        let p = builder.families.highest().order as f64;
+        let layout = StageLayout::new(plan, slabs.start, Control::new(plan).first_splitting(plan)?)?;
         let form = plan.form_on(layout.space.space, layout.splitting.time)?;
         let space = &form.space;
         let subspace = Subspace::new(space, layout.subspace);
         let blocks = Assembly::new(&form, &subspace).block_counts();
 
         let sides = if subspace.symmetric { 1.0 } else { 2.0 };
-        let iterates = subspace.layout.iterates;
-        let stages = if space.varies || (family.is_trefftz() && layout.splitting.slab.is_some()) {
-            time.steps()
+        let lengths = plan.problem.time.changes_of_length(slabs.clone());
+        let stages = if space.varies || (is_trefftz && layout.splitting.slab.is_some()) {
+            slabs.len()
         } else if layout.splitting.driven {
             // A guess at how often V₀ is renewed.
-            time.changes_of_length() + time.steps() / 50
+            lengths + slabs.len() / 50
         } else {
-            time.changes_of_length()
+            lengths
         } as f64;
         // Tables of coefficients have about (p + 2)/3 times as many monomials as functions.
-        let adapted =
-            if family.is_trefftz() || plan.builder.potential.is_zero() { 0.0 } else { sides * (p + 2.0) / 6.0 };
-        let is_modal = |&cell: &usize| space.role(cell) == Role::Modal;
-        let projections =
-            (0..subspace.classes.len()).map(|class| subspace.classes.first(class)).filter(is_modal).count() as f64;
-        let explicit = space.roles.iter().filter(|&&role| role == Role::Explicit).count() as f64;
-        let modes = if projections > 0.0 { plan.builder.coefficients_of(Role::Modal) as f64 } else { n };
-        let parts = if subspace.layout.is_real && subspace.symmetric { 1.0 } else { 2.0 };
-        let projection = 8.0 * parts * (modes * n + n * n + if iterates { modes * (modes - n) + n * n } else { 0.0 });
-        let modal_cells = space.partition.held.iter().map(|&cell| cell as usize).filter(is_modal).count() as f64;
-        let samples = (2.0 * p + 2.0).powi(mesh.dim as i32) * if layout.splitting.driven { 2.0 * p + 3.0 } else { 2.0 };
-        let on_a_modal_cell = 16.0 * if iterates { 22.0 * modes + samples } else { 6.0 * modes };
-
-        let interior = mesh.facets.iter().filter(|facet| facet.outer.is_some()).count();
-        let trace = (2.0 * p + 3.0).powi(mesh.dim as i32 - 1) * (p + 4.0) * sides / n;
+        let adapted = if is_trefftz || builder.potential.is_zero() { 0.0 } else { sides * (p + 2.0) / 6.0 };
+        let sizes = relative_sizes(plan);
+        let explicit_cells = space.standards.iter().zip(&space.roles).filter(|&(_, &role)| role == Role::Explicit);
+        let explicit: f64 = explicit_cells.map(|(&cell, _)| sizes[cell].powi(2)).sum();
+        let diagonal: f64 = sizes.iter().map(|size| size * size).sum();
+        let across =
+            mesh.facets.iter().filter_map(|facet| Some(sizes[facet.inner as usize] * sizes[facet.outer? as usize]));
+        let functions = builder.families.highest().count as f64;
+        let trace = (2.0 * p + 3.0).powi(mesh.dim as i32 - 1) * (p + 4.0) * sides / functions;
         Ok(Self {
-            cells: mesh.cells.len() as f64,
-            held: space.partition.held.len() as f64,
+            cells: diagonal,
+            held: builder.unknowns_on(space.partition.held.iter().copied()) as f64,
             n,
-            entries: (mesh.cells.len() + 2 * interior) as f64,
-            stored: blocks.diagonal as f64 + sides * blocks.across as f64,
+            entries: diagonal + 2.0 * across.sum::<f64>(),
+            stored: (blocks.diagonal + sides * blocks.across) / (n * n),
             // Two spaces are alive while the matrix changes.
-            beside: explicit * (1.0 + (0.5 + adapted) * stages.min(2.0)) + blocks.with_data as f64 * trace,
+            beside: explicit * (1.0 + (0.5 + adapted) * stages.min(2.0)) + blocks.with_data / (n * n) * trace,
             sides,
             stages,
-            steps: time.steps() as f64,
-            iterations: expected_iterations(mesh, p, space.step, plan.tolerance),
-            rounds: iterates.then(|| (-0.6 * plan.tolerance.log10()).max(2.0)),
-            other_bytes: form.stored_bytes() * stages.min(2.0)
-                + projections * projection
-                + modal_cells * on_a_modal_cell,
+            steps: slabs.len() as f64,
+            iterations: expected_iterations(space, tolerance),
+            rounds: subspace.layout.iterates.then(|| (-0.6 * tolerance.log10()).max(2.0)),
+            other_bytes: form.stored_bytes() * stages.min(2.0) + modal_bytes(plan, space, &subspace, &layout.splitting),
         })
     }
 
@@ -136,21 +142,49 @@ impl CostModel {
         let block = 16.0 * self.n * (self.n / 4.0).ceil() * 4.0 + 200.0;
         let scratch = 2e7 + 200.0 * rayon::current_num_threads() as f64 * block.min(1e6);
         1.1 * block * (self.stored + self.beside + blocks)
-            + 16.0 * self.held * self.n * vectors
+            + 16.0 * self.held * vectors
             + 200.0 * self.entries
             + self.other_bytes
             + scratch
     }
 }
 
+/// The memory of the projections, and of the vectors and the samples of V on modal cells.
+fn modal_bytes(plan: &Plan, space: &SlabSpace, subspace: &Subspace, splitting: &Splitting) -> f64 {
+    let iterates = subspace.layout.iterates;
+    let parts = if subspace.layout.is_real && subspace.symmetric { 1.0 } else { 2.0 };
+    let of_class = |cells: &[u32]| {
+        let cell = cells[0] as usize;
+        let size = space.size_of(cell);
+        let n = size.functions as f64;
+        let p = size.order as f64;
+        let substeps = size.substeps as f64;
+        let modes = plan.builder.coefficients_of(cell, Role::Modal) as f64 / substeps;
+        let projection = 8.0 * parts * (modes * n + n * n + if iterates { modes * (modes - n) + n * n } else { 0.0 });
+        let projections = if splitting.slab.is_some() { substeps } else { 1.0 };
+        let samples = (2.0 * p + 2.0).powi(space.mesh.dim as i32) * if splitting.driven { 2.0 * p + 3.0 } else { 2.0 };
+        let on_a_substep = 16.0 * if iterates { 22.0 * modes + samples } else { 6.0 * modes };
+        projections * projection + cells.len() as f64 * substeps * on_a_substep
+    };
+    subspace.classes.members.iter().filter(|cells| space.role(cells[0] as usize) == Role::Modal).map(of_class).sum()
+}
+
 /// For one slab. It is fitted to runs with the default penalty.
-fn expected_iterations(mesh: &Geometry, p: f64, step: f64, tolerance: f64) -> f64 {
-    let dim = mesh.dim as i32;
+fn expected_iterations(space: &SlabSpace, tolerance: f64) -> f64 {
+    let cells = &space.mesh.cells;
+    let dim = space.mesh.dim as i32;
     let inverse_width = |cell: &Cell| (cell.diameter / f64::from(dim).sqrt()).powi(dim - 1) / cell.measure;
-    let squares: f64 = mesh.cells.iter().map(|cell| inverse_width(cell).powi(2)).sum();
-    let typical = (squares / mesh.cells.len() as f64).sqrt();
+    // The few tiny cells of a graded mesh add iterations as their levels do, and not as their inverse width does.
+    let mut inverse_widths: Vec<f64> = cells.iter().map(inverse_width).collect();
+    let mean =
+        (cells.iter().zip(&inverse_widths).map(|(cell, w)| cell.measure * w).sum::<f64>()) / space.mesh.measure();
+    for inverse in inverse_widths.iter_mut().filter(|inverse| **inverse > 4.0 * mean) {
+        *inverse = 2.0 * mean * (*inverse / mean).log2();
+    }
+    let square = |(cell, inverse): (usize, f64)| ((space.size_of(cell).order + 1) as f64 * inverse).powi(2);
+    let typical = (inverse_widths.into_iter().enumerate().map(square).sum::<f64>() / cells.len() as f64).sqrt();
     // The prediction supplies about three digits.
     let digits = (-tolerance.log10() - 3.0).max(1.0);
-    let on_a_grid = digits * (0.7 + 1.1 * (p + 1.0) * step.sqrt() * typical);
-    if mesh.cells.iter().all(Cell::is_box) { on_a_grid } else { 2.0 * on_a_grid }
+    let on_a_grid = digits * (0.7 + 1.1 * space.step.sqrt() * typical);
+    if cells.iter().all(Cell::is_box) { on_a_grid } else { 2.0 * on_a_grid }
 }

@@ -105,10 +105,9 @@ impl Iteration<'_> {
     /// ℓ(s) + ∫ f s̄ − A₀(ψ, s) for every function s of the elements that this rank owns. The ghosts of ψ are filled.
     fn residual(&self, psi: &[Complex64], f: &[Complex64]) -> Vec<Complex64> {
         let Stage { form, subspace, upwind, .. } = &*self.stage;
-        let mut residual = subspace.apply_operator(&form.space, psi);
-        update(&mut residual, f, |image, f| form.space.step * (f - image));
+        let mut residual = subspace.volume_residual(&form.space, psi, f);
         update(&mut residual, self.load, |sum, load| sum + load);
-        form.add_modal_upwind(psi, false, -1.0, &mut residual);
+        form.subtract_modal_upwind(psi, &mut residual);
         if let Some(upwind) = upwind {
             update(&mut residual, &upwind.apply(psi), |sum, term| sum - term);
         }

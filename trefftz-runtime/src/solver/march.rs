@@ -68,6 +68,25 @@ impl Marcher {
         Ok(Self { plan, linear: SlabSolver::new(strategy.policy), stages, latest: None, failed: false })
     }
 
+    /// Turns to the cells of slab `index`, unless it has the present ones.
+    pub fn follow_cells(&mut self, index: usize) -> Result<()> {
+        if self.plan.cells.slabs.contains(&index) {
+            return Ok(());
+        }
+        let started = Instant::now();
+        // This frees the matrices, and the walls that the splitting names are those of the old cells.
+        self.stages = Stages::new(Control { splitting: None, ..self.stages.control.clone() });
+        self.plan = self.plan.for_slab(index)?;
+        let strategy = Strategy::new(&self.plan)?;
+        strategy.estimate.check()?;
+        let mut profile = self.linear.profile;
+        self.linear = SlabSolver::new(strategy.policy);
+        profile.solver = self.linear.profile.solver;
+        profile.assembly_seconds += started.elapsed().as_secs_f64();
+        self.linear.profile = profile;
+        Ok(())
+    }
+
     fn next_index(&self) -> usize {
         self.latest.as_ref().map_or(0, |step| step.state.index + 1)
     }
@@ -104,6 +123,7 @@ impl Marcher {
     /// The next slab's system, unsolved, with all of V in its matrix.
     pub fn into_next_system(mut self) -> Result<SlabSystem> {
         let index = self.next_index();
+        self.follow_cells(index)?;
         let before = self.latest.as_ref().map(|step| &*step.state);
         let stage = self.stages.take(&self.plan, index, before, true)?.stage;
         let load = stage.subspace.restrict(&stage.form.space, &stage.load(index, before)?).into_owned();
@@ -112,6 +132,7 @@ impl Marcher {
 
     fn advance(&mut self) -> Result<Step> {
         let index = self.next_index();
+        self.follow_cells(index)?;
         let mut failures = 0;
         // Each failure makes the next attempt safer, and the third leaves nothing that could fail.
         loop {
@@ -144,7 +165,8 @@ impl Marcher {
         if stage.subspace.layout.tests == Tests::Adjoint
             && problem.conditions.are_homogeneous()
             && !problem.is_kicked(index)
-            && before.is_some_and(|before| step.mass() > before.mass() * (1.0 + 1e-11 + 10.0 * self.plan.tolerance))
+            && before
+                .is_some_and(|before| step.mass() > before.mass() * (1.0 + 1e-11 + 10.0 * self.plan.options.tolerance))
         {
             self.stages.control.distrust_adjoint_tests();
             self.linear.history = Default::default();
@@ -163,7 +185,7 @@ impl Marcher {
         let before = self.latest.as_ref();
         let before_state = before.map(|step| &*step.state);
         let load = stage.load(index, before_state)?;
-        let tolerance = self.plan.tolerance;
+        let tolerance = self.plan.options.tolerance;
         let started = Instant::now();
         let spent = self.linear.profile.setup_seconds + self.linear.profile.solve_seconds;
         let mut iteration = Iteration { stage, remainder, linear: &mut self.linear, load: &load, tolerance };

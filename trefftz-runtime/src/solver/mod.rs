@@ -1,16 +1,21 @@
 //! Marching over the slabs, and the solution that results.
 
 mod anderson;
+mod cell_choices;
+mod cells;
 mod control;
 mod cost;
 mod estimate;
+mod incoming;
 mod iteration;
 mod jumps;
 mod ledger;
 mod march;
+mod options;
 mod plan;
 mod settings;
 mod slab;
+mod snapshot;
 mod solution;
 mod stage;
 mod stages;
@@ -18,7 +23,10 @@ mod state;
 mod step;
 mod strategy;
 mod system;
+mod totals;
+mod transfer;
 
+pub use cell_choices::MAX_SUBSTEPS;
 pub(crate) use control::{Control, Examined};
 pub use estimate::Estimate;
 pub(crate) use jumps::Jumps;
@@ -28,9 +36,11 @@ pub(crate) use march::Marcher;
 pub(crate) use plan::Plan;
 pub use settings::Solver;
 pub use slab::Slab;
+pub(crate) use snapshot::Snapshot;
 pub use solution::Solution;
 #[cfg(test)]
 pub(crate) use stage::{Stage, StageLayout};
 pub(crate) use state::State;
 pub(crate) use step::Step;
 pub use system::SlabSystem;
+pub use totals::{Totals, totals};

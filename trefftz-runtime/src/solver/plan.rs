@@ -1,24 +1,76 @@
-//! A solver's checked settings, from which the form of each slab is made.
+//! A solver's checked settings on one set of cells, from which the form of each slab is made.
 
 use std::sync::Arc;
 
+use super::cells::Cells;
+use super::options::Options;
 use crate::error::Result;
-use crate::form::{Form, FormSettings, Penalty};
-use crate::linear::LinearSolver;
-use crate::problem::DynProblem;
-use crate::space::{Role, SlabSpace, SpaceBuilder};
+use crate::form::{Form, FormSettings};
+use crate::problem::{DynProblem, Potential};
+use crate::space::{Families, Role, SlabSpace, SpaceBuilder};
+use crate::team::Partition;
 
-/// A [`Solver`](super::Solver) whose settings are checked, with its dimension known at run time.
+/// The cells of some slabs, and the ranks that own them.
+#[derive(Clone)]
+pub(crate) struct Distribution {
+    cells: Arc<Cells>,
+    families: Families,
+    partition: Arc<Partition>,
+}
+
+impl Distribution {
+    /// On slab `index`.
+    pub fn new(options: &Options, index: usize, earlier: Option<&Cells>) -> Result<Self> {
+        let cells = Cells::new(options, index, earlier)?;
+        let families = Families::new(&options.space, cells.mesh.dim, cells.resolutions.iter().map(|cell| cell.order))?;
+        let work = cells.work(|order| families.of(order).count);
+        let partition = Partition::new(options.team.clone(), &cells.mesh.graph(), &work)?;
+        Ok(Self { cells: Arc::new(cells), families, partition: Arc::new(partition) })
+    }
+}
+
 pub(crate) struct Plan {
+    pub options: Arc<Options>,
+    pub cells: Arc<Cells>,
+    /// On the mesh of those cells, and normalised if it is to be.
     pub problem: Arc<DynProblem>,
     pub builder: SpaceBuilder,
-    pub penalty: Penalty,
-    pub(super) linear_solver: LinearSolver,
-    pub(super) tolerance: f64,
     pub settings: FormSettings,
 }
 
 impl Plan {
+    /// For the first slabs, whose cells are given.
+    pub fn new(options: &Options, first: Distribution) -> Result<Self> {
+        let mesh = &first.cells.mesh;
+        let problem = Arc::new(options.problem.on_mesh(mesh));
+        // The rule for the mean potential need not be exact.
+        let mut potential = Potential::new(&problem, if mesh.dim <= 3 { 6 } else { 2 })?;
+        if problem.normalize {
+            potential.problem = Arc::new(problem.normalized(4 * first.families.highest().order + 8)?);
+        }
+        Self::with_potential(Arc::new(options.clone()), first, potential)
+    }
+
+    /// For the slabs around one whose cells are not these.
+    pub fn for_slab(&self, index: usize) -> Result<Self> {
+        let distribution = Distribution::new(&self.options, index, Some(&self.cells))?;
+        let mut potential = Potential::unshifted(&Arc::new(self.problem.on_mesh(&distribution.cells.mesh)))?;
+        potential.shift = self.builder.potential.shift;
+        Self::with_potential(self.options.clone(), distribution, potential)
+    }
+
+    fn with_potential(options: Arc<Options>, distribution: Distribution, potential: Potential) -> Result<Self> {
+        let Distribution { cells, families, partition } = distribution;
+        let problem = potential.problem.clone();
+        let settings = FormSettings {
+            conditions: problem.conditions.assign(&cells.mesh)?.into(),
+            sheets: problem.potential.sheets.iter().map(|sheet| cells.mesh.facets_in(sheet.plane)).collect(),
+            penalty: options.penalty,
+        };
+        let builder = SpaceBuilder::new(potential, partition, families, &cells.resolutions, options.scaling)?;
+        Ok(Self { options, cells, problem, builder, settings })
+    }
+
     /// The form on slab `index`, where each cell of the mesh has its role and V₀ is taken at `time`.
     pub fn form(&self, index: usize, roles: &[Role], time: f64) -> Result<Form> {
         self.form_on(self.builder.space(self.builder.layout(index, roles)?)?, time)

@@ -1,46 +1,42 @@
 //! The public [`Solver`]: a problem and the settings of the method.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::estimate::Estimate;
 use super::march::{March, Marcher};
-use super::plan::Plan;
+use super::options::Options;
+use super::plan::{Distribution, Plan};
 use super::solution::Solution;
 use super::strategy::Strategy;
 use super::system::SlabSystem;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
-use crate::form::{FormSettings, Penalty};
+use crate::form::Penalty;
 use crate::linear::LinearSolver;
-use crate::problem::{DynProblem, Potential, Problem};
-use crate::space::{Choice, Family, Kernels, Polynomials, Scaling, Space, SpaceBuilder};
-use crate::team::{Partition, Team};
+use crate::problem::{Field, Problem};
+use crate::space::{Choice, Functions, Kernels, Polynomials, Scaling, Space};
+#[cfg(any(test, feature = "mpi"))]
+use crate::team::Team;
 
 /// A problem with the method that solves it.
 #[derive(Clone)]
 #[must_use]
 pub struct Solver<const D: usize> {
-    problem: Arc<DynProblem>,
-    space: Choice,
-    scaling: Scaling,
-    penalty: Penalty,
-    linear_solver: LinearSolver,
-    tolerance: f64,
-    team: Team,
-    /// Made when first needed.
-    partition: OnceLock<Arc<Partition>>,
+    pub(crate) options: Options,
+    /// Of the first slab. Made when first needed.
+    first: OnceLock<Distribution>,
 }
 
 impl<const D: usize> Solver<D> {
     /// Solves `problem` with the Trefftz polynomials of a [`trefftz_basis!`](crate::trefftz_basis).
     pub fn new(problem: &Problem<D>, basis: impl Basis<D> + 'static) -> Self {
-        let order = basis.order();
-        Self::choose(problem, Choice::Kernels(Arc::new(Kernels(Box::new(basis))), order))
+        Self::polynomial(problem, Polynomials::Trefftz, basis.order()).with_kernel(basis)
     }
 
     /// Solves `problem` in a polynomial space of order `p`, which is at most 30.
     pub fn polynomial(problem: &Problem<D>, space: Polynomials, p: usize) -> Self {
-        Self::choose(problem, Choice::Polynomials(space, p))
+        Self::choose(problem, Choice::Polynomials(space, p, BTreeMap::new()))
     }
 
     /// Solves `problem` in [`PlaneWaves`](crate::PlaneWaves) or in a space of your own.
@@ -49,37 +45,76 @@ impl<const D: usize> Solver<D> {
     }
 
     fn choose(problem: &Problem<D>, space: Choice) -> Self {
-        Self {
-            problem: Arc::new(problem.0.clone()),
-            space,
-            scaling: Scaling::default(),
-            penalty: Penalty::default(),
-            linear_solver: LinearSolver::default(),
-            tolerance: 1e-12,
-            team: Team::default(),
-            partition: OnceLock::new(),
-        }
+        Self { options: Options::new(problem.0.clone(), space), first: OnceLock::new() }
+    }
+
+    fn changed(mut self, change: impl FnOnce(&mut Options)) -> Self {
+        change(&mut self.options);
+        Self { first: OnceLock::new(), ..self }
+    }
+
+    /// Gives each cell an order of its own: the value of `p` at its centre and the middle of the slab. That must be a
+    /// whole number from 1 to the solver's order, or to the highest of [`Self::with_kernel`].
+    ///
+    /// ```
+    /// use trefftz_runtime::prelude::*;
+    ///
+    /// let packet = Field::steady(|[x]: [f64; 1]| (-(x - 5.0).powi(2)).exp());
+    /// let problem = Problem::new(Mesh::grid([[-10.0, 10.0]], [20])?, TimeGrid::even(0.0, 0.2, 2)?, packet);
+    /// let solver = Solver::new(&problem, trefftz_basis!(d = 1, p = 5))
+    ///     .with_kernel(trefftz_basis!(d = 1, p = 1))
+    ///     .p(Field::steady(|[x]: [f64; 1]| if x > 0.0 { 5.0 } else { 1.0 }))
+    ///     .substeps(Field::steady(|[x]: [f64; 1]| if x > 0.0 { 4.0 } else { 1.0 }));
+    /// assert_eq!(solver.solve()?.dofs(), 2 * (10 * 4 * 11 + 10 * 3));
+    /// # Ok::<(), trefftz_runtime::Error>(())
+    /// ```
+    pub fn p(self, p: impl Into<Field<D>>) -> Self {
+        self.changed(|options| options.choices.p = Some(p.into().0))
+    }
+
+    /// Lets each cell cut the slabs into equal sub-steps: as many as the value at its centre and the middle of the slab.
+    /// That must be a whole number from 1 to 256, and give the cell at most 4096 unknowns.
+    pub fn substeps(self, substeps: impl Into<Field<D>>) -> Self {
+        self.changed(|options| options.choices.substeps = Some(substeps.into().0))
+    }
+
+    /// Refines the problem's mesh anew for each slab: halves the cells at whose centre `condition` is 1, and not 0, in
+    /// the middle of the slab. Each call adds a level. Where a slab's space holds the one before, ψ passes over exactly.
+    ///
+    /// Every change of the cells, their orders or their sub-steps costs a new matrix.
+    pub fn refine_where(self, condition: impl Into<Field<D>>) -> Self {
+        self.changed(|options| options.choices.refinements.push(condition.into().0))
+    }
+
+    /// Adds generated kernels for the cells of their order. Trefftz polynomials of other orders are made at run
+    /// time, and are slower. Other spaces ignore them.
+    pub fn with_kernel(self, basis: impl Basis<D> + 'static) -> Self {
+        self.changed(|options| {
+            if let Choice::Polynomials(Polynomials::Trefftz, _, kernels) = &mut options.space {
+                kernels.insert(basis.order(), Arc::new(Kernels(Box::new(basis))) as Arc<dyn Functions>);
+            }
+        })
     }
 
     /// Chooses how each element's functions are scaled.
     pub fn scaling(self, scaling: Scaling) -> Self {
-        Self { scaling, ..self }
+        self.changed(|options| options.scaling = scaling)
     }
 
     /// Chooses the penalties on jumps.
     pub fn penalty(self, penalty: Penalty) -> Self {
-        Self { penalty, ..self }
+        self.changed(|options| options.penalty = penalty)
     }
 
     /// Chooses how the slabs' linear systems are solved.
     pub fn linear_solver(self, linear_solver: LinearSolver) -> Self {
-        Self { linear_solver, ..self }
+        self.changed(|options| options.linear_solver = linear_solver)
     }
 
     /// Sets the relative residual at which iterations stop: between 10⁻¹⁵ and 10⁻², and 10⁻¹² by
     /// default. Each slab adds an error of about that size.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        self.changed(|options| options.tolerance = tolerance)
     }
 
     /// Shares the run among the ranks of an MPI communicator. Each gives the same problem.
@@ -93,15 +128,7 @@ impl<const D: usize> Solver<D> {
 
     #[cfg(any(test, feature = "mpi"))]
     pub(crate) fn in_team(self, team: Team) -> Self {
-        Self { team, partition: OnceLock::new(), ..self }
-    }
-
-    fn partition(&self) -> Result<Arc<Partition>> {
-        let partition = match self.partition.get() {
-            Some(partition) => partition.clone(),
-            None => Arc::new(Partition::new(self.team.clone(), &self.problem.mesh.graph())?),
-        };
-        Ok(self.partition.get_or_init(|| partition).clone())
+        self.changed(|options| options.team = team)
     }
 
     /// Streams the slabs. Memory does not grow with their number, unless the caller keeps them.
@@ -120,7 +147,7 @@ impl<const D: usize> Solver<D> {
         Ok(Solution { slabs: self.march()?.collect::<Result<_>>()? })
     }
 
-    /// The size of the run, without assembling anything.
+    /// The size of the run, without assembling anything. If the cells change between slabs, it is that of the first.
     ///
     /// # Errors
     /// A setting out of range.
@@ -133,11 +160,11 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// No such slab, or those of [`Self::solve`].
     pub fn slab_system(&self, index: usize) -> Result<SlabSystem> {
-        let count = self.problem.time.steps();
+        let count = self.options.problem.time.steps();
         if index >= count {
             return Err(Error::BadIndex { what: "slab", index, count });
         }
-        if !self.team.is_alone() {
+        if !self.options.team.is_alone() {
             return Err(Error::BadSetting(
                 "a slab's system is not collected from several ranks; ask for it on one".into(),
             ));
@@ -149,46 +176,19 @@ impl<const D: usize> Solver<D> {
         march.0.into_next_system()
     }
 
+    /// For the first slabs.
     pub(crate) fn plan(&self) -> Result<Plan> {
-        let family = Family::new(&self.space, D)?;
-        if self.scaling == Scaling::Balanced && !family.is_trefftz() {
-            return Err(Error::BadSetting("the balanced scaling is for Trefftz polynomials; choose another".into()));
-        }
-        if !(1e-15..=1e-2).contains(&self.tolerance) {
-            return Err(Error::BadSetting(format!(
-                "the tolerance is {:e}; give one from 1e-15 to 1e-2",
-                self.tolerance
-            )));
-        }
-        let mesh = &self.problem.mesh;
-        let conditions = self.problem.conditions.assign(mesh)?.into();
-        let sheets = self.problem.potential.sheets.iter().map(|sheet| mesh.facets_in(sheet.plane)).collect();
-        let [low, high] = mesh.bounds();
-        let factors = self.penalty.factors(family.order, D, (high - low).0.into_iter().fold(0.0, f64::max))?;
-        let mut potential = self.potential()?;
-        if self.problem.normalize {
-            potential.problem = Arc::new(self.problem.normalized(4 * family.order + 8)?);
-        }
-        Ok(Plan {
-            problem: potential.problem.clone(),
-            linear_solver: self.linear_solver,
-            tolerance: self.tolerance,
-            penalty: self.penalty,
-            settings: FormSettings { conditions, sheets, penalty: factors },
-            builder: SpaceBuilder::new(potential, self.partition()?, family, self.scaling)?,
-        })
-    }
-
-    fn potential(&self) -> Result<Potential> {
-        /// Of the rule for the mean potential, which need not be exact.
-        const DEGREE: usize = 6;
-        self.problem.check_constants()?;
-        Potential::new(&self.problem, if D <= 3 { DEGREE } else { 2 })
+        self.options.check()?;
+        let first = match self.first.get() {
+            Some(first) => first.clone(),
+            None => Distribution::new(&self.options, 0, None)?,
+        };
+        Plan::new(&self.options, self.first.get_or_init(|| first).clone())
     }
 }
 
 impl<const D: usize> std::fmt::Debug for Solver<D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Solver<{D}> with {:?}, {:?}", self.scaling, self.penalty)
+        write!(f, "Solver<{D}> with {:?}, {:?}", self.options.scaling, self.options.penalty)
     }
 }

@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::step::Step;
 use crate::error::Result;
+use crate::mesh::Mesh;
 use crate::space::Derivatives;
 
 /// The solution between two neighbouring times of the grid. Clones share their storage.
@@ -26,7 +27,18 @@ impl<const D: usize> Slab<D> {
         self.0.state.end()
     }
 
-    /// The number of unknowns.
+    /// The slab's cells: those of the problem, unless [`Solver::refine_where`](crate::Solver::refine_where) has halved some.
+    pub fn mesh(&self) -> Mesh<D> {
+        Mesh { geometry: self.0.state.form.space.mesh.clone() }
+    }
+
+    /// The order of each cell.
+    pub fn p(&self) -> Vec<usize> {
+        let space = &self.0.state.form.space;
+        (0..space.mesh.cells.len()).map(|cell| space.size_of(cell).order).collect()
+    }
+
+    /// The number of unknowns, of all sub-steps.
     pub fn dofs(&self) -> usize {
         self.0.state.form.space.all_unknowns()
     }
@@ -42,7 +54,7 @@ impl<const D: usize> Slab<D> {
         self.0.squared_indicator().sqrt()
     }
 
-    /// Where this slab's part of the error indicator arises: one number for each cell of the mesh.
+    /// Where this slab's part of the error indicator arises: one number for each cell of [`Self::mesh`].
     /// Their squares add up to what the slab adds to the square of [`Self::error_indicator`].
     ///
     /// # Errors

@@ -59,14 +59,20 @@ impl<const D: usize> Solution<D> {
         self.last().error_indicator()
     }
 
-    /// The error indicator of each cell over the whole run. Their squares add up to that of [`Self::error_indicator`].
+    /// The error indicator of each cell of the problem's mesh over the whole run. Their squares add up to that of
+    /// [`Self::error_indicator`].
     ///
     /// # Errors
     /// The data are not finite.
     pub fn cell_indicators(&self) -> Result<Vec<f64>> {
-        let mut sums = vec![0.0; self.last().0.state.form.space.mesh.cells.len()];
+        let mut sums = vec![0.0; self.last().0.state.form.space.mesh.unrefined().cells.len()];
         for slab in &self.slabs {
-            sums.iter_mut().zip(slab.0.squared_cell_indicators()?).for_each(|(sum, part)| *sum += part);
+            let mesh = &slab.0.state.form.space.mesh;
+            for (cell, part) in slab.0.squared_cell_indicators()?.into_iter().enumerate() {
+                if let Some(ancestor) = mesh.ancestor(cell) {
+                    sums[ancestor] += part;
+                }
+            }
         }
         Ok(sums.into_iter().map(|square| square.max(0.0).sqrt()).collect())
     }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::incoming::Incoming;
 use super::plan::Plan;
 use super::state::State;
 use crate::error::Result;
 use crate::form::{Assembly, Form, Matrices};
 use crate::linear::{BlockMatrix, System};
-use crate::space::{SpaceLayout, Splitting, Subspace, SubspaceLayout};
+use crate::space::{Integrand, SpaceLayout, Splitting, Subspace, SubspaceLayout};
 
 /// What a stage will be like, found without making its elements.
 pub(crate) struct StageLayout {
@@ -59,10 +60,13 @@ impl Stage {
                 let psi = &before.coefficients;
                 let mut load =
                     self.carry.as_ref().map_or_else(|| vec![Complex64::ZERO; psi.len()], |carry| carry.apply(psi));
-                form.add_modal_upwind(psi, true, 1.0, &mut load);
+                form.add_modal_carry(psi, &mut load);
                 load
             }
-            _ => form.load_from(|cells, points| State::incoming(form, index, before, cells, points))?,
+            _ => {
+                let incoming = Incoming::new(form, index, before)?;
+                form.load_from(|cells| incoming.on(cells, Integrand::Data))?
+            }
         };
         form.add_boundary_data(index, &mut load)?;
         Ok(load)

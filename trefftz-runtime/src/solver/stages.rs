@@ -8,10 +8,10 @@ use super::stage::{Stage, StageLayout};
 use super::state::State;
 use crate::error::Result;
 use crate::form::Remainder;
-use crate::space::{Splitting, Survey};
+use crate::space::{Splitting, Survey, When};
 
 /// Steps of alternating lengths reuse their stages if each has at most this many matrix entries.
-const SMALL: usize = 1 << 21;
+const SMALL: f64 = (1 << 21) as f64;
 const KEPT: usize = 4;
 /// After this many slabs within which V has not changed, it becomes V₀.
 const SETTLED: usize = 8;
@@ -46,7 +46,7 @@ impl Stages {
         }
         let examined = Examined::new(plan, index, before)?;
         self.control.still = if examined.varies { 0 } else { self.control.still + 1 };
-        if !plan.builder.family.is_trefftz() {
+        if !plan.builder.families.is_trefftz() {
             return self.take_by_signature(plan, &examined);
         }
         let mut driven = examined.varies;
@@ -56,7 +56,7 @@ impl Stages {
             && splitting.walls == examined.walls
         {
             let stage = self.stage(plan, index, splitting)?.stage;
-            let remainder = self.remainder(plan, &stage, &examined.survey, &examined.times)?;
+            let remainder = self.remainder(plan, &stage, &examined.survey)?;
             let is_small = remainder.size <= self.control.limit;
             let has_settled = stage.splitting.driven && self.control.still >= SETTLED && remainder.size > 0.0;
             if is_small
@@ -73,7 +73,7 @@ impl Stages {
             if ready.stage.splitting.slab.is_some() {
                 return Ok(ready);
             }
-            let remainder = self.remainder(plan, &ready.stage, &examined.survey, &examined.times)?;
+            let remainder = self.remainder(plan, &ready.stage, &examined.survey)?;
             if remainder.fits && remainder.size <= 2.0 * self.control.limit {
                 return Ok(Ready::new(ready.stage, remainder));
             }
@@ -97,9 +97,8 @@ impl Stages {
         splitting.weak = if whole { 0.0 } else { splitting.weak.min(self.control.limit) };
         let mut ready = self.stage(plan, index, splitting)?;
         if ready.stage.subspace.layout.iterates && ready.remainder.is_none() {
-            let times = [ready.stage.splitting.time];
-            let survey = Survey::new(&plan.builder, &times)?;
-            let remainder = Remainder::new(&ready.stage.form, &ready.stage.subspace, &survey, &survey, &times)?;
+            let survey = Survey::new(&plan.builder, When::At(ready.stage.splitting.time))?;
+            let remainder = Remainder::new(&ready.stage.form, &ready.stage.subspace, &survey, &survey)?;
             ready.remainder = Some(Arc::new(remainder));
         }
         Ok(ready)
@@ -131,20 +130,22 @@ impl Stages {
     }
 
     fn make_room(&mut self, plan: &Plan) {
-        self.kept.retain(|kept| kept.stage.form.space.all_unknowns() * plan.builder.family.count <= SMALL);
+        if plan.builder.mean_block_entries() * plan.problem.mesh.cells.len() as f64 > SMALL {
+            self.kept.clear();
+        }
         if self.kept.len() == KEPT {
             self.kept.remove(0);
         }
     }
 
-    fn remainder(&mut self, plan: &Plan, stage: &Stage, survey: &Survey, times: &[f64]) -> Result<Remainder> {
+    fn remainder(&mut self, plan: &Plan, stage: &Stage, survey: &Survey) -> Result<Remainder> {
         let time = stage.splitting.time;
         let reference = match self.reference.take() {
             Some(reference) if reference.0 == time => reference,
-            _ => (time, Survey::new(&plan.builder, &[time])?),
+            _ => (time, Survey::new(&plan.builder, When::At(time))?),
         };
         let (_, reference) = self.reference.insert(reference);
-        Remainder::new(&stage.form, &stage.subspace, survey, reference, times)
+        Remainder::new(&stage.form, &stage.subspace, survey, reference)
     }
 }
 

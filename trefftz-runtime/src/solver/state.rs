@@ -1,5 +1,6 @@
 //! The discrete solution on one slab, with its dimension known at run time.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use faer::Mat;
@@ -8,9 +9,10 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::form::{Form, norm};
+use crate::mesh::Geometry;
 use crate::point::Point;
 use crate::quadrature::TimeRule;
-use crate::space::{Derivatives, Integrand, Role, SlabSpace};
+use crate::space::{Derivatives, Integrand, Role, SlabSpace, of_substep};
 
 pub(crate) struct State {
     pub form: Arc<Form>,
@@ -65,15 +67,20 @@ impl State {
         space.partition.team.sum(parts.iter().sum())
     }
 
-    /// The same on each cell of the mesh.
-    pub fn final_masses(&self) -> Vec<f64> {
+    /// The same on each cell of a `mesh`. On another than the state's own, it is rough.
+    pub fn final_masses(&self, mesh: &Arc<Geometry>) -> Vec<f64> {
         let space = &self.form.space;
         let mut masses = vec![0.0; space.mesh.cells.len()];
         for cells in space.owned.batches() {
             cells.iter().zip(self.masses_on(cells)).for_each(|(&cell, mass)| masses[cell as usize] = mass);
         }
         space.partition.team.sum_all(&mut masses);
-        masses
+        if Arc::ptr_eq(mesh, &space.mesh) {
+            return masses;
+        }
+        let density = |own: usize| masses[own] / space.mesh.cells[own].measure;
+        let on_cell = |cell| space.mesh.locate(mesh.inner_point(cell)).map_or(0.0, density) * mesh.cells[cell].measure;
+        (0..mesh.cells.len()).map(on_cell).collect()
     }
 
     /// The same on some cells together.
@@ -88,11 +95,7 @@ impl State {
     fn masses_on(&self, cells: &[u32]) -> Vec<f64> {
         let form = &self.form;
         if form.stores(cells[0] as usize) {
-            return norm::squares(
-                1.0,
-                &self.stored_end(form, cells, true),
-                &form.end_tables(cells[0] as usize).weights,
-            );
+            return norm::squares(1.0, &self.stored_end(form, cells, true), &form.end_table(cells[0] as usize).weights);
         }
         let rule = form.space.cell_rule(cells[0] as usize, Integrand::Products);
         norm::squares(1.0, &self.top(cells, &rule.points), &rule.weights)
@@ -100,48 +103,56 @@ impl State {
 
     /// ψ at the slab's first or `last` time, from the tables that a `form` with the same elements stores.
     pub fn stored_end(&self, form: &Form, cells: &[u32], last: bool) -> Mat<Complex64> {
-        let stored = form.end_tables(cells[0] as usize);
-        let ends = stored.tables[0].sample(form.space.pairs(&self.coefficients, cells).as_ref(), &stored.time);
+        let stored = form.end_table(cells[0] as usize);
+        let substeps = form.space.substeps(cells[0] as usize);
+        let pairs = form.space.pairs(&self.coefficients, cells);
+        let substep = if last { substeps - 1 } else { 0 };
+        let ends = stored.table.sample(of_substep(pairs.as_ref(), substep, substeps), &stored.time);
         let count = stored.weights.len();
         ends.subrows(if last { count } else { 0 }, count).to_owned()
     }
 
-    /// Whether slab `index` of `form` starts from this state as it is, in the same elements.
-    pub fn continues_into(&self, form: &Form, index: usize) -> bool {
-        self.form.space.signature == form.space.signature && !form.problem.is_kicked(index)
+    /// A column for each sub-step of each cell: ψ at its first time above ψ at its last. With the weights of those rows.
+    pub fn substep_ends(&self, cells: &[u32]) -> (Mat<Complex64>, Vec<f64>) {
+        let space = &self.form.space;
+        let cell = cells[0] as usize;
+        let pairs = space.pairs_by_substep(&self.coefficients, cells);
+        if self.form.stores(cell) {
+            let stored = self.form.end_table(cell);
+            return (stored.table.sample(pairs.as_ref(), &stored.time), stored.weights.clone());
+        }
+        let rule = space.cell_rule(cell, Integrand::Products);
+        let time = TimeRule::ends(space.substep(cell), space.time_symmetric);
+        let mut ends =
+            space.element(cell).sample(pairs.as_ref(), &rule.points, &time, Derivatives::None, space.mesh.dim);
+        (ends.remove(0), rule.weights)
     }
 
-    /// What slab `index` of `form` starts from, at the same points of each cell: the slab `before` or the
-    /// initial state, after any kick.
-    pub fn incoming(
-        form: &Form,
-        index: usize,
-        before: Option<&Self>,
-        cells: &[u32],
-        points: &[Point],
-    ) -> Result<Mat<Complex64>> {
-        let mut psi = match before {
-            Some(before) => before.top(cells, points),
-            None => form.initial_at(cells, points)?,
-        };
-        form.kick(index, cells, points, &mut psi)?;
-        Ok(psi)
+    /// Whether slab `index` of `form` starts from this state as it is, in the same elements.
+    pub fn continues_into(&self, form: &Form, index: usize) -> bool {
+        let space = &self.form.space;
+        space.has_cells_of(&form.space) && space.signature == form.space.signature && !form.problem.is_kicked(index)
     }
 
     /// A guess at the coefficients in the `next` slab, on the cells that this rank owns.
     pub fn predict(&self, next: &SlabSpace) -> Vec<Complex64> {
         let space = &self.form.space;
         let mut guess = vec![Complex64::ZERO; next.size()];
-        let mut continuation = None;
+        if !space.has_cells_of(next) {
+            return guess;
+        }
+        // By order.
+        let mut continuations = BTreeMap::new();
         for cell in next.partition.owned.iter().map(|&cell| cell as usize) {
             let before = &self.coefficients[space.range(cell)];
             match (space.role(cell), next.role(cell)) {
-                (Role::Modal, Role::Modal) => {
+                (Role::Modal, Role::Modal) if next.substeps(cell) == 1 => {
                     let modal = next.modal(cell);
-                    let continuation = continuation.get_or_insert_with(|| modal.continuation(space.modal(cell)));
+                    let continuation =
+                        continuations.entry(modal.order()).or_insert_with(|| modal.continuation(space.modal(cell)));
                     modal.extrapolate(Mat::as_ref(continuation), before, &mut guess[next.range(cell)]);
                 }
-                (Role::Explicit, Role::Explicit) => guess[next.range(cell)].copy_from_slice(before),
+                (then, now) if then == now => guess[next.range(cell)].copy_from_slice(before),
                 _ => {}
             }
         }

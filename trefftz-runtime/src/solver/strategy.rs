@@ -1,6 +1,6 @@
 //! Chooses the linear solver from estimates of time and memory, before anything large is allocated.
 
-use super::cost::CostModel;
+use super::cost::{CostModel, largest_block, relative_sizes};
 use super::estimate::{Estimate, Limit};
 use super::plan::Plan;
 use crate::error::Result;
@@ -25,33 +25,33 @@ impl Strategy {
         let partition = &plan.builder.partition;
         let team = &partition.team;
         let graph = plan.problem.mesh.graph();
-        let count = plan.builder.family.count;
-        let unknowns = graph.len() * count;
+        let unknowns = plan.builder.unknowns_on(0..graph.len() as u32);
         let limit = Limit::of(team);
         let choice = Choice {
             plan,
             costs: CostModel::new(plan)?,
-            ordering: Ordering::new(&graph)?,
+            ordering: Ordering::new(&graph)?.weighted(&graph, &relative_sizes(plan)),
             limit: limit.bytes,
             depth: history::depth(unknowns),
         };
         let can_factorise = team.is_alone() && choice.bytes(Method::Blocks)? <= 0.8 * choice.limit;
         let first = choice.first_method(can_factorise);
-        let may_switch = plan.linear_solver == LinearSolver::Auto && can_factorise;
-        let ghosts = team.max((partition.held.len() - partition.owned.len()) as f64) as usize;
+        let may_switch = plan.options.linear_solver == LinearSolver::Auto && can_factorise;
+        let ghosts = plan.builder.unknowns_on(partition.held.iter().copied().filter(|&cell| !partition.owns(cell)));
         Ok(Self {
             estimate: Estimate {
                 unknowns,
                 bytes: choice.bytes(first)?,
                 solver: first.solver(),
-                halo: ghosts * count,
+                halo: team.max(ghosts as f64) as usize,
                 limit,
             },
             policy: Policy {
                 methods: choice.with_fallbacks(first)?,
-                tolerance: plan.tolerance,
+                tolerance: plan.options.tolerance,
                 break_even: may_switch.then(|| choice.break_even()),
-                fixed: plan.builder.potential.is_steady() && plan.problem.time.changes_of_length() == 1,
+                fixed: plan.builder.potential.is_steady()
+                    && plan.problem.time.changes_of_length(plan.cells.slabs.clone()) == 1,
                 red: red_cells(&graph),
                 depth: choice.depth,
             },
@@ -74,7 +74,11 @@ impl Choice<'_> {
     /// The block factorisation to use. From a good guess, one pass with a rough factor reaches a loose tolerance.
     /// An iteration on the rest of V needs no better one.
     fn factorisation(&self) -> Method {
-        if self.plan.tolerance >= 1e-8 || self.costs.rounds.is_some() { Method::RoughBlocks } else { Method::Blocks }
+        if self.plan.options.tolerance >= 1e-8 || self.costs.rounds.is_some() {
+            Method::RoughBlocks
+        } else {
+            Method::Blocks
+        }
     }
 
     /// The memory of a run with `method`, on the rank that needs most.
@@ -100,7 +104,7 @@ impl Choice<'_> {
     }
 
     fn first_method(&self, can_factorise: bool) -> Method {
-        match self.plan.linear_solver {
+        match self.plan.options.linear_solver {
             LinearSolver::Iterative => Method::Single,
             LinearSolver::Direct => self.factorisation(),
             LinearSolver::SparseLu => Method::Sparse,
@@ -157,7 +161,10 @@ pub(super) fn sparse_bytes(plan: &Plan) -> Result<f64> {
         let cells = near[cell as usize].iter().flat_map(|&k| near[k as usize].iter().copied().chain([k]));
         cells.map(move |k| (cell, k))
     };
-    let fill = Ordering::new(&graph(near.len(), (0..near.len() as u32).flat_map(within_two)))?.fill;
-    let entries = near.len() + near.iter().map(<[u32]>::len).sum::<usize>();
-    Ok(16.0 * plan.builder.family.count.pow(2) as f64 * (3.0 * fill + 5.0 * entries as f64))
+    let sizes = relative_sizes(plan);
+    let pattern = graph(near.len(), (0..near.len() as u32).flat_map(within_two));
+    let fill = Ordering::new(&pattern)?.weighted(&pattern, &sizes).fill;
+    let in_row = |(near, size): (&[u32], &f64)| size * (size + near.iter().map(|&k| sizes[k as usize]).sum::<f64>());
+    let entries: f64 = near.iter().zip(&sizes).map(in_row).sum();
+    Ok(16.0 * largest_block(plan).powi(2) * (3.0 * fill + 5.0 * entries))
 }

@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use super::custom::Extent;
 use super::element::{Element, Role};
-use super::family::Family;
+use super::family::{Families, Family};
 use super::modal::Modal;
 use super::modes::Modes;
 use super::polynomials::Polynomials;
+use super::resolution::{ElementSize, Resolution};
 use super::samples::Samples;
 use super::scaling::Scaling;
 use super::site::Site;
@@ -21,18 +22,18 @@ use crate::problem::Potential;
 use crate::quadrature::{Rule, TimeRule};
 use crate::team::Partition;
 
-/// All that the spaces of a run have in common.
+/// All that the spaces have in common while the cells and their resolutions stay the same.
 pub(crate) struct SpaceBuilder {
     pub potential: Potential,
-    /// Cells that are translates of one another.
-    pub shapes: Classes,
+    /// Cells that are translates of one another, and have one resolution.
+    pub shapes: Arc<Classes>,
     pub partition: Arc<Partition>,
-    pub family: Family,
+    pub families: Families,
     pub scaling: Scaling,
-    /// The functions' degree in space and in time, on the first slab.
-    pub degrees: [usize; 2],
     /// The bytes of blocks beyond which a weak V is iterated on, so that equal cells can share theirs.
     pub sharing_from: f64,
+    /// For each shape, on the first slab.
+    sizes: Vec<ElementSize>,
     /// For each shape, once a cell of it needs them.
     modes: Vec<OnceLock<Arc<Modes>>>,
 }
@@ -41,24 +42,44 @@ pub(crate) struct SpaceBuilder {
 pub(crate) struct SpaceLayout {
     /// A space without elements.
     pub space: SlabSpace,
-    /// The times at which explicit elements sample the potential; none if they ignore it.
-    times: Vec<f64>,
+    /// The slab during which explicit elements sample the potential, unless they ignore it.
+    sampled: Option<usize>,
+}
+
+/// The times at which the potential is sampled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum When {
+    At(f64),
+    /// Those of each cell's rule for products on the slab of this index.
+    During(usize),
 }
 
 impl SpaceBuilder {
-    pub fn new(potential: Potential, partition: Arc<Partition>, family: Family, scaling: Scaling) -> Result<Self> {
-        let shapes = potential.problem.mesh.shapes();
+    /// `resolutions` has one for each cell of the mesh.
+    pub fn new(
+        potential: Potential,
+        partition: Arc<Partition>,
+        families: Families,
+        resolutions: &[Resolution],
+        scaling: Scaling,
+    ) -> Result<Self> {
+        let translates = potential.problem.mesh.shapes().of;
+        let shapes = Classes::new((0..).zip(translates.into_iter().zip(resolutions)));
+        let size = |shape: usize| {
+            let Resolution { order, substeps } = resolutions[shapes.first(shape)];
+            ElementSize { order, substeps, degrees: [0; 2], functions: families.of(order).count }
+        };
         let mut builder = Self {
+            sizes: (0..shapes.len()).map(size).collect(),
             modes: vec![OnceLock::new(); shapes.len()],
             potential,
-            shapes,
+            shapes: Arc::new(shapes),
             partition,
-            family,
+            families,
             scaling,
-            degrees: [0; 2],
             sharing_from: 2.5e8,
         };
-        builder.degrees = builder.degrees_on(0)?;
+        builder.sizes = builder.sizes_on(0)?;
         Ok(builder)
     }
 
@@ -67,9 +88,28 @@ impl SpaceBuilder {
         self.potential.problem.rate() * self.potential.problem.time.length(index)
     }
 
-    /// The times of the Gauss rule for products on slab `index`.
-    pub fn times(&self, index: usize) -> Vec<f64> {
-        self.times_of(&TimeRule::gauss(self.step(index), 2 * self.degrees[1], false), index)
+    pub fn size(&self, cell: usize) -> ElementSize {
+        self.sizes[self.shapes.of[cell] as usize]
+    }
+
+    /// The unknowns of a slab on some cells.
+    pub fn unknowns_on(&self, cells: impl IntoIterator<Item = u32>) -> usize {
+        cells.into_iter().map(|cell| self.size(cell as usize).unknowns()).sum()
+    }
+
+    fn family(&self, cell: usize) -> &Family {
+        self.families.of(self.size(cell).order)
+    }
+
+    /// They increase, and each of the cell's sub-steps has equally many.
+    pub fn times(&self, cell: usize, when: When) -> Vec<f64> {
+        let ElementSize { substeps, degrees, .. } = self.size(cell);
+        match when {
+            When::At(t) => vec![t],
+            When::During(index) => {
+                self.times_of(&TimeRule::composite(self.step(index), [substeps; 2], 2 * degrees[1], false), index)
+            }
+        }
     }
 
     fn times_of(&self, rule: &TimeRule, index: usize) -> Vec<f64> {
@@ -82,41 +122,72 @@ impl SpaceBuilder {
         self.shapes.first(self.shapes.of[cell] as usize)
     }
 
-    pub fn potential_degree(&self) -> usize {
-        Integrand::Potential.degree(self.degrees[0])
+    pub fn potential_degree(&self, cell: usize) -> usize {
+        Integrand::Potential.degree(self.size(cell).degrees[0])
     }
 
     pub fn potential_rule(&self, cell: usize) -> Rule {
-        self.potential.problem.mesh.cell_rule(self.standard(cell), self.potential_degree())
+        self.potential.problem.mesh.cell_rule(self.standard(cell), self.potential_degree(cell))
     }
 
-    /// The number of coefficients on a cell.
-    pub fn coefficients_of(&self, role: Role) -> usize {
+    /// The number of coefficients on a cell that has this role.
+    pub fn coefficients_of(&self, cell: usize, role: Role) -> usize {
         let dim = self.potential.problem.mesh.dim;
-        match role {
-            Role::Explicit => self.family.count,
-            Role::Modal => (0..=self.family.order).filter_map(|k| Polynomials::Trefftz.dimension(dim, k)).sum(),
+        let size = self.size(cell);
+        let of_substep = match role {
+            Role::Explicit => size.functions,
+            Role::Modal => (0..=size.order).filter_map(|k| Polynomials::Trefftz.dimension(dim, k)).sum(),
             Role::Wall => 0,
-        }
+        };
+        of_substep * size.substeps
+    }
+
+    /// Whether a slab of length `step` is too long for the Trefftz polynomials of a cell to be told apart.
+    ///
+    /// With τ = Δt/h², the top ones are about (2p − 1)!! (τ/2)ᵖ. The harmonic polynomials are differences of those, and
+    /// only about 32⁻ᵖ, so rounding spoils them. In 1D there are no such differences, and only overflow limits τ.
+    pub fn is_too_long_for_kernels(&self, cell: usize, step: f64) -> bool {
+        let mesh = &self.potential.problem.mesh;
+        let record = &mesh.cells[self.standard(cell)];
+        let size = self.size(cell);
+        let dim = mesh.dim as f64;
+        // In more than two dimensions, some are harmonic across the two shortest axes.
+        let width = match mesh.dim {
+            1 | 2 => record.diameter,
+            _ => record.diameter.min(dim * (record.measure / record.diameter).powf((dim - 1.0).recip())),
+        };
+        let tau = step / size.substeps as f64 / width / width;
+        let growth: f64 = (1..=size.order).map(|k| (2 * k - 1) as f64 * 16.0 * tau).product();
+        self.scaling == Scaling::Orthonormal && growth > if mesh.dim == 1 { 1e100 } else { 1e9 }
     }
 
     /// Whether so many different elements take much more memory than one for each shape would.
     pub fn is_worth_sharing(&self, elements: f64) -> bool {
         let blocks = (1 + self.potential.problem.mesh.dim) as f64 * elements;
-        elements >= 4.0 * self.shapes.len() as f64
-            && blocks * 16.0 * self.family.count.pow(2) as f64 > self.sharing_from
+        elements >= 4.0 * self.shapes.len() as f64 && blocks * 16.0 * self.mean_block_entries() > self.sharing_from
     }
 
-    fn degrees_on(&self, index: usize) -> Result<[usize; 2]> {
+    /// Of the diagonal blocks.
+    pub fn mean_block_entries(&self) -> f64 {
+        let of_shape = |(size, cells): (&ElementSize, &[u32])| cells.len() as f64 * size.unknowns().pow(2) as f64;
+        self.sizes.iter().zip(self.shapes.members.iter()).map(of_shape).sum::<f64>() / self.shapes.of.len() as f64
+    }
+
+    /// For each shape.
+    fn sizes_on(&self, index: usize) -> Result<Vec<ElementSize>> {
         let mesh = &self.potential.problem.mesh;
         let widest = mesh.cells.iter().map(|cell| cell.diameter).fold(0.0, f64::max);
-        self.family.degrees(Extent { diameter: widest, step: self.step(index) }, mesh.dim)
+        let with_degrees = |size: &ElementSize| {
+            let extent = Extent { diameter: widest, step: self.step(index) / size.substeps as f64 };
+            Ok(ElementSize { degrees: self.families.of(size.order).degrees(extent, mesh.dim)?, ..*size })
+        };
+        self.sizes.iter().map(with_degrees).collect()
     }
 
     /// Of slab `index`, where each cell of the mesh has its role. Other spaces than the Trefftz polynomials
     /// have only explicit elements and walls, and sample the potential.
     pub fn layout(&self, index: usize, roles: &[Role]) -> Result<SpaceLayout> {
-        self.layout_with(index, roles, !self.family.is_trefftz())
+        self.layout_with(index, roles, !self.families.is_trefftz())
     }
 
     /// The space of checkpoints of format 1, in which the Trefftz polynomials followed the potential
@@ -130,7 +201,7 @@ impl SpaceBuilder {
             mesh: self.potential.problem.mesh.clone(),
             partition: self.partition.clone(),
             step: self.step(index),
-            time_symmetric: self.family.time_symmetric,
+            time_symmetric: self.families.time_symmetric,
             real: true,
             varies: false,
             signature: 0,
@@ -140,15 +211,14 @@ impl SpaceBuilder {
             roles: Vec::new(),
             elements: Vec::new(),
             offsets: vec![0],
-            unknowns_per_cell: self.family.count,
-            degrees: self.degrees_on(index)?,
+            shapes: self.shapes.clone(),
+            sizes: self.sizes_on(index)?,
         };
-        let mut times = Vec::new();
-        let mut fingerprints = vec![None; roles.len()];
-        if is_sampled && !self.potential.is_zero() {
-            times = self.times_of(&space.time_rule(Integrand::Products), index);
-            fingerprints = self.examine(&mut space, roles, &times)?;
-        }
+        let sampled = (is_sampled && !self.potential.is_zero()).then_some(index);
+        let fingerprints = match sampled {
+            Some(index) => self.examine(&mut space, roles, index)?,
+            None => vec![None; roles.len()],
+        };
         let key =
             |&cell: &u32| (cell, (self.shapes.of[cell as usize], roles[cell as usize], fingerprints[cell as usize]));
         space.classes = Classes::new(self.partition.held.iter().map(key));
@@ -164,12 +234,12 @@ impl SpaceBuilder {
         let mut hasher = DefaultHasher::new();
         of_ranks.into_iter().chain([space.step]).for_each(|x| x.to_bits().hash(&mut hasher));
         space.signature = hasher.finish();
-        Ok(SpaceLayout { space, times })
+        Ok(SpaceLayout { space, sampled })
     }
 
     /// Samples the potential on the explicit elements, notes in `space` what it is like, and returns
     /// the fingerprint of each cell on which it is not zero.
-    fn examine(&self, space: &mut SlabSpace, roles: &[Role], times: &[f64]) -> Result<Vec<Option<u64>>> {
+    fn examine(&self, space: &mut SlabSpace, roles: &[Role], index: usize) -> Result<Vec<Option<u64>>> {
         struct Finding {
             cell: u32,
             fingerprint: u64,
@@ -178,9 +248,10 @@ impl SpaceBuilder {
         }
         let on_batch = |cells: &[u32]| {
             let rule = space.cell_rule(self.standard(cells[0] as usize), Integrand::Products);
+            let times = self.times_of(&space.substep_rule(cells[0] as usize, Integrand::Products), index);
             let mut findings = Vec::new();
             for &cell in cells {
-                if let Some(v) = Samples::take(&self.potential, cell as usize, &rule.points, times)? {
+                if let Some(v) = Samples::take(&self.potential, cell as usize, &rule.points, &times)? {
                     findings.push(Finding {
                         cell,
                         fingerprint: v.fingerprint(),
@@ -214,21 +285,25 @@ impl SpaceBuilder {
     pub fn snapshot_space(&self) -> Result<SlabSpace> {
         let mut layout = self.layout_with(0, &vec![Role::Explicit; self.shapes.of.len()], false)?;
         layout.space.step = 0.0;
+        layout.space.sizes.iter_mut().for_each(|size| size.substeps = 1);
         self.fill(self.step(0), layout, Scaling::Orthonormal)
     }
 
-    fn fill(&self, step: f64, SpaceLayout { mut space, times }: SpaceLayout, scaling: Scaling) -> Result<SlabSpace> {
+    fn fill(&self, step: f64, SpaceLayout { mut space, sampled }: SpaceLayout, scaling: Scaling) -> Result<SlabSpace> {
         let by_shape = Classes::new((0..space.classes.len()).map(|class| (class as u32, space.standards[class])));
         let on_shape = |group: usize| {
             let standard = space.standards[by_shape.first(group)];
+            let family = self.family(standard);
+            let substep = step / self.size(standard).substeps as f64;
             let site = OnceLock::new();
             let element = |class: usize| match space.roles[class] {
                 Role::Explicit => {
                     let site =
-                        site.get_or_init(|| Site::new(&self.potential, &self.family, &space, standard, scaling, step));
-                    site.place(space.classes.first(class), &times).map(Element::Explicit)
+                        site.get_or_init(|| Site::new(&self.potential, family, &space, standard, scaling, substep));
+                    let times = sampled.map(|index| self.times_of(&site.time, index));
+                    site.place(space.classes.first(class), &times.unwrap_or_default()).map(Element::Explicit)
                 }
-                Role::Modal => Ok(Element::Modal(Modal::new(self.modes(standard)?, self.family.order, step))),
+                Role::Modal => Ok(Element::Modal(Modal::new(self.modes(standard)?, family.order, substep))),
                 Role::Wall => Ok(Element::Wall),
             };
             by_shape.members[group].par_iter().map(|&class| (class, element(class as usize))).collect::<Vec<_>>()
@@ -236,7 +311,8 @@ impl SpaceBuilder {
         let mut placed: Vec<_> = (0..by_shape.len()).into_par_iter().flat_map_iter(on_shape).collect();
         placed.sort_by_key(|&(class, _)| class);
         space.elements = self.partition.team.agree(placed.into_iter().map(|(_, element)| element).collect())?;
-        space.offsets = self.partition.offsets(|cell| space.element(cell as usize).count());
+        space.offsets =
+            self.partition.offsets(|cell| space.element(cell as usize).count() * space.substeps(cell as usize));
         Ok(space)
     }
 
@@ -244,7 +320,7 @@ impl SpaceBuilder {
         let slot = &self.modes[self.shapes.of[standard] as usize];
         let modes = match slot.get() {
             Some(modes) => modes.clone(),
-            None => Arc::new(Modes::new(&self.potential.problem.mesh, standard, self.degrees[0])?),
+            None => Arc::new(Modes::new(&self.potential.problem.mesh, standard, self.size(standard).degrees[0])?),
         };
         Ok(slot.get_or_init(|| modes).clone())
     }

@@ -66,6 +66,10 @@ impl Modes {
         self.starts[self.starts.len() - 1]
     }
 
+    pub fn degree(&self) -> usize {
+        self.recurrence.len()
+    }
+
     pub fn count_up_to(&self, degree: usize) -> usize {
         self.starts[degree + 1]
     }

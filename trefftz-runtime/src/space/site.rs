@@ -26,10 +26,11 @@ pub(super) struct Site<'a> {
     /// The cell that stands for the shape.
     cell: usize,
     scaling: Scaling,
+    /// The length of a sub-step.
     step: f64,
     frame: Frame,
     rule: Rule,
-    time: TimeRule,
+    pub time: TimeRule,
     /// For a potential that is constant during the slab, and for one that is not.
     fitters: [OnceLock<Fitter>; 2],
 }
@@ -52,7 +53,7 @@ impl<'a> Site<'a> {
             step,
             frame: Frame::new(&space.mesh, cell, scaling == Scaling::Orthonormal && family.kind.is_some()),
             rule: space.cell_rule(cell, Integrand::Products),
-            time: space.time_rule(Integrand::Products),
+            time: space.substep_rule(cell, Integrand::Products),
             fitters: Default::default(),
         }
     }

@@ -11,7 +11,10 @@ use super::cellwise::for_each_cell;
 use super::derivatives::Derivatives;
 use super::element::{Element, Role};
 use super::modal::Modal;
-use super::split_matrix::{add_pairs, to_pairs};
+use super::resolution::{ElementSize, FacetSize};
+use super::slab_table::{SlabTable, of_substep, stack};
+use super::split_matrix::{Scratch, add_pairs, to_pairs};
+use super::tabulation::Tabulation;
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
@@ -65,12 +68,14 @@ pub(crate) struct SlabSpace {
     pub standards: Vec<usize>,
     /// For each class.
     pub roles: Vec<Role>,
+    /// On one sub-step.
     pub elements: Vec<Element>,
-    pub unknowns_per_cell: usize,
     /// Where each cell's coefficients start, and their total at the end. Cells that are not held have none.
     pub offsets: Vec<usize>,
-    /// The functions' degree in space and in time.
-    pub degrees: [usize; 2],
+    /// All cells of the mesh, grouped by their shape and resolution.
+    pub shapes: Arc<Classes>,
+    /// For each shape.
+    pub sizes: Vec<ElementSize>,
 }
 
 impl SlabSpace {
@@ -90,6 +95,29 @@ impl SlabSpace {
         self.standards[self.class(cell) as usize]
     }
 
+    pub fn size_of(&self, cell: usize) -> ElementSize {
+        self.sizes[self.shapes.of[cell] as usize]
+    }
+
+    /// Of a cell's functions in space.
+    pub fn degree(&self, cell: usize) -> usize {
+        self.size_of(cell).degrees[0]
+    }
+
+    pub fn substeps(&self, cell: usize) -> usize {
+        self.size_of(cell).substeps
+    }
+
+    /// The length of a cell's sub-steps.
+    pub fn substep(&self, cell: usize) -> f64 {
+        self.step / self.substeps(cell) as f64
+    }
+
+    /// Whether `other` has the same cells with the same resolutions, on the same ranks.
+    pub fn has_cells_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.shapes, &other.shapes)
+    }
+
     /// The element of a cell whose role is [`Role::Modal`].
     pub fn modal(&self, cell: usize) -> &Modal {
         self.element(cell).modal().expect("the cell's role is modal")
@@ -102,17 +130,43 @@ impl SlabSpace {
 
     /// The unknowns of all ranks.
     pub fn all_unknowns(&self) -> usize {
-        self.unknowns_per_cell * self.mesh.cells.len()
+        self.sizes.iter().zip(self.shapes.members.iter()).map(|(size, cells)| size.unknowns() * cells.len()).sum()
     }
 
-    /// On the owned modal cells, adds `factor` ∫ ψ s̄ to a load, with s at the slab's first time, and ψ at its first or its `last`.
-    pub fn add_modal_end_term(&self, psi: &[Complex64], last: bool, factor: Complex64, load: &mut [Complex64]) {
+    /// On the owned modal cells, adds `factor` ∫ ψ s̄ to a load, with ψ at a slab's last time and s at its first.
+    pub fn add_modal_carry(&self, psi: &[Complex64], factor: Complex64, load: &mut [Complex64]) {
+        self.on_modal_cells(psi, load, |modal, psi, load, scratch| {
+            let count = modal.count();
+            modal.add_end_term(&psi[psi.len() - count..], true, factor, &mut load[..count], scratch);
+        });
+    }
+
+    /// Likewise `factor` ∫ (ψ − ψ⁻) s̄ at the first time of each sub-step, where ψ⁻ is the sub-step before, or zero.
+    pub fn add_modal_upwind(&self, psi: &[Complex64], factor: Complex64, load: &mut [Complex64]) {
+        self.on_modal_cells(psi, load, |modal, psi, load, scratch| {
+            let count = modal.count();
+            for (k, load) in load.chunks_exact_mut(count).enumerate() {
+                modal.add_end_term(&psi[k * count..][..count], false, factor, load, scratch);
+                if k > 0 {
+                    modal.add_end_term(&psi[(k - 1) * count..][..count], true, -factor, load, scratch);
+                }
+            }
+        });
+    }
+
+    /// Calls `f` with the element and the parts of the two vectors, for each owned modal cell.
+    fn on_modal_cells(
+        &self,
+        psi: &[Complex64],
+        load: &mut [Complex64],
+        f: impl Fn(&Modal, &[Complex64], &mut [Complex64], &mut Scratch) + Sync,
+    ) {
         if !self.roles.contains(&Role::Modal) {
             return;
         }
         for_each_cell(&self.partition.owned, &self.offsets, load, |cell, load, scratch| {
             if let Some(modal) = self.element(cell).modal() {
-                modal.add_end_term(&psi[self.range(cell)], last, factor, load, scratch);
+                f(modal, &psi[self.range(cell)], load, scratch);
             }
         });
     }
@@ -122,8 +176,9 @@ impl SlabSpace {
     pub fn ceiling(&self, cell: usize) -> f64 {
         let record = &self.mesh.cells[self.standard(cell)];
         let width = record.measure / record.diameter.powi(self.mesh.dim as i32 - 1);
-        let in_space = (100.0 * (self.degrees[0] + 1).pow(2) as f64 / width).powi(2);
-        let in_time = if self.step > 0.0 { 100.0 * (self.degrees[1] + 1) as f64 / self.step } else { 0.0 };
+        let degrees = self.size_of(cell).degrees;
+        let in_space = (100.0 * (degrees[0] + 1).pow(2) as f64 / width).powi(2);
+        let in_time = if self.step > 0.0 { 100.0 * (degrees[1] + 1) as f64 / self.substep(cell) } else { 0.0 };
         in_space.max(in_time)
     }
 
@@ -163,6 +218,13 @@ impl SlabSpace {
         to_pairs(length, cells.iter().map(|&cell| &coefficients[self.range(cell as usize)]))
     }
 
+    /// The same with a vector for each sub-step of each cell.
+    pub fn pairs_by_substep(&self, coefficients: &[Complex64], cells: &[u32]) -> Mat<f64> {
+        let count = self.element(cells[0] as usize).count();
+        let vectors = cells.iter().flat_map(|&cell| coefficients[self.range(cell as usize)].chunks(count));
+        to_pairs(count, vectors.collect::<Vec<_>>().into_iter())
+    }
+
     /// Adds `pairs` to the coefficients of those of the cells that this rank owns.
     pub fn add_to(&self, sum: &mut [Complex64], cells: &[u32], pairs: &Mat<f64>) {
         for (k, &cell) in cells.iter().enumerate() {
@@ -193,22 +255,66 @@ impl SlabSpace {
     }
 
     pub fn cell_rule(&self, cell: usize, integrand: Integrand) -> Rule {
-        self.mesh.cell_rule(cell, integrand.degree(self.degrees[0]))
+        self.mesh.cell_rule(cell, integrand.degree(self.degree(cell)))
     }
 
     /// The rule on a side, taken from the cell that stands for its class: all cells of a class
     /// then see their functions at the same points, bit for bit.
     pub fn side_rule(&self, side: Side, integrand: Integrand) -> Rule {
         let standard = self.standard(self.mesh.cell_of(side));
+        let degree = self.facet_size(side.facet()).degrees[0];
         let side = self.mesh.cell_sides[standard][self.mesh.position_of(side)];
-        self.mesh.patch(side).rule(integrand.degree(self.degrees[0]))
+        self.mesh.patch(side).rule(integrand.degree(degree))
     }
 
-    pub fn time_rule(&self, integrand: Integrand) -> TimeRule {
+    /// What the rules on a facet must follow.
+    pub fn facet_size(&self, facet: usize) -> FacetSize {
+        let [inner, outer] = [false, true].map(|outer| self.size_of(self.mesh.cell_of(Side::new(facet, outer))));
+        FacetSize {
+            order: inner.order.max(outer.order),
+            degrees: [0, 1].map(|k| inner.degrees[k].max(outer.degrees[k])),
+            substeps: [inner.substeps, outer.substeps],
+        }
+    }
+
+    /// Over the whole slab, on a facet.
+    pub fn facet_time_rule(&self, facet: usize, integrand: Integrand) -> TimeRule {
+        let size = self.facet_size(facet);
+        self.rule_in_time(self.step, size.substeps, integrand.degree(size.degrees[1]))
+    }
+
+    /// Over the whole slab, on a cell.
+    pub fn time_rule(&self, cell: usize, integrand: Integrand) -> TimeRule {
+        let size = self.size_of(cell);
+        self.rule_in_time(self.step, [size.substeps; 2], integrand.degree(size.degrees[1]))
+    }
+
+    /// Over one of a cell's sub-steps, from its middle.
+    pub fn substep_rule(&self, cell: usize, integrand: Integrand) -> TimeRule {
+        self.rule_in_time(self.substep(cell), [1; 2], integrand.degree(self.size_of(cell).degrees[1]))
+    }
+
+    fn rule_in_time(&self, length: f64, substeps: [usize; 2], degree: usize) -> TimeRule {
         if self.step == 0.0 {
             return TimeRule::at(0.0);
         }
-        TimeRule::gauss(self.step, integrand.degree(self.degrees[1]), self.time_symmetric)
+        TimeRule::composite(length, substeps, degree, self.time_symmetric)
+    }
+
+    /// The tables that `tabulate` makes of a cell's element, at the times of a rule on the slab.
+    pub fn tables(
+        &self,
+        cell: usize,
+        time: &TimeRule,
+        tabulate: impl Fn(&TimeRule) -> Vec<Tabulation>,
+    ) -> Vec<SlabTable> {
+        let substeps = self.substeps(cell);
+        SlabTable::each(time.pieces(self.step, substeps), substeps, tabulate)
+    }
+
+    /// The values of a cell's functions.
+    pub fn values(&self, cell: usize, points: &[Point], time: &TimeRule) -> SlabTable {
+        self.tables(cell, time, |rule| self.element(cell).tabulate(points, rule, Derivatives::None)).remove(0)
     }
 
     /// Evaluates a discrete function on `cells`, at the same points from each one's anchor.
@@ -223,7 +329,7 @@ impl SlabSpace {
     ) -> Vec<Mat<Complex64>> {
         let mut runs = cells.chunk_by(|&a, &b| self.class(a as usize) == self.class(b as usize)).map(|run| {
             let pairs = self.pairs(coefficients, run);
-            self.element(run[0] as usize).sample(pairs.as_ref(), points, time, derivatives, self.mesh.dim)
+            self.sample_pairs(run[0] as usize, &pairs, points, time, derivatives)
         });
         let mut all = runs.next().unwrap_or_default();
         for run in runs {
@@ -233,5 +339,24 @@ impl SlabSpace {
             }
         }
         all
+    }
+
+    /// The same for functions of one cell's element.
+    fn sample_pairs(
+        &self,
+        cell: usize,
+        pairs: &Mat<f64>,
+        points: &[Point],
+        time: &TimeRule,
+        derivatives: Derivatives<'_>,
+    ) -> Vec<Mat<Complex64>> {
+        let substeps = self.substeps(cell);
+        let mut by_table = vec![Vec::new(); derivatives.tables(self.mesh.dim)];
+        for piece in time.pieces(self.step, substeps) {
+            let pairs = of_substep(pairs.as_ref(), piece.substep, substeps);
+            let samples = self.element(cell).sample(pairs, points, &piece.rule, derivatives, self.mesh.dim);
+            by_table.iter_mut().zip(samples).for_each(|(parts, part)| parts.push(part));
+        }
+        by_table.into_iter().map(stack).collect()
     }
 }

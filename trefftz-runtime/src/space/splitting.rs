@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::adaptive::RoughnessTest;
-use super::builder::SpaceBuilder;
+use super::builder::{SpaceBuilder, When};
 use super::element::Role;
 use super::projection::Tests;
 use crate::error::Result;
@@ -47,8 +47,8 @@ pub(crate) enum CellPotential {
 pub(crate) struct SubspaceLayout {
     pub roles: Vec<Role>,
     pub potentials: Vec<CellPotential>,
-    /// The times at which V₀ is sampled.
-    pub times: Vec<f64>,
+    /// V₀ is sampled then.
+    pub when: When,
     pub is_real: bool,
     /// Whether there may be a W.
     pub iterates: bool,
@@ -74,7 +74,7 @@ impl SubspaceLayout {
         Self {
             roles: vec![Role::Explicit; cells],
             potentials: vec![CellPotential::Zero; cells],
-            times: Vec::new(),
+            when: When::At(0.0),
             is_real: true,
             iterates: false,
             tests: Tests::Galerkin,
@@ -86,11 +86,18 @@ impl SubspaceLayout {
     pub fn new(builder: &SpaceBuilder, splitting: &Splitting, step: f64) -> Result<Self> {
         let potential = &builder.potential;
         let mut layout = Self::without_potential(potential.problem.mesh.cells.len());
-        layout.times = splitting.slab.map_or(vec![splitting.time], |index| builder.times(index));
+        layout.when = splitting.slab.map_or(When::At(splitting.time), When::During);
+        if builder.families.is_trefftz() {
+            for cells in builder.shapes.members.iter() {
+                if builder.is_too_long_for_kernels(cells[0] as usize, step) {
+                    cells.iter().for_each(|&cell| layout.roles[cell as usize] = Role::Modal);
+                }
+            }
+        }
         for &cell in &*splitting.walls {
             layout.roles[cell as usize] = Role::Wall;
         }
-        if potential.is_zero() || !builder.family.is_trefftz() {
+        if potential.is_zero() || !builder.families.is_trefftz() {
             return Ok(layout);
         }
         let findings = layout.examine(builder, splitting.time)?;
@@ -127,12 +134,12 @@ impl SubspaceLayout {
     fn examine(&self, builder: &SpaceBuilder, t: f64) -> Result<Vec<Finding>> {
         let potential = &builder.potential;
         let negligible = potential.negligible();
-        let on_cell = |cell: u32, test: &RoughnessTest| {
+        let on_cell = |cell: u32, test: &RoughnessTest, times: &[f64]| {
             let sample = |t| potential.scaled(cell as usize, &test.rule.points, t);
             let at_reference = sample(t)?;
-            let values = match self.times[..] {
+            let values = match times {
                 [_] => at_reference.clone(),
-                _ => self.times.iter().map(|&t| sample(t)).collect::<Result<Vec<_>>>()?.concat(),
+                _ => times.iter().map(|&t| sample(t)).collect::<Result<Vec<_>>>()?.concat(),
             };
             let size = values.iter().map(|v| v.l1_norm()).fold(0.0, f64::max);
             let potential = if test.is_rough(potential, cell as usize, &at_reference, t)? {
@@ -149,8 +156,10 @@ impl SubspaceLayout {
         let open = builder.partition.held.iter().copied().filter(|&cell| self.roles[cell as usize] != Role::Wall);
         let shapes = builder.shapes.among(open);
         let on_batch = |cells: &[u32]| {
-            let test = RoughnessTest::new(potential, builder.standard(cells[0] as usize), builder.potential_degree());
-            cells.iter().map(|&cell| on_cell(cell, &test)).collect::<Result<Vec<_>>>()
+            let standard = builder.standard(cells[0] as usize);
+            let test = RoughnessTest::new(potential, standard, builder.potential_degree(standard));
+            let times = builder.times(standard, self.when);
+            cells.iter().map(|&cell| on_cell(cell, &test, &times)).collect::<Result<Vec<_>>>()
         };
         let found: Vec<_> = shapes.batches().into_par_iter().map(on_batch).collect();
         Ok(builder.partition.team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten().collect())

@@ -1,7 +1,7 @@
 //! The functions that the unknowns of a slab's linear system stand for.
 //!
-//! Every cell has as many unknowns as the family has functions. They are the coefficients themselves in
-//! an explicit element, those of a [`Projection`] in a modal one, and held at zero in a wall.
+//! Each sub-step of a cell has as many functions as its family. They are those of the element itself if that is
+//! explicit, and those of a [`Projection`] if it is modal. The unknowns are a [`Combination`] of them. In a wall they are held at zero.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::adaptive::adaptive_rule;
 use super::builder::SpaceBuilder;
 use super::cellwise::for_each_cell;
+use super::combination::Combination;
 use super::element::Role;
 use super::modes::weighted_products;
 use super::projection::{Projection, Tests};
@@ -32,8 +33,10 @@ pub(crate) struct Subspace {
     /// Where each cell's unknowns start, and their total at the end. Cells that are not held have none.
     pub offsets: Vec<usize>,
     pub symmetric: bool,
-    /// For each class of modal cells. There are none before [`Self::project`].
-    projections: Vec<Option<Projection>>,
+    /// For each class.
+    combinations: Vec<Combination>,
+    /// For each class of modal cells: one for each sub-step, or one for all. There are none before [`Self::project`].
+    projections: Vec<Vec<Projection>>,
     /// For the cells on which V is rough, if there may be a W.
     pub rough_rules: BTreeMap<u32, Arc<Rule>>,
 }
@@ -54,8 +57,9 @@ impl Subspace {
         let classes = Classes::new(partition.held.iter().map(key));
         Self {
             owned: classes.among(partition.owned.iter().copied()),
+            combinations: combinations(space, &classes),
             classes,
-            offsets: partition.offsets(|_| space.unknowns_per_cell),
+            offsets: partition.offsets(|cell| space.size_of(cell as usize).unknowns()),
             symmetric: space.time_symmetric && layout.symmetric,
             projections: Vec::new(),
             rough_rules: BTreeMap::new(),
@@ -74,15 +78,15 @@ impl Subspace {
             let modes = modal.modes.values(&rule.points);
             let shape = Shape { half_laplacian: 0.5 * modal.modes.laplacian(&rule, &modes), rule, modes };
             let on_class = |&class: &u32| {
-                (class, self.projection_on(builder, space, &shape, self.classes.first(class as usize), t))
+                (class, self.projections_on(builder, space, &shape, self.classes.first(class as usize), t))
             };
             by_shape.members[group].par_iter().with_max_len(1).map(on_class).collect::<Vec<_>>()
         };
         let made: Vec<_> = (0..by_shape.len()).into_par_iter().flat_map_iter(on_shape).collect();
         let made = made.into_iter().map(|(class, result)| Ok((class, result?))).collect::<Result<Vec<_>>>();
-        self.projections.resize_with(self.classes.len(), || None);
-        for (class, (projection, rule)) in space.partition.team.agree(made)? {
-            self.projections[class as usize] = Some(projection);
+        self.projections.resize_with(self.classes.len(), Vec::new);
+        for (class, (projections, rule)) in space.partition.team.agree(made)? {
+            self.projections[class as usize] = projections;
             if let Some(rule) = rule
                 && self.layout.iterates
             {
@@ -93,16 +97,19 @@ impl Subspace {
     }
 
     /// With the cell's own rule, if it needs one.
-    fn projection_on(
+    fn projections_on(
         &self,
         builder: &SpaceBuilder,
         space: &SlabSpace,
         shape: &Shape,
         cell: usize,
         t: f64,
-    ) -> Result<(Projection, Option<Rule>)> {
+    ) -> Result<(Vec<Projection>, Option<Rule>)> {
         let potential = &builder.potential;
-        let times = if potential.is_steady_on(cell) { &self.layout.times[..1] } else { &self.layout.times };
+        let mut times = builder.times(cell, self.layout.when);
+        if potential.is_steady_on(cell) {
+            times.truncate(1);
+        }
         let modal = space.modal(cell);
         let usual = |&t: &f64| potential.scaled(cell, &shape.rule.points, t).map(|values| space.felt(cell, values));
         let mut own_rule = None;
@@ -120,8 +127,8 @@ impl Subspace {
                     .extend(by_time.iter().map(|values| weighted_products(&shape.modes, &shape.rule.weights, values)));
             }
             CellPotential::Rough(_) => {
-                let rule = adaptive_rule(potential, cell, builder.potential_degree(), t)?.rule;
-                for &t in times {
+                let rule = adaptive_rule(potential, cell, builder.potential_degree(cell), t)?.rule;
+                for t in times {
                     let values = space.felt_on(cell, &rule, potential.scaled(cell, &rule.points, t)?);
                     matrices.push(modal.modes.weighted_products(&rule, &values));
                 }
@@ -129,8 +136,14 @@ impl Subspace {
             }
         }
         let spatial = |v: SplitMatrix| SplitMatrix { re: &shape.half_laplacian - v.re, im: v.im.map(|im| -im) };
-        let spatial = matrices.into_iter().map(spatial).collect();
-        Ok((Projection::new(modal, spatial, self.layout.tests, self.layout.iterates), own_rule))
+        let per_substep = matrices.len().div_ceil(space.substeps(cell));
+        let mut spatial = matrices.into_iter().map(spatial).peekable();
+        let mut projections = Vec::new();
+        while spatial.peek().is_some() {
+            let of_substep = spatial.by_ref().take(per_substep).collect();
+            projections.push(Projection::new(modal, of_substep, self.layout.tests, self.layout.iterates));
+        }
+        Ok((projections, own_rule))
     }
 
     /// Frees what only the assembly needs.
@@ -144,13 +157,25 @@ impl Subspace {
         self.classes.of[cell]
     }
 
-    pub fn projection(&self, cell: usize) -> Option<&Projection> {
-        self.projections.get(self.class(cell) as usize)?.as_ref()
+    /// On one of a cell's sub-steps, if the cell is modal.
+    pub fn projection(&self, cell: usize, substep: usize) -> Option<&Projection> {
+        let all = self.projections.get(self.class(cell) as usize)?;
+        all.get(substep).or(all.first())
+    }
+
+    /// Whether all sub-steps of a cell have the same functions.
+    pub fn has_equal_substeps(&self, cell: usize) -> bool {
+        self.projections.get(self.class(cell) as usize).is_none_or(|all| all.len() <= 1)
+    }
+
+    pub fn combination(&self, cell: usize) -> Combination {
+        self.combinations[self.class(cell) as usize]
     }
 
     /// Whether the unknowns on this rank are just the coefficients.
     fn is_whole(&self, space: &SlabSpace) -> bool {
         space.roles.iter().all(|&role| role == Role::Explicit)
+            && self.combinations.iter().all(|&combination| combination == Combination::IDENTITY)
     }
 
     /// The load on the unknowns, from that on the coefficients.
@@ -161,11 +186,15 @@ impl Subspace {
         let operation = if self.layout.tests == Tests::Galerkin { Operation::Adjoint } else { Operation::Transpose };
         let mut restricted = zeros(self.offsets[self.offsets.len() - 1]);
         for_each_cell(&space.partition.owned, &self.offsets, &mut restricted, |cell, out, scratch| {
-            let load = &load[space.range(cell)];
-            match self.projection(cell) {
-                Some(projection) => projection.basis.add_product(out, operation, load.iter().copied(), scratch),
-                None => out[..load.len()].copy_from_slice(load),
+            let functions = space.size_of(cell).functions;
+            for (k, load) in by_substep(space, cell, load).enumerate() {
+                let out = &mut out[k * functions..][..functions];
+                match self.projection(cell, k) {
+                    Some(projection) => projection.basis.add_product(out, operation, load.iter().copied(), scratch),
+                    None => out.copy_from_slice(load),
+                }
             }
+            self.combination(cell).restrict(out);
         });
         restricted.into()
     }
@@ -183,40 +212,84 @@ impl Subspace {
     /// Adds those coefficients to `sum` on some sorted `cells`.
     pub fn add_expansion(&self, space: &SlabSpace, cells: &[u32], unknowns: &[Complex64], sum: &mut [Complex64]) {
         for_each_cell(cells, &space.offsets, sum, |cell, sum, scratch| {
-            let unknowns = unknowns[self.offsets[cell]..self.offsets[cell + 1]].iter().copied();
-            match self.projection(cell) {
-                Some(projection) => projection.basis.add_product(sum, Operation::Plain, unknowns, scratch),
-                None => sum.iter_mut().zip(unknowns).for_each(|(sum, c)| *sum += c),
+            let mut factors = std::mem::take(&mut scratch.vector);
+            factors.clear();
+            factors.extend_from_slice(&unknowns[self.offsets[cell]..self.offsets[cell + 1]]);
+            self.combination(cell).expand(&mut factors);
+            let of_substeps = factors.chunks_exact(space.size_of(cell).functions);
+            for (k, (sum, factors)) in by_substep_mut(space, cell, sum).zip(of_substeps).enumerate() {
+                let factors = factors.iter().copied();
+                match self.projection(cell, k) {
+                    Some(projection) => projection.basis.add_product(sum, Operation::Plain, factors, scratch),
+                    None => sum.iter_mut().zip(factors).for_each(|(sum, c)| *sum += c),
+                }
             }
+            scratch.vector = factors;
         });
     }
 
-    /// The coefficients of S₀ψ on the owned modal cells. It is zero on the others.
-    pub fn apply_operator(&self, space: &SlabSpace, psi: &[Complex64]) -> Vec<Complex64> {
-        let mut image = zeros(psi.len());
-        for_each_cell(&space.partition.owned, &space.offsets, &mut image, |cell, image, scratch| {
-            if let Some(projection) = self.projection(cell) {
-                projection.add_operator(space.modal(cell), &psi[space.range(cell)], true, image, scratch);
+    /// ∫ (f − S₀ψ) s̄ for each function s of the owned modal cells, from the coefficients of f. It is zero on the others.
+    pub fn volume_residual(&self, space: &SlabSpace, psi: &[Complex64], f: &[Complex64]) -> Vec<Complex64> {
+        let mut residual = zeros(psi.len());
+        for_each_cell(&space.partition.owned, &space.offsets, &mut residual, |cell, residual, scratch| {
+            let Some(modal) = space.element(cell).modal() else { return };
+            for (k, (image, psi)) in by_substep_mut(space, cell, residual).zip(by_substep(space, cell, psi)).enumerate()
+            {
+                if let Some(projection) = self.projection(cell, k) {
+                    projection.add_operator(modal, psi, true, image, scratch);
+                }
             }
+            residual.iter_mut().zip(&f[space.range(cell)]).for_each(|(image, f)| *image = modal.step * (f - *image));
         });
-        image
+        residual
     }
 
     /// On each owned modal cell, the least u for which S₀(ψ + u) agrees with `f` in P⁻.
     pub fn particular_solution(&self, space: &SlabSpace, psi: &[Complex64], f: &[Complex64]) -> Vec<Complex64> {
         let mut u = zeros(psi.len());
         for_each_cell(&space.partition.owned, &space.offsets, &mut u, |cell, u, scratch| {
-            if let Some(projection) = self.projection(cell) {
-                projection.add_particular_solution(
-                    space.modal(cell),
-                    [psi, f].map(|all| &all[space.range(cell)]),
-                    u,
-                    scratch,
-                );
+            let data = by_substep(space, cell, psi).zip(by_substep(space, cell, f));
+            for (k, (u, (psi, f))) in by_substep_mut(space, cell, u).zip(data).enumerate() {
+                if let Some(projection) = self.projection(cell, k) {
+                    projection.add_particular_solution(space.modal(cell), [psi, f], u, scratch);
+                }
             }
         });
         u
     }
+}
+
+/// For each class of cells.
+///
+/// The terms on a cell's facets are Δt/w² times its upwind term, where w is its width. On a graded mesh that spans many
+/// powers of ten, and neither a residual's norm nor single precision could serve all cells at once.
+fn combinations(space: &SlabSpace, classes: &Classes) -> Vec<Combination> {
+    /// A smaller ratio is left alone.
+    const MILD: f64 = 64.0;
+    let stiffness = |cell: usize| (space.substep(cell) / space.mesh.rough_width(cell).powi(2)).max(1.0);
+    let least = space.shapes.members.iter().map(|cells| stiffness(cells[0] as usize)).fold(f64::INFINITY, f64::min);
+    let of_class = |class: usize| {
+        let cell = space.standard(classes.first(class));
+        let ratio = stiffness(cell) / least;
+        // A power of two changes no digits.
+        let scale = if ratio < MILD { 1.0 } else { (-(0.5 * ratio.log2()).floor()).exp2() };
+        Combination { substeps: space.substeps(cell), scale }
+    };
+    (0..classes.len()).map(of_class).collect()
+}
+
+/// A cell's coefficients within a whole vector, for each sub-step. A wall has none.
+fn by_substep<'a>(space: &SlabSpace, cell: usize, vector: &'a [Complex64]) -> impl Iterator<Item = &'a [Complex64]> {
+    vector[space.range(cell)].chunks_exact(space.element(cell).count().max(1))
+}
+
+/// The same within the cell's own `part` of a vector.
+fn by_substep_mut<'a>(
+    space: &SlabSpace,
+    cell: usize,
+    part: &'a mut [Complex64],
+) -> impl Iterator<Item = &'a mut [Complex64]> {
+    part.chunks_exact_mut(space.element(cell).count().max(1))
 }
 
 fn zeros(length: usize) -> Vec<Complex64> {

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::builder::SpaceBuilder;
+use super::builder::{SpaceBuilder, When};
 use crate::error::{Error, Result};
 use crate::lists::Classes;
 use crate::mesh::{describe_point, rounded};
@@ -20,6 +20,7 @@ pub(crate) struct Survey {
 /// Cells of one shape in which one function gives V.
 pub(crate) struct Batch {
     pub cells: Vec<u32>,
+    pub times: Vec<f64>,
     /// V′ at each time, or once if it is the same at all: for each cell, at each point of the rule for the potential.
     pub by_time: Vec<Vec<Complex64>>,
     /// For each cell, the least and the greatest [`height`] of V′.
@@ -37,18 +38,19 @@ impl Batch {
 
 impl Survey {
     /// Samples the cells that this rank holds.
-    pub fn new(builder: &SpaceBuilder, times: &[f64]) -> Result<Self> {
+    pub fn new(builder: &SpaceBuilder, when: When) -> Result<Self> {
         let potential = &builder.potential;
         let key = |&cell: &u32| (cell, (builder.shapes.of[cell as usize], potential.piece_index(cell as usize)));
         let groups = Classes::new(builder.partition.held.iter().map(key));
         let sample = |cells: &[u32]| {
             let first = cells[0] as usize;
-            let times = if potential.is_steady_on(first) { &times[..1] } else { times };
-            let mut by_time = potential.without_absorbers(cells, &builder.potential_rule(first).points, times)?;
+            let times = builder.times(first, when);
+            let sampled = if potential.is_steady_on(first) { &times[..1] } else { &times };
+            let mut by_time = potential.without_absorbers(cells, &builder.potential_rule(first).points, sampled)?;
             if by_time.iter().all(|values| *values == by_time[0]) {
                 by_time.truncate(1);
             }
-            let mut batch = Batch { cells: cells.to_vec(), by_time, ranges: Vec::new() };
+            let mut batch = Batch { cells: cells.to_vec(), times, by_time, ranges: Vec::new() };
             for k in 0..cells.len() {
                 let values = (0..batch.by_time.len()).flat_map(|time| batch.values(time, k));
                 let widen = |[low, high]: [f64; 2], v: &Complex64| [height(v).min(low), height(v).max(high)];
@@ -88,12 +90,12 @@ impl Survey {
     }
 
     /// Refuses a V that is infinite on a cell that is not among the sorted `walls`.
-    pub fn check_infinities(&self, builder: &SpaceBuilder, walls: &[u32], times: &[f64]) -> Result<()> {
+    pub fn check_infinities(&self, builder: &SpaceBuilder, walls: &[u32]) -> Result<()> {
         let check = || {
             for batch in &self.batches {
                 for (k, &cell) in batch.cells.iter().enumerate() {
                     if batch.ranges[k][1].is_infinite() && walls.binary_search(&cell).is_err() {
-                        return Err(partly_infinite(builder, batch, k, times)?);
+                        return Err(partly_infinite(builder, batch, k)?);
                     }
                 }
             }
@@ -109,7 +111,8 @@ fn height(v: &Complex64) -> f64 {
 }
 
 /// The error for cell number `k` of a batch, with the place or the time at which V turns infinite.
-fn partly_infinite(builder: &SpaceBuilder, batch: &Batch, k: usize, times: &[f64]) -> Result<Error> {
+fn partly_infinite(builder: &SpaceBuilder, batch: &Batch, k: usize) -> Result<Error> {
+    let times = &batch.times;
     let cell = batch.cells[k];
     let mesh = &builder.potential.problem.mesh;
     let points = builder.potential_rule(cell as usize).points;

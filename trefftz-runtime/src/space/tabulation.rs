@@ -1,5 +1,6 @@
 //! A basis at the points and times of a rule, as a linear map from coefficients to values.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use faer::linalg::matmul::matmul;
@@ -34,11 +35,11 @@ impl Tabulation {
         }
     }
 
-    pub fn into_table(self) -> Table {
+    pub fn as_table(&self) -> Cow<'_, Table> {
         match self {
-            Self::Dense(table) => table,
+            Self::Dense(table) => Cow::Borrowed(table),
             Self::Separable(separable) => {
-                separable.combinations(Mat::identity(separable.count(), separable.count()).as_ref())
+                Cow::Owned(separable.combinations(Mat::identity(separable.count(), separable.count()).as_ref()))
             }
         }
     }
@@ -47,7 +48,7 @@ impl Tabulation {
     pub fn for_reuse(self) -> Self {
         match &self {
             Self::Separable(separable) if separable.places() * separable.time.nrows() * separable.count() <= 2048 => {
-                Self::Dense(self.into_table())
+                Self::Dense(self.as_table().into_owned())
             }
             _ => self,
         }

@@ -33,10 +33,9 @@ pub(crate) fn find_walls(
     let problem = &builder.potential.problem;
     let mesh = &*problem.mesh;
     let team = &builder.partition.team;
-    let polynomials = (builder.degrees[0] + 1) as f64;
-    let steep = (STEEP * polynomials.powi(2)).max(OPAQUE);
-    let may_be_wall =
-        |(cell, [level, _]): (u32, [f64; 2])| (2.0 * level).sqrt() * mesh.cells[cell as usize].diameter >= steep;
+    let may_be_wall = |(cell, [level, _]): (u32, [f64; 2])| {
+        (2.0 * level).sqrt() * mesh.cells[cell as usize].diameter >= steep(builder, cell as usize)
+    };
     if !team.any(survey.ranges().any(may_be_wall)) {
         return Ok(Vec::new());
     }
@@ -46,14 +45,13 @@ pub(crate) fn find_walls(
     }
     team.sum_all(&mut ranges);
     let step = problem.duration() / problem.time.steps() as f64;
-    let fastest = 2.0 * (builder.degrees[1] + 1) as f64 / step;
-    let heights = Heights { mesh, ranges, polynomials, steep, fastest };
+    let heights = Heights { mesh, ranges, builder, step };
 
     let mut plateaus = heights.plateaus();
     // A short step follows a strong pulse, which is over before any tail could form.
-    let followed =
-        if builder.potential.is_steady() { fastest } else { fastest.max(fastest * step / builder.step(slab)) };
-    let can_follow = |plateau: &[u32]| plateau.iter().any(|&cell| heights.level(cell as usize) <= followed);
+    let shortness = if builder.potential.is_steady() { 1.0 } else { (step / builder.step(slab)).max(1.0) };
+    let is_followed = |&cell: &u32| heights.level(cell as usize) <= shortness * heights.fastest(cell as usize);
+    let can_follow = |plateau: &[u32]| plateau.iter().any(is_followed);
     if plateaus.iter().any(|plateau| can_follow(plateau)) {
         let masses = masses()?;
         let limit = OCCUPIED * masses.iter().sum::<f64>();
@@ -75,12 +73,19 @@ struct Heights<'a> {
     mesh: &'a Geometry,
     /// The least and the greatest on each cell.
     ranges: Vec<[f64; 2]>,
-    /// Across a cell.
-    polynomials: f64,
-    /// The κw beyond which they cannot hold a tail.
-    steep: f64,
-    /// The highest frequency that a step can follow.
-    fastest: f64,
+    builder: &'a SpaceBuilder,
+    /// The mean length of a slab.
+    step: f64,
+}
+
+/// Across a cell.
+fn polynomials(builder: &SpaceBuilder, cell: usize) -> f64 {
+    (builder.size(cell).degrees[0] + 1) as f64
+}
+
+/// The κw beyond which they cannot hold a tail.
+fn steep(builder: &SpaceBuilder, cell: usize) -> f64 {
+    (STEEP * polynomials(builder, cell).powi(2)).max(OPAQUE)
 }
 
 /// A way by which a wave enters a high cell.
@@ -88,8 +93,9 @@ struct Heights<'a> {
 struct Entry {
     /// Of that cell.
     side: Side,
-    /// V′ before the step that the wave has come over, and the width of the cell there.
+    /// V′ before the step that the wave has come over, and the cell there with its width.
     foot: f64,
+    cell_before: usize,
     width_before: f64,
 }
 
@@ -104,6 +110,12 @@ enum Verdict {
 impl Heights<'_> {
     fn level(&self, cell: usize) -> f64 {
         self.ranges[cell][0]
+    }
+
+    /// The highest frequency that a cell's sub-steps can follow.
+    fn fastest(&self, cell: usize) -> f64 {
+        let size = self.builder.size(cell);
+        2.0 * ((size.degrees[1] + 1) * size.substeps) as f64 / self.step
     }
 
     fn across(&self, side: Side) -> Side {
@@ -165,22 +177,26 @@ impl Heights<'_> {
     /// The entry through a side, if V rises there by more than it varies in the cell before. A smooth V has none.
     fn step_into(&self, side: Side) -> Option<Entry> {
         let level = self.level(self.mesh.cell_of(side));
-        let [low, high] = self.ranges[self.mesh.cell_of(self.across(side))];
+        let cell_before = self.mesh.cell_of(self.across(side));
+        let [low, high] = self.ranges[cell_before];
         // The step counts from V̄ at least: the surroundings of a deep well are no wall.
         let foot = high.max(0.0);
         let is_step = level.is_finite() && level > foot && level - foot > foot - low.max(0.0);
-        is_step.then(|| Entry { side, foot, width_before: self.mesh.width_across(self.across(side)) })
+        is_step.then(|| Entry { side, foot, cell_before, width_before: self.mesh.width_across(self.across(side)) })
     }
 
     /// On a cell with these `ways` into it.
     fn verdict(&self, ways: &[Entry]) -> Verdict {
-        let level = self.level(self.mesh.cell_of(ways[0].side));
+        let cell = self.mesh.cell_of(ways[0].side);
+        let level = self.level(cell);
         let kappa = |entry: &Entry| (2.0 * (level - entry.foot)).sqrt();
         let depth = |entry: &Entry| kappa(entry) * self.mesh.width_across(entry.side);
         // No wave that the cell before the step, or the time step, resolves comes near the step's energy.
-        let is_out_of_reach =
-            |entry: &Entry| kappa(entry) * entry.width_before >= 2.0 * self.polynomials || level >= 2.0 * self.fastest;
-        match ways.iter().find(|entry| depth(entry) >= self.steep && is_out_of_reach(entry)) {
+        let is_out_of_reach = |entry: &Entry| {
+            kappa(entry) * entry.width_before >= 2.0 * polynomials(self.builder, entry.cell_before)
+                || level >= 2.0 * self.fastest(entry.cell_before)
+        };
+        match ways.iter().find(|entry| depth(entry) >= steep(self.builder, cell) && is_out_of_reach(entry)) {
             Some(entry) if ways.iter().all(|entry| depth(entry) >= OPAQUE) => Verdict::Wall(0.5 * (entry.foot + level)),
             _ => Verdict::Open,
         }

@@ -74,7 +74,7 @@ impl Transport for Mpi {
         self.housemates
     }
 
-    fn partition(&self, graph: &Lists) -> Result<Vec<u32>> {
+    fn partition(&self, graph: &Lists, work: &[f64]) -> Result<Vec<u32>> {
         let neighbours: Vec<metis::Idx> = graph.iter().flatten().map(|&cell| cell as _).collect();
         let mut starts = vec![0];
         graph.iter().for_each(|near| starts.push(starts[starts.len() - 1] + near.len() as metis::Idx));
@@ -84,7 +84,10 @@ impl Transport for Mpi {
             let failed = |cause: String| Error::SolveFailed(format!("METIS reports {cause}; use fewer ranks"));
             let graph = metis::Graph::new(1, self.size as _, &starts, &neighbours)
                 .map_err(|cause| failed(cause.to_string()))?;
-            graph.part_recursive(&mut owners).map_err(|cause| failed(cause.to_string()))?;
+            // METIS adds the weights up in 32 bits.
+            let unit = (work.iter().sum::<f64>() / 1e9).max(1.0);
+            let weights: Vec<metis::Idx> = work.iter().map(|work| (work / unit).ceil() as _).collect();
+            graph.set_vwgt(&weights).part_recursive(&mut owners).map_err(|cause| failed(cause.to_string()))?;
         }
         Ok(owners.into_iter().map(|rank| rank as u32).collect())
     }

@@ -21,8 +21,8 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    /// `graph` lists each cell's neighbours.
-    pub fn new(team: Team, graph: &Lists) -> Result<Self> {
+    /// `graph` lists each cell's neighbours. The ranks get about equal shares of the cells' `work`.
+    pub fn new(team: Team, graph: &Lists, work: &[f64]) -> Result<Self> {
         let (cells, ranks) = (graph.len(), team.size());
         if ranks > cells {
             return Err(Error::BadSetting(format!(
@@ -35,12 +35,12 @@ impl Partition {
             (0..)
                 .zip(graph.iter())
                 .for_each(|(cell, near)| without_loops.push(near.iter().copied().filter(|&other| other != cell)));
-            owners = team.agree(transport.partition(&without_loops))?;
+            owners = team.agree(transport.partition(&without_loops, work))?;
             // A partitioner may leave a rank empty when there are very few cells.
             let mut busy = vec![false; ranks];
             owners.iter().for_each(|&rank| busy[rank as usize] = true);
             if busy.contains(&false) {
-                owners = (0..cells).map(|cell| (cell * ranks / cells) as u32).collect();
+                owners = deal_in_order(work, ranks);
             }
         }
         let owned: Vec<u32> = (0..cells as u32).filter(|&cell| owners[cell as usize] as usize == team.rank()).collect();
@@ -109,20 +109,56 @@ impl Partition {
     }
 
     /// The reverse of [`Self::collect`]. Ghosts are zero.
-    pub fn spread<T: Pod>(&self, whole: &[T], width: usize) -> Vec<T> {
+    pub fn spread<T: Pod>(&self, mut whole: &[T], width: impl Fn(u32) -> usize) -> Vec<T> {
         let mut parts: Vec<_> = (0..self.team.size()).map(|rank| (rank, Vec::new())).collect();
-        whole.chunks(width).zip(&self.owners).for_each(|(values, &rank)| parts[rank as usize].1.extend(values));
         if self.team.rank() == 0 {
+            for (cell, &rank) in (0..).zip(&self.owners) {
+                parts[rank as usize].1.extend(whole.split_off(..width(cell)).unwrap_or_default());
+            }
             self.team.exchange(&parts[1..], &mut [], || ());
         } else {
-            parts[0].1.resize(self.owned.len() * width, T::zeroed());
+            parts[0].1.resize(self.owned.iter().map(|&cell| width(cell)).sum(), T::zeroed());
             self.team.exchange(&[], &mut parts[..1], || ());
         }
-        let (mut own, blank) = (parts[0].1.chunks(width), vec![T::zeroed(); width]);
-        self.held
-            .iter()
-            .flat_map(|&cell| self.owns(cell).then(|| own.next()).flatten().unwrap_or(&blank))
-            .copied()
-            .collect()
+        let mut own = &parts[0].1[..];
+        let mut part = Vec::new();
+        for &cell in &self.held {
+            if self.owns(cell) {
+                part.extend(own.split_off(..width(cell)).unwrap_or_default());
+            } else {
+                part.resize(part.len() + width(cell), T::zeroed());
+            }
+        }
+        part
+    }
+}
+
+/// The owners of cells that go to the ranks in their order. Each rank gets at least one.
+fn deal_in_order(work: &[f64], ranks: usize) -> Vec<u32> {
+    let share = work.iter().sum::<f64>() / ranks as f64;
+    let mut owners = Vec::with_capacity(work.len());
+    let mut rank = 0;
+    let mut dealt = 0.0;
+    for (cell, work_of_cell) in work.iter().enumerate() {
+        let is_full = dealt + 0.5 * work_of_cell > (rank + 1) as f64 * share;
+        let must_leave_some = work.len() - cell < ranks - rank;
+        if cell > 0 && rank + 1 < ranks && (is_full || must_leave_some) {
+            rank += 1;
+        }
+        owners.push(rank as u32);
+        dealt += work_of_cell;
+    }
+    owners
+}
+
+#[cfg(test)]
+mod tests {
+    use super::deal_in_order;
+
+    #[test]
+    fn ranks_get_equal_work_and_at_least_one_cell() {
+        assert_eq!(deal_in_order(&[1.0, 1.0, 1.0, 1.0, 4.0], 2), [0, 0, 0, 0, 1]);
+        assert_eq!(deal_in_order(&[1.0, 1.0, 1.0, 90.0], 3), [0, 0, 1, 2]);
+        assert_eq!(deal_in_order(&[90.0, 1.0, 1.0, 1.0], 3), [0, 1, 2, 2]);
     }
 }

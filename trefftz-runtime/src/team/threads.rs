@@ -46,7 +46,7 @@ impl Transport for Threads {
         self.size()
     }
 
-    fn partition(&self, graph: &Lists) -> Result<Vec<u32>> {
+    fn partition(&self, graph: &Lists, _: &[f64]) -> Result<Vec<u32>> {
         let mut rng = fastrand::Rng::with_seed(3);
         Ok((0..graph.len()).map(|_| rng.u32(..self.size() as u32)).collect())
     }

@@ -12,8 +12,8 @@ pub(crate) trait Transport: Send + Sync {
     fn size(&self) -> usize;
     /// The ranks that share this one's memory, itself included.
     fn housemates(&self) -> usize;
-    /// The rank that owns each vertex of a graph without loops; the same on all ranks.
-    fn partition(&self, graph: &Lists) -> Result<Vec<u32>>;
+    /// The rank that owns each vertex of a graph without loops; the same on all ranks. They share the vertices' `work`.
+    fn partition(&self, graph: &Lists, work: &[f64]) -> Result<Vec<u32>>;
     /// Sums over the ranks, with the same bits on each.
     fn sum(&self, values: &mut [f64]);
     /// Starts the messages, calls `meanwhile`, and waits for them.

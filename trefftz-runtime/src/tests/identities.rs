@@ -64,7 +64,8 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
         let mut random = |_| Complex64::new(rng.f64() - 0.5, rng.f64() - 0.5);
         let stage = first_stage(&plan);
         let space = &stage.form.space;
-        let is_open = |k: usize| !space.range(k / space.unknowns_per_cell).is_empty();
+        let cell_of = |k: usize| stage.subspace.offsets.partition_point(|&first| first <= k) - 1;
+        let is_open = |k: usize| !space.range(cell_of(k)).is_empty();
         let mut unknown = |k| if is_open(k) { random(k) } else { Complex64::ZERO };
         let unknowns: Vec<Vec<_>> = (0..3).map(|_| (0..space.all_unknowns()).map(&mut unknown).collect()).collect();
         let w = slabs::<2>(&stage, &unknowns);
@@ -83,7 +84,7 @@ fn the_imaginary_part_of_the_form_is_the_squared_dg_norm() {
 fn the_matrix_is_complex_symmetric_without_being_made_so() {
     for mut plan in plans() {
         let shortcut = dense(&first_stage(&plan).system.into_matrix());
-        plan.builder.family.time_symmetric = false;
+        plan.builder.families.time_symmetric = false;
         let general = dense(&first_stage(&plan).system.into_matrix());
         let size = general.norm_max();
         assert!((&general - general.transpose()).norm_max() < 1e-12 * size);

@@ -128,6 +128,7 @@ impl Cutting {
     fn cut(self) -> Result<Geometry> {
         let mut mesh = self.cells()?;
         mesh.bounds = self.grid.bounds().into();
+        mesh.gradings.clone_from(&self.grid.gradings);
         mesh.cutting = Some(Arc::new(self));
         Ok(mesh)
     }
