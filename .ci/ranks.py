@@ -44,8 +44,10 @@ CASES = {
     "periodic": (f"{SQUARE}\nperiodic = true", ""),
     "cut": (f'{SQUARE}\ninside = "0.2 < hypot(x - 1, y) < 2.7"', 'potential = "if(hypot(x + 1, y) < 0.9, -3, 0)"'),
     "driven": (SQUARE, 'potential = "x^2/2 + y*sin(9*t)"'),
+    "local": (f'{SQUARE}\ngrade = {{ towards = [0, 0], levels = 4 }}\nrefine_where = "abs(x - 9*t) < 0.6"', ""),
     "rough": (SQUARE, 'potential = "if(x > 2.25, inf, abs(y - 0.2)) + y*sin(9*t) + delta(y - 1) + x*delta(t - 0.11)"'),
 }
+BY_CELL = ("method.p=2 + (x > 0)", "time.substeps=1 + (y > 2)")
 
 
 def launcher(binary: str, ranks: int) -> list[str]:
@@ -80,9 +82,10 @@ def assert_same(one: Path, other: Path) -> None:
 def ranks_agree(binary: str, folder: Path) -> None:
     for case in CASES:
         problem = write(folder, case)
+        settings = BY_CELL if case == "local" else ()
         for ranks in range(4):
             out = folder / f"{case}-{ranks}"
-            assert solve(launcher(binary, ranks) + arguments(problem, out))["ranks"] == max(ranks, 1)
+            assert solve(launcher(binary, ranks) + arguments(problem, out, *settings))["ranks"] == max(ranks, 1)
             assert_same(folder / f"{case}-0", out)
 
 

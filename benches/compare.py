@@ -13,7 +13,7 @@ import subprocess
 import sys
 from functools import partial
 
-from measure import ROOT, Summary, build, medians, row, run, table
+from measure import PROBLEMS, ROOT, Summary, build, medians, row, run, table
 
 # Our problem, the peer's script and arguments, and the rounds.
 RACES = [
@@ -45,6 +45,7 @@ def speed(binary: str) -> None:
         figures = (f"{replies[0]['l2_error']:.2e}", f"{theirs:.3g}", f"{theirs / ours:.3g}")
         row(problem, f"{error:.2e}", f"{ours:.3g}", script, *figures)
     atom(binary)
+    corner(binary)
 
 
 def probed(binary: str, problem: str, points: list[list[float]], *settings: str) -> list[complex]:
@@ -79,6 +80,21 @@ def atom(binary: str) -> None:
         f"{theirs:.3g}",
         f"{theirs / ours:.3g}",
     )
+
+
+def corner(binary: str) -> None:
+    """Errors are relative, at the points of a reference run."""
+    lines = (PROBLEMS / "corner-2d.csv").read_text().splitlines()
+    rows = [[float(text) for text in line.split(",")] for line in lines if not line.startswith("#")]
+    reference = [complex(*numbers[2:]) for numbers in rows]
+    error = distance(probed(binary, "corner-2d", [numbers[:2] for numbers in rows]), reference)
+    error /= distance(reference, [0j] * len(rows))
+    replies: list[Summary] = []
+    script = str(ROOT / "benches" / "peers" / "ngsolve_gauss.py")
+    peer = partial(peer_seconds, [sys.executable, script, "corner-2d"], replies)
+    ours, theirs = medians(7, partial(wall, binary, "corner-2d"), peer)
+    figures = (f"{replies[0]['l2_error']:.2e}", f"{theirs:.3g}", f"{theirs / ours:.3g}")
+    row("corner-2d", f"{error:.2e}", f"{ours:.3g}", "ngsolve_gauss.py", *figures)
 
 
 def shapes(binary: str) -> None:

@@ -8,6 +8,7 @@ mod geometry;
 mod keys;
 #[cfg(unix)]
 mod limits;
+mod local;
 mod matrix;
 mod output;
 #[cfg(unix)]

@@ -240,8 +240,11 @@ fn shares_in_warnings_make_sense() {
 }
 
 #[test]
-fn a_failure_names_a_very_thin_cell() {
-    let bench = Bench::new(TRAP.replace("box = [[-8, 8]], cells = 16", "nodes = [[-8, -4, -2, 0, 1e-9, 2, 4, 8]]"));
-    let reply = bench.run_with(&["equation.potential=0"]);
-    reply.ends(1, &["cell 3 at x = 5e-10", "1.0e-9 wide"]);
+fn a_very_thin_cell_does_no_harm_or_is_named() {
+    let run = |node: &str| {
+        let nodes = format!("nodes = [[-8, -4, -2, 0, {node} 2, 4, 8]]");
+        Bench::new(TRAP.replace("box = [[-8, 8]], cells = 16", &nodes)).run_with(&["equation.potential=0"])
+    };
+    assert_near(run("1e-9,").number("norm"), run("").number("norm"), 1e-4);
+    run("1e-19,").ends(1, &["cell 3 at x = 5e-20", "1.0e-19 wide"]);
 }

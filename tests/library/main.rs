@@ -9,7 +9,9 @@ mod driven;
 #[expect(dead_code, reason = "the tests use only the singular problem")]
 #[path = "../../examples/paper/experiments.rs"]
 mod experiments;
+mod grading;
 mod interface;
+mod local;
 mod observables;
 mod polytopes;
 mod potentials;

@@ -56,7 +56,7 @@ fn failed_solves_and_bad_requests() {
     let solver = |end: f64, size: f64| {
         Solver::new(&posed(unit_grid(4).build().unwrap(), end, 2, &Field::steady(move |_| size)), line(8))
     };
-    assert!(matches!(solver(1e100, 1.0).solve(), Err(Error::SolveFailed(_))));
+    assert!((solver(1e100, 1.0).solve().unwrap().value([0.3], 1e100).unwrap() - 1.0).norm() < 1e-10);
     assert!(matches!(solver(1e100, 1.0).scaling(Scaling::Unit).solve(), Err(Error::SolveFailed(_))));
     assert!(matches!(solver(1.0, 1e300).solve(), Err(Error::SolveFailed(_))));
     assert!(matches!(

@@ -61,7 +61,8 @@ impl<'a> Assembly<'a> {
     /// Cells that have the same diagonal block.
     fn diagonals(&self) -> Classes {
         let owned = self.form.space.partition.owned.iter();
-        Classes::new(owned.map(|&cell| (cell, self.parts(cell as usize).collect::<Vec<_>>())))
+        let key = |cell: usize| (self.subspace.class(cell), self.parts(cell).collect::<Vec<_>>());
+        Classes::new(owned.map(|&cell| (cell, key(cell as usize))))
     }
 
     /// It needs no elements.

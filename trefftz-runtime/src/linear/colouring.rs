@@ -4,13 +4,24 @@ use super::matrix::BlockMatrix;
 use crate::lists::Lists;
 use crate::team::Halo;
 
-/// Which cells are red: greedily, each that has no red neighbour and is not its own.
-pub(crate) fn red_cells(graph: &Lists) -> Vec<bool> {
-    let mut red = vec![false; graph.len()];
-    for (cell, neighbours) in graph.iter().enumerate() {
-        red[cell] = neighbours.iter().all(|&other| other as usize != cell && !red[other as usize]);
+/// What the iterations do with each cell.
+#[derive(Clone)]
+pub(crate) struct Colouring {
+    /// They are eliminated one by one.
+    pub red: Vec<bool>,
+    /// They are black, and are [factorised together](super::small_cells).
+    pub small: Vec<bool>,
+}
+
+impl Colouring {
+    /// A cell that is not `small` is red, greedily, if it has no red neighbour and is not its own.
+    pub fn new(graph: &Lists, small: Vec<bool>) -> Self {
+        let mut red = vec![false; graph.len()];
+        for (cell, neighbours) in graph.iter().enumerate() {
+            red[cell] = !small[cell] && neighbours.iter().all(|&other| other as usize != cell && !red[other as usize]);
+        }
+        Self { red, small }
     }
-    red
 }
 
 /// The positions of unknowns in a vector that lists this rank's black cells, its red ones and then its ghosts.

@@ -8,8 +8,7 @@ use num_complex::Complex64;
 use super::corrector::{Corrector, Effort};
 use super::matrix::{BlockMatrix, Entry};
 use crate::error::Result;
-use crate::lists::graph;
-use crate::team::{Partition, Team};
+use crate::team::Partition;
 
 struct Gathered {
     partition: Arc<Partition>,
@@ -68,8 +67,7 @@ fn gather(matrix: &BlockMatrix, widths: &[usize]) -> Result<Option<BlockMatrix>>
             blocks.push(MatRef::from_column_major_slice(values, rows, cols).to_owned());
         }
     }
-    // A team of one has no ghosts and nothing to balance, so its partition needs no edges and no work.
-    let alone = Arc::new(Partition::new(Team::default(), &graph(widths.len(), std::iter::empty()), &[])?);
+    let alone = Arc::new(Partition::alone(widths.len()));
     let offsets = alone.offsets(|cell| widths[cell as usize]);
     Ok(Some(BlockMatrix::new(&alone, offsets, blocks, entries, matrix.symmetric)))
 }

@@ -23,6 +23,7 @@ mod scalar;
 mod schedule;
 mod schur;
 mod slab_solver;
+mod small_cells;
 mod sparse_lu;
 mod stored;
 mod stream;
@@ -33,7 +34,7 @@ mod tiles;
 mod variants;
 pub(crate) mod vector;
 
-pub(crate) use colouring::red_cells;
+pub(crate) use colouring::Colouring;
 pub use condition::Condition;
 pub(crate) use condition::condition;
 pub(crate) use matrix::{BlockMatrix, Entry};

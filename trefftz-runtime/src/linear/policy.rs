@@ -1,5 +1,6 @@
 //! What is decided about the linear solves before the run.
 
+use super::colouring::Colouring;
 use super::method::Method;
 
 #[derive(Clone)]
@@ -9,8 +10,7 @@ pub(crate) struct Policy {
     pub tolerance: f64,
     /// Present if the iterations may give way to a factorisation for being slower.
     pub break_even: Option<BreakEven>,
-    /// The cells that the iterations eliminate.
-    pub red: Vec<bool>,
+    pub colouring: Colouring,
     /// Whether all slabs have the same matrix.
     pub fixed: bool,
     /// Of the history.

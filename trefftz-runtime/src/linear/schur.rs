@@ -2,19 +2,21 @@
 //!
 //! Cells that do not touch one another, the *red* ones, are eliminated exactly. On a grid that is
 //! every other cell. What remains on the *black* cells, the Schur complement
-//! A_bb − A_br A_rr⁻¹ A_rb, is preconditioned by their diagonal blocks.
+//! A_bb − A_br A_rr⁻¹ A_rb, is preconditioned by their diagonal blocks, or by [`SmallCells`].
 
 use num_complex::Complex64;
 
-use super::colouring::Numbering;
+use super::colouring::{Colouring, Numbering};
 use super::corrector::{Corrector, Effort};
 use super::krylov::{self, Approximation, Operator};
 use super::matrix::BlockMatrix;
 use super::scalar::Scalar;
 use super::schedule::{Placement, Schedule};
+use super::small_cells::SmallCells;
 use super::tiles::{Splitting, Tiled};
 use super::variants::{Operation, Variants};
 use super::vector::{build, dot, update, zeros};
+use crate::error::Result;
 use crate::team::{Halo, Team};
 
 pub(super) struct Schur<T> {
@@ -26,6 +28,7 @@ pub(super) struct Schur<T> {
     red: Rows,
     /// A_bb and A_br, with the inverses of the diagonal blocks as their pivots.
     black: Rows,
+    small_cells: Option<SmallCells>,
     symmetric: bool,
     /// The operations of one product and one preconditioning.
     flops: f64,
@@ -56,7 +59,12 @@ struct Placements {
 }
 
 impl Placements {
-    fn new(matrix: &BlockMatrix, red: &[bool], numbering: &Numbering, variants: &mut Variants<'_>) -> Self {
+    fn new(
+        matrix: &BlockMatrix,
+        Colouring { red, small }: &Colouring,
+        numbering: &Numbering,
+        variants: &mut Variants<'_>,
+    ) -> Self {
         let mut all = Self::default();
         for entry in &matrix.entries {
             let is_red = red[entry.row as usize];
@@ -71,7 +79,7 @@ impl Placements {
             let columns = if col < numbering.red_end { &mut rows.own_columns } else { &mut rows.ghost_columns };
             let operation = if entry.transpose { Operation::Transpose } else { Operation::Copy };
             columns.push(variants.place(row, col, entry.block, operation));
-            if entry.is_pivot {
+            if entry.is_pivot && !small[entry.row as usize] {
                 rows.pivots.push(variants.place(row, row, entry.block, Operation::Invert));
             }
         }
@@ -107,11 +115,12 @@ impl Rows {
 }
 
 impl<T: Scalar> Schur<T> {
-    pub fn new(matrix: &BlockMatrix, red: &[bool]) -> Self {
+    pub fn new(matrix: &BlockMatrix, colouring: &Colouring) -> Result<Self> {
+        let red = &colouring.red;
         let splitting = Splitting::new(&matrix.blocks, T::NEGLIGIBLE);
         let numbering = Numbering::new(matrix, red, splitting.as_ref().map(|splitting| &splitting.order[..]));
         let mut variants = Variants::new(matrix);
-        let placements = Placements::new(matrix, red, &numbering, &mut variants);
+        let placements = Placements::new(matrix, colouring, &numbering, &mut variants);
         let blocks = variants.build(splitting.as_ref());
 
         let black_ghosts = numbering.halo(matrix, |cell| !red[cell as usize]);
@@ -119,7 +128,9 @@ impl<T: Scalar> Schur<T> {
         let red = Rows::new(placements.red, numbering.red_end - numbering.black_end, black_ghosts);
         let black = Rows::new(placements.black, numbering.black_end, red_ghosts);
         let flops = red.flops(&blocks) + black.flops(&blocks);
-        Self { numbering, team: matrix.partition.team.clone(), blocks, red, black, symmetric: matrix.symmetric, flops }
+        let team = matrix.partition.team.clone();
+        let small_cells = team.agree(SmallCells::new(matrix, &colouring.small, &numbering))?;
+        Ok(Self { numbering, team, blocks, red, black, small_cells, symmetric: matrix.symmetric, flops })
     }
 
     /// `x` on the black cells, followed by the red values that make the red rows of A x equal −`red_rows`.
@@ -151,6 +162,9 @@ impl<T: Scalar> Operator<T> for Schur<T> {
     fn precondition(&self, r: &[T]) -> Vec<T> {
         let mut z = zeros(self.numbering.black_end);
         self.black.pivots.add(&self.blocks, r, &mut z);
+        if let Some(small_cells) = &self.small_cells {
+            small_cells.solve(r, &mut z);
+        }
         z
     }
 }

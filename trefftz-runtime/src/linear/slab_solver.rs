@@ -73,7 +73,7 @@ impl SlabSolver {
             return Err(failure("the load overflows"));
         }
         loop {
-            let prepared = system.prepare(self.method, &self.policy.red, &mut self.profile)?;
+            let prepared = system.prepare(self.method, &self.policy.colouring, &mut self.profile)?;
             let started = Instant::now();
             let mut effort = Effort::default();
             let outcome = if prepared.exact {
@@ -101,7 +101,7 @@ impl SlabSolver {
         if !size.is_normal() {
             return Ok(zeros(residual.len()));
         }
-        let prepared = system.prepare(self.method, &self.policy.red, &mut self.profile)?;
+        let prepared = system.prepare(self.method, &self.policy.colouring, &mut self.profile)?;
         let started = Instant::now();
         let mut effort = Effort::default();
         let unit = build(residual.len(), |k| residual[k] / size);

@@ -6,6 +6,7 @@ use faer::Mat;
 use num_complex::{Complex32, Complex64};
 
 use super::block_lu::BlockLu;
+use super::colouring::Colouring;
 use super::compact::Compact;
 use super::corrector::{Corrector, Effort};
 use super::gathered;
@@ -48,15 +49,20 @@ impl System {
         self.matrix
     }
 
-    /// Sets `method` up, unless that is done. The iterations eliminate the `red` cells.
-    pub(super) fn prepare(&mut self, method: Method, red: &[bool], profile: &mut Profile) -> Result<Prepared<'_>> {
+    /// Sets `method` up, unless that is done.
+    pub(super) fn prepare(
+        &mut self,
+        method: Method,
+        colouring: &Colouring,
+        profile: &mut Profile,
+    ) -> Result<Prepared<'_>> {
         // Another method's memory is freed first.
         if self.inverse.as_ref().is_some_and(|inverse| inverse.method != method) {
             self.inverse = None;
         }
         let inverse = match self.inverse.take() {
             Some(inverse) => inverse,
-            None => Inverse::new(&self.matrix, method, red, profile)?,
+            None => Inverse::new(&self.matrix, method, colouring, profile)?,
         };
         let inverse = self.inverse.insert(inverse);
         Ok(Prepared { matrix: &self.matrix, corrector: &*inverse.corrector, exact: inverse.exact })
@@ -64,11 +70,11 @@ impl System {
 }
 
 impl Inverse {
-    fn new(matrix: &BlockMatrix, method: Method, red: &[bool], profile: &mut Profile) -> Result<Self> {
+    fn new(matrix: &BlockMatrix, method: Method, colouring: &Colouring, profile: &mut Profile) -> Result<Self> {
         let started = Instant::now();
         let corrector: Box<dyn Corrector> = match method {
-            Method::Single => Box::new(Schur::<Complex32>::new(matrix, red)),
-            Method::Double => Box::new(Schur::<Complex64>::new(matrix, red)),
+            Method::Single => Box::new(Schur::<Complex32>::new(matrix, colouring)?),
+            Method::Double => Box::new(Schur::<Complex64>::new(matrix, colouring)?),
             Method::RoughBlocks => block_lu::<Compact>(matrix, profile)?,
             Method::Blocks => block_lu::<Mat<Complex64>>(matrix, profile)?,
             Method::Sparse => gathered::factorise(matrix, |whole| Ok(Box::new(SparseLu::new(whole)?)))?,

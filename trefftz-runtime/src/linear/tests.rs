@@ -1,6 +1,6 @@
 //! The methods of low precision converge by themselves. In a run, a broken one would only hand over to the next.
 
-use super::colouring::red_cells;
+use super::colouring::Colouring;
 use super::corrector::Effort;
 use super::matrix::BlockMatrix;
 use super::method::Method;
@@ -17,7 +17,7 @@ struct Case {
     name: String,
     system: System,
     load: Vec<Complex64>,
-    red: Vec<bool>,
+    colouring: Colouring,
 }
 
 impl Case {
@@ -35,7 +35,7 @@ impl Case {
             name: format!("{name}, symmetric = {symmetric}"),
             system: System::new(slab.matrix),
             load: slab.load,
-            red: red_cells(&mesh.geometry.graph()),
+            colouring: Colouring::new(&mesh.geometry.graph(), vec![false; mesh.cell_count()]),
         }
     }
 
@@ -54,15 +54,15 @@ impl Case {
     fn correct_once(&mut self, method: Method, effort: &mut Effort) -> f64 {
         let size = norm(&self.load);
         let unit_load: Vec<_> = self.load.iter().map(|b| b / size).collect();
-        let prepared = self.system.prepare(method, &self.red, &mut Profile::default()).unwrap();
+        let prepared = self.system.prepare(method, &self.colouring, &mut Profile::default()).unwrap();
         let x: Vec<_> = prepared.corrector.correct(&unit_load, 0.0, 10_000, effort).iter().map(|x| x * size).collect();
         self.relative_residual(&x)
     }
 
     /// Solves to the tolerance, with no other method to fall back on.
     fn solve(&mut self, method: Method, tolerance: f64) -> Profile {
-        let red = self.red.clone();
-        let policy = Policy { methods: vec![method], tolerance, break_even: None, red, fixed: true, depth: 0 };
+        let colouring = self.colouring.clone();
+        let policy = Policy { methods: vec![method], tolerance, break_even: None, colouring, fixed: true, depth: 0 };
         let mut solver = SlabSolver::new(policy);
         let answer =
             solver.solve(&mut self.system, &self.load).unwrap_or_else(|error| panic!("{}: {error}", self.name));

@@ -36,14 +36,14 @@ pub struct Grading<const D: usize> {
     /// The ends of an edge, which are equal for a point. Absent for the corners.
     ends: Option<[[f64; D]; 2]>,
     levels: usize,
-    lowest_p: usize,
+    lowest_p: Option<usize>,
 }
 
 impl<const D: usize> Grading<D> {
     /// Towards every corner of the boundary, and in 3D every edge, at which the domain's angle is more than 200°.
     /// The tip of a wall without thickness is one.
     pub fn corners() -> Self {
-        Self { ends: None, levels: 8, lowest_p: 1 }
+        Self { ends: None, levels: 8, lowest_p: None }
     }
 
     /// Towards a point.
@@ -62,15 +62,15 @@ impl<const D: usize> Grading<D> {
         Self { levels, ..self }
     }
 
-    /// Keeps the order from falling below `p`.
+    /// Lets the order fall to `p` and no further. By default it keeps two thirds, as it is the degree in time too.
     pub fn lowest_p(self, p: usize) -> Self {
-        Self { lowest_p: p.max(1), ..self }
+        Self { lowest_p: Some(p.max(1)), ..self }
     }
 }
 
 impl<const D: usize> Mesh<D> {
     /// The mesh with layers of ever smaller cells, each half the size of the one before, around a place where ψ is
-    /// singular. A solver with polynomials lowers their order in those layers. A mesh without the corners that are
+    /// singular. A solver with polynomials lowers their order by one every three layers. A mesh without the corners that are
     /// asked for stays as it is.
     ///
     /// # Errors
@@ -95,7 +95,7 @@ impl<const D: usize> Mesh<D> {
 }
 
 impl Geometry {
-    fn graded(&self, places: &[[Point; 2]], levels: usize, lowest_order: usize) -> Result<Self> {
+    fn graded(&self, places: &[[Point; 2]], levels: usize, lowest_order: Option<usize>) -> Result<Self> {
         let unmeasured = places.iter().map(|&ends| Target { ends, reach: 0.0, levels, lowest_order });
         let centres: Vec<Point> = (0..self.cells.len()).into_par_iter().map(|cell| self.centre(cell)).collect();
         let targets: Vec<Result<_>> =

@@ -4,7 +4,7 @@ use super::tree::BoxTree;
 use crate::point::Point;
 
 /// p falls by one every so many levels.
-const LEVELS_PER_ORDER: usize = 2;
+const LEVELS_PER_ORDER: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Target {
@@ -13,8 +13,8 @@ pub(crate) struct Target {
     /// The size of the cells at it, before they were halved.
     pub reach: f64,
     pub levels: usize,
-    /// p does not fall below this.
-    pub lowest_order: usize,
+    /// p does not fall below this, if it is given.
+    pub lowest_order: Option<usize>,
 }
 
 impl Target {
@@ -29,8 +29,9 @@ impl Target {
     fn order(&self, centre: Point, p: usize) -> usize {
         // The cells of level ℓ that do not touch the target are at 0.5 to 0.8 times reach/2^(ℓ − 1).
         let level = ((self.reach / self.distance(centre)).log2() - 1e-6).ceil().clamp(0.0, self.levels as f64) as usize;
-        let per = std::env::var("LPO").map_or(LEVELS_PER_ORDER, |x| x.parse().unwrap());
-        p.saturating_sub(level / per).max(self.lowest_order).min(p)
+        // A small cell has the same steps as the others, and p is its degree in time too.
+        let lowest = self.lowest_order.unwrap_or((2 * p).div_ceil(3));
+        p.saturating_sub(level / LEVELS_PER_ORDER).max(lowest).min(p)
     }
 }
 

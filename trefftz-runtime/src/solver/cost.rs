@@ -1,5 +1,6 @@
 //! What the linear solvers would cost in time and memory, from counts of blocks.
 
+use super::block_sizes::{SmallCells, largest_block, relative_sizes};
 use super::control::Control;
 use super::plan::Plan;
 use super::stage::StageLayout;
@@ -29,6 +30,8 @@ pub(super) struct CostModel {
     pub entries: f64,
     /// The same without repeats.
     pub stored: f64,
+    /// Blocks of the factorisation of the small cells.
+    pub small_factor: f64,
     /// Blocks that hold the bases, the carry and the boundary's traces.
     beside: f64,
     /// 1 for a symmetric matrix, and otherwise 2.
@@ -44,20 +47,8 @@ pub(super) struct CostModel {
     other_bytes: f64,
 }
 
-/// The most unknowns of a cell.
-pub(super) fn largest_block(plan: &Plan) -> f64 {
-    plan.builder.shapes.members.iter().map(|cells| plan.builder.size(cells[0] as usize).unknowns()).fold(1, usize::max)
-        as f64
-}
-
-/// The unknowns of each cell, over the most.
-pub(super) fn relative_sizes(plan: &Plan) -> Vec<f64> {
-    let n = largest_block(plan);
-    (0..plan.problem.mesh.cells.len()).map(|cell| plan.builder.size(cell).unknowns() as f64 / n).collect()
-}
-
 impl CostModel {
-    pub fn new(plan: &Plan) -> Result<Self> {
+    pub fn new(plan: &Plan, small: &SmallCells) -> Result<Self> {
         let builder = &plan.builder;
         let mesh = &plan.problem.mesh;
         let slabs = plan.cells.slabs.clone();
@@ -97,12 +88,13 @@ impl CostModel {
             n,
             entries: diagonal + 2.0 * across.sum::<f64>(),
             stored: (blocks.diagonal + sides * blocks.across) / (n * n),
+            small_factor: sides * small.factor_blocks,
             // Two spaces are alive while the matrix changes.
             beside: explicit * (1.0 + (0.5 + adapted) * stages.min(2.0)) + blocks.with_data / (n * n) * trace,
             sides,
             stages,
             steps: slabs.len() as f64,
-            iterations: expected_iterations(space, tolerance),
+            iterations: expected_iterations(space, &small.cells, tolerance),
             rounds: subspace.layout.iterates.then(|| (-0.6 * tolerance.log10()).max(2.0)),
             other_bytes: form.stored_bytes() * stages.min(2.0) + modal_bytes(plan, space, &subspace, &layout.splitting),
         })
@@ -133,7 +125,9 @@ impl CostModel {
     }
 
     pub fn iteration_seconds(&self) -> f64 {
-        PER_ITERATION + self.products(self.entries, 1.0, 2.0).max(0.9 * self.streaming(self.stored))
+        PER_ITERATION
+            + self.products(self.entries, 1.0, 2.0).max(0.9 * self.streaming(self.stored))
+            + self.streaming(2.0 * self.small_factor)
     }
 
     /// The memory of a run whose method keeps `blocks` and `vectors` of its own.
@@ -170,21 +164,18 @@ fn modal_bytes(plan: &Plan, space: &SlabSpace, subspace: &Subspace, splitting: &
 }
 
 /// For one slab. It is fitted to runs with the default penalty.
-fn expected_iterations(space: &SlabSpace, tolerance: f64) -> f64 {
+fn expected_iterations(space: &SlabSpace, is_small: &[bool], tolerance: f64) -> f64 {
     let cells = &space.mesh.cells;
     let dim = space.mesh.dim as i32;
     let inverse_width = |cell: &Cell| (cell.diameter / f64::from(dim).sqrt()).powi(dim - 1) / cell.measure;
-    // The few tiny cells of a graded mesh add iterations as their levels do, and not as their inverse width does.
-    let mut inverse_widths: Vec<f64> = cells.iter().map(inverse_width).collect();
-    let mean =
-        (cells.iter().zip(&inverse_widths).map(|(cell, w)| cell.measure * w).sum::<f64>()) / space.mesh.measure();
-    for inverse in inverse_widths.iter_mut().filter(|inverse| **inverse > 4.0 * mean) {
-        *inverse = 2.0 * mean * (*inverse / mean).log2();
-    }
-    let square = |(cell, inverse): (usize, f64)| ((space.size_of(cell).order + 1) as f64 * inverse).powi(2);
-    let typical = (inverse_widths.into_iter().enumerate().map(square).sum::<f64>() / cells.len() as f64).sqrt();
+    let square = |cell: usize| ((space.size_of(cell).order + 1) as f64 * inverse_width(&cells[cell])).powi(2);
+    let others = || (0..cells.len()).filter(|&cell| !is_small[cell]);
+    let typical = (others().map(square).sum::<f64>() / others().count() as f64).sqrt();
     // The prediction supplies about three digits.
     let digits = (-tolerance.log10() - 3.0).max(1.0);
     let on_a_grid = digits * (0.7 + 1.1 * space.step.sqrt() * typical);
-    if cells.iter().all(Cell::is_box) { on_a_grid } else { 2.0 * on_a_grid }
+    let for_shapes = if cells.iter().all(Cell::is_box) { 1.0 } else { 2.0 };
+    // The rim of the small cells takes that many more, however deep they go.
+    let for_small_cells = if is_small.contains(&true) { 3.0 } else { 1.0 };
+    on_a_grid * f64::max(for_shapes, for_small_cells)
 }

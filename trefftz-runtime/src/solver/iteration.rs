@@ -3,6 +3,7 @@
 //! The solution obeys S₀ψ = Wψ in P⁻ on each cell, and the form with the load ∫ Wψ s̄ for every test
 //! function. Each round mends the first with a local particular solution, and then the second with the
 //! kept matrix. Both steps start from true residuals, so the matrix need only be solved roughly.
+//! That also mends what rounding does to the matrix on very thin cells, where it runs even without a W.
 
 use num_complex::Complex64;
 
@@ -18,8 +19,6 @@ use crate::team::Halo;
 const MAX_ROUNDS: usize = 60;
 /// By how much the linear solver reduces a residual in one round.
 const REDUCTION: f64 = 1e-2;
-/// Rounding can keep the residual this large.
-const FLOOR: f64 = 1e-10;
 
 pub(super) struct Iterated {
     pub coefficients: Vec<Complex64>,
@@ -35,6 +34,8 @@ pub(super) struct Iteration<'a> {
     /// On the coefficients.
     pub load: &'a [Complex64],
     pub tolerance: f64,
+    /// Rounding can keep the residual this large.
+    pub floor: f64,
 }
 
 /// One round's change to ψ.
@@ -64,16 +65,21 @@ impl Iteration<'_> {
             before.map_or_else(|| vec![Complex64::ZERO; self.load.len()], |before| before.predict(&form.space));
         let mut anderson = Anderson::default();
         let mut residuals: Vec<f64> = Vec::new();
+        let mut last_change = f64::INFINITY;
         for rounds in 1..=MAX_ROUNDS {
             let Round { step, residual, f } = self.round(&psi, &halo, scale)?;
             update(&mut psi, &step, |psi, step| psi + step);
             // The round has reduced the residual by about as much as the one before it did.
             let rate = residuals.last().map_or(1.0, |before| (2.0 * residual / before).clamp(REDUCTION, 1.0));
-            if residual * rate <= self.tolerance || (rate == 1.0 && rounds > 2 && residual <= FLOOR) {
+            // Rounding can hide in the residual what the changes still show.
+            let is_at_floor = rate == 1.0 && rounds > 2 && residual <= self.floor;
+            let change = whole_norm(team, &step);
+            let has_settled = change >= 0.5 * std::mem::replace(&mut last_change, change);
+            if residual * rate <= self.tolerance || (is_at_floor && has_settled) {
                 halo.fill(&mut psi, |_| ());
                 return Ok(self.balance(psi, &f, rounds));
             }
-            let has_stalled = rounds > 8 && residual > 0.5 * residuals[rounds - 7];
+            let has_stalled = rounds > 8 && !is_at_floor && residual > 0.5 * residuals[rounds - 7];
             if has_stalled || !residual.is_finite() {
                 break;
             }

@@ -20,6 +20,9 @@ use crate::space::Tests;
 
 /// An iteration on the rest of V that takes more rounds than this is slow.
 const SLOW: usize = 30;
+/// The most [cancellation](crate::space::SpaceBuilder::cancellation) that leaves errors below 10⁻⁶: without
+/// that iteration, which corrects it, and with it.
+const MAX_CANCELLATION: [f64; 2] = [1e8, 2e12];
 
 /// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
 #[must_use = "nothing is solved until the slabs are asked for"]
@@ -140,6 +143,9 @@ impl Marcher {
             let before = self.latest.as_ref().map(|step| &*step.state);
             let mut ready = self.stages.take(&self.plan, index, before, failures >= 2)?;
             self.linear.profile.assembly_seconds += started.elapsed().as_secs_f64();
+            if ready.stage.cancellation > MAX_CANCELLATION[usize::from(ready.remainder.is_some())] {
+                return Err(Error::SolveFailed("rounding spoils the matrix; use shorter steps or wider cells".into()));
+            }
             let step = match ready.remainder.clone() {
                 Some(remainder) => self.iterate(&mut ready, &remainder, index)?,
                 None => self.solve(&mut ready, index)?,
@@ -188,7 +194,8 @@ impl Marcher {
         let tolerance = self.plan.options.tolerance;
         let started = Instant::now();
         let spent = self.linear.profile.setup_seconds + self.linear.profile.solve_seconds;
-        let mut iteration = Iteration { stage, remainder, linear: &mut self.linear, load: &load, tolerance };
+        let floor = (1e3 * f64::EPSILON * stage.cancellation.sqrt()).max(1e-10);
+        let mut iteration = Iteration { stage, remainder, linear: &mut self.linear, load: &load, tolerance, floor };
         let mut outcome = iteration.solve(before_state)?;
         // With so small a W, it is the linear solver that fails.
         while outcome.is_none() && remainder.size < 0.3 && iteration.linear.fall_back() {

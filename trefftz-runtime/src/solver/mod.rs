@@ -1,6 +1,7 @@
 //! Marching over the slabs, and the solution that results.
 
 mod anderson;
+mod block_sizes;
 mod cell_choices;
 mod cells;
 mod control;

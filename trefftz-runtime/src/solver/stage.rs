@@ -31,6 +31,8 @@ pub(crate) struct Stage {
     pub form: Arc<Form>,
     pub subspace: Subspace,
     pub system: System,
+    /// See [`SpaceBuilder::cancellation`](crate::space::SpaceBuilder::cancellation).
+    pub cancellation: f64,
     /// As in [`Matrices`].
     carry: Option<BlockMatrix>,
     pub upwind: Option<BlockMatrix>,
@@ -44,7 +46,8 @@ impl Stage {
         subspace.project(&plan.builder, &form.space, splitting.time)?;
         let Matrices { matrix, carry, upwind } = Assembly::new(&form, &subspace).assemble();
         subspace.drop_volume_terms();
-        Ok(Self { splitting, form: Arc::new(form), subspace, system: System::new(matrix), carry, upwind })
+        let cancellation = plan.builder.cancellation(form.space.step);
+        Ok(Self { cancellation, splitting, form: Arc::new(form), subspace, system: System::new(matrix), carry, upwind })
     }
 
     /// Whether V₀ is real.

@@ -22,7 +22,7 @@ const WALL_SLACK: f64 = 1e-7;
 /// A stage, with what it leaves of V on the slab at hand.
 pub(crate) struct Ready {
     pub stage: Stage,
-    /// Absent if it is zero.
+    /// Absent if the slab needs no iteration.
     pub remainder: Option<Arc<Remainder>>,
 }
 
@@ -64,7 +64,7 @@ impl Stages {
                 && !has_settled
                 && stage.form.walls_hold_at(plan.problem.time.middle(index), WALL_SLACK)?
             {
-                return Ok(Ready::new(stage, remainder));
+                return Ok(Ready::new(plan, stage, remainder));
             }
             driven |= is_small && !remainder.fits;
         }
@@ -75,7 +75,7 @@ impl Stages {
             }
             let remainder = self.remainder(plan, &ready.stage, &examined.survey)?;
             if remainder.fits && remainder.size <= 2.0 * self.control.limit {
-                return Ok(Ready::new(ready.stage, remainder));
+                return Ok(Ready::new(plan, ready.stage, remainder));
             }
         }
         self.stage(plan, index, self.control.whole_splitting(plan, &examined))
@@ -150,7 +150,8 @@ impl Stages {
 }
 
 impl Ready {
-    fn new(stage: Stage, remainder: Remainder) -> Self {
-        Self { stage, remainder: (remainder.size > 0.0).then(|| Arc::new(remainder)) }
+    fn new(plan: &Plan, stage: Stage, remainder: Remainder) -> Self {
+        let mends_rounding = stage.subspace.layout.iterates && plan.builder.loses_digits(stage.form.space.step);
+        Self { stage, remainder: (remainder.size > 0.0 || mends_rounding).then(|| Arc::new(remainder)) }
     }
 }

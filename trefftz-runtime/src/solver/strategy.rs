@@ -1,11 +1,12 @@
 //! Chooses the linear solver from estimates of time and memory, before anything large is allocated.
 
-use super::cost::{CostModel, largest_block, relative_sizes};
+use super::block_sizes::{SmallCells, largest_block, relative_sizes};
+use super::cost::CostModel;
 use super::estimate::{Estimate, Limit};
 use super::plan::Plan;
 use crate::error::Result;
 use crate::linear::ordering::Ordering;
-use crate::linear::{BreakEven, LinearSolver, Method, Policy, history, red_cells};
+use crate::linear::{BreakEven, Colouring, LinearSolver, Method, Policy, history};
 use crate::lists::graph;
 use crate::space::Scaling;
 
@@ -27,9 +28,10 @@ impl Strategy {
         let graph = plan.problem.mesh.graph();
         let unknowns = plan.builder.unknowns_on(0..graph.len() as u32);
         let limit = Limit::of(team);
+        let small = SmallCells::find(plan, &graph)?;
         let choice = Choice {
             plan,
-            costs: CostModel::new(plan)?,
+            costs: CostModel::new(plan, &small)?,
             ordering: Ordering::new(&graph)?.weighted(&graph, &relative_sizes(plan)),
             limit: limit.bytes,
             depth: history::depth(unknowns),
@@ -52,7 +54,7 @@ impl Strategy {
                 break_even: may_switch.then(|| choice.break_even()),
                 fixed: plan.builder.potential.is_steady()
                     && plan.problem.time.changes_of_length(plan.cells.slabs.clone()) == 1,
-                red: red_cells(&graph),
+                colouring: Colouring::new(&graph, small.cells),
                 depth: choice.depth,
             },
         })
@@ -74,7 +76,9 @@ impl Choice<'_> {
     /// The block factorisation to use. From a good guess, one pass with a rough factor reaches a loose tolerance.
     /// An iteration on the rest of V needs no better one.
     fn factorisation(&self) -> Method {
-        if self.plan.options.tolerance >= 1e-8 || self.costs.rounds.is_some() {
+        let builder = &self.plan.builder;
+        let is_enough = self.plan.options.tolerance >= 1e-8 || self.costs.rounds.is_some();
+        if is_enough && !builder.loses_digits(builder.step(self.plan.cells.slabs.start)) {
             Method::RoughBlocks
         } else {
             Method::Blocks
@@ -90,8 +94,8 @@ impl Choice<'_> {
         let factor = costs.factor_blocks(&self.ordering);
         let history = if costs.rounds.is_some() { 0.0 } else { 2.0 * self.depth as f64 };
         let bytes = match method {
-            Method::Single => costs.bytes(0.6 * costs.stored, history + 16.0),
-            Method::Double => costs.bytes(1.2 * costs.stored, history + 19.0),
+            Method::Single => costs.bytes(0.6 * costs.stored + 2.0 * costs.small_factor, history + 16.0),
+            Method::Double => costs.bytes(1.2 * costs.stored + 2.0 * costs.small_factor, history + 19.0),
             Method::RoughBlocks => costs.bytes(0.5 * factor + gathered, history + 10.0),
             Method::Blocks => costs.bytes(factor + gathered, 8.0),
             Method::Sparse => {

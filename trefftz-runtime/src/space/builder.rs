@@ -15,7 +15,8 @@ use super::resolution::{ElementSize, Resolution};
 use super::samples::Samples;
 use super::scaling::Scaling;
 use super::site::Site;
-use super::slab_space::{Integrand, SlabSpace};
+use super::slab_rules::Integrand;
+use super::slab_space::SlabSpace;
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::problem::Potential;
@@ -140,25 +141,6 @@ impl SpaceBuilder {
             Role::Wall => 0,
         };
         of_substep * size.substeps
-    }
-
-    /// Whether a slab of length `step` is too long for the Trefftz polynomials of a cell to be told apart.
-    ///
-    /// With τ = Δt/h², the top ones are about (2p − 1)!! (τ/2)ᵖ. The harmonic polynomials are differences of those, and
-    /// only about 32⁻ᵖ, so rounding spoils them. In 1D there are no such differences, and only overflow limits τ.
-    pub fn is_too_long_for_kernels(&self, cell: usize, step: f64) -> bool {
-        let mesh = &self.potential.problem.mesh;
-        let record = &mesh.cells[self.standard(cell)];
-        let size = self.size(cell);
-        let dim = mesh.dim as f64;
-        // In more than two dimensions, some are harmonic across the two shortest axes.
-        let width = match mesh.dim {
-            1 | 2 => record.diameter,
-            _ => record.diameter.min(dim * (record.measure / record.diameter).powf((dim - 1.0).recip())),
-        };
-        let tau = step / size.substeps as f64 / width / width;
-        let growth: f64 = (1..=size.order).map(|k| (2 * k - 1) as f64 * 16.0 * tau).product();
-        self.scaling == Scaling::Orthonormal && growth > if mesh.dim == 1 { 1e100 } else { 1e9 }
     }
 
     /// Whether so many different elements take much more memory than one for each shape would.

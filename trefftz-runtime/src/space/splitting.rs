@@ -50,7 +50,7 @@ pub(crate) struct SubspaceLayout {
     /// V₀ is sampled then.
     pub when: When,
     pub is_real: bool,
-    /// Whether there may be a W.
+    /// Whether there may be a W, or the iteration must mend the rounding errors of the matrix.
     pub iterates: bool,
     pub tests: Tests,
     /// Whether the matrix is symmetric if the space is time-symmetric.
@@ -97,7 +97,11 @@ impl SubspaceLayout {
         for &cell in &*splitting.walls {
             layout.roles[cell as usize] = Role::Wall;
         }
-        if potential.is_zero() || !builder.families.is_trefftz() {
+        if !builder.families.is_trefftz() {
+            return Ok(layout);
+        }
+        layout.iterates = splitting.weak > 0.0 && builder.loses_digits(step);
+        if potential.is_zero() {
             return Ok(layout);
         }
         let findings = layout.examine(builder, splitting.time)?;
@@ -122,7 +126,7 @@ impl SubspaceLayout {
         let varies = team.any(findings.iter().any(|found| found.varies));
         let has_gain = team.any(findings.iter().any(|found| found.imaginary[1] > 0.0));
         layout.is_real = loss == 0.0 && !has_gain;
-        layout.iterates = splitting.driven || shares_blocks;
+        layout.iterates |= splitting.driven || shares_blocks;
         if !varies && !layout.is_real && !has_gain && loss * step <= MILD_ABSORPTION {
             layout.tests = splitting.tests;
         }

@@ -21,6 +21,7 @@ use super::projection::{Projection, Tests};
 use super::slab_space::SlabSpace;
 use super::split_matrix::{Operation, SplitMatrix};
 use super::splitting::{CellPotential, SubspaceLayout};
+use super::tiny_cells::combinations;
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::quadrature::Rule;
@@ -257,25 +258,6 @@ impl Subspace {
         });
         u
     }
-}
-
-/// For each class of cells.
-///
-/// The terms on a cell's facets are Δt/w² times its upwind term, where w is its width. On a graded mesh that spans many
-/// powers of ten, and neither a residual's norm nor single precision could serve all cells at once.
-fn combinations(space: &SlabSpace, classes: &Classes) -> Vec<Combination> {
-    /// A smaller ratio is left alone.
-    const MILD: f64 = 64.0;
-    let stiffness = |cell: usize| (space.substep(cell) / space.mesh.rough_width(cell).powi(2)).max(1.0);
-    let least = space.shapes.members.iter().map(|cells| stiffness(cells[0] as usize)).fold(f64::INFINITY, f64::min);
-    let of_class = |class: usize| {
-        let cell = space.standard(classes.first(class));
-        let ratio = stiffness(cell) / least;
-        // A power of two changes no digits.
-        let scale = if ratio < MILD { 1.0 } else { (-(0.5 * ratio.log2()).floor()).exp2() };
-        Combination { substeps: space.substeps(cell), scale }
-    };
-    (0..classes.len()).map(of_class).collect()
 }
 
 /// A cell's coefficients within a whole vector, for each sub-step. A wall has none.

@@ -61,6 +61,12 @@ impl Partition {
         Ok(Self { team, owners, owned, held, peers })
     }
 
+    /// So many cells on a team of one.
+    pub fn alone(cells: usize) -> Self {
+        let owned: Vec<u32> = (0..cells as u32).collect();
+        Self { team: Team::default(), owners: vec![0; cells], held: owned.clone(), owned, peers: BTreeMap::new() }
+    }
+
     pub fn owns(&self, cell: u32) -> bool {
         self.owners[cell as usize] as usize == self.team.rank()
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::random::random_counts;
 use crate::linear::BlockMatrix;
 use crate::prelude::*;
 use crate::solver::{Control, Plan, Stage, StageLayout, State, Step};
@@ -45,14 +46,20 @@ fn plans() -> Vec<Plan> {
             .boundary("xmax", Boundary::robin(3.0, Field::zero()));
         let solver = Solver::new(&problem, trefftz_basis!(d = 2, p = 2));
         let trapped = problem.clone().potential(Field::steady(|[x, y]: [f64; 2]| 9.0 * x * x - y));
-        plans.push(Solver::new(&trapped, trefftz_basis!(d = 2, p = 2)).plan().unwrap());
         let walled =
             Field::steady(|[x, y]: [f64; 2]| if y > 0.5 && x < 0.3 { 1e5 * (1.0 + x) } else { f64::from(y > 0.5) });
         let sheet = problem.clone().potential(walled).sheet(1, 0.5, Field::steady(|[x, _]| 30.0 * x - 2.0)).unwrap();
-        plans.push(Solver::new(&sheet, trefftz_basis!(d = 2, p = 2)).plan().unwrap());
-        plans.push(Solver::polynomial(&problem, Polynomials::Full, 3).plan().unwrap());
-        plans.push(solver.plan().unwrap());
-        plans.push(solver.penalty(Penalty::Paper).scaling(Scaling::Balanced).plan().unwrap());
+        let solvers = [
+            Solver::new(&trapped, trefftz_basis!(d = 2, p = 2)),
+            Solver::new(&sheet, trefftz_basis!(d = 2, p = 2)),
+            Solver::polynomial(&problem, Polynomials::Full, 3),
+            solver.clone(),
+            solver.penalty(Penalty::Paper).scaling(Scaling::Balanced),
+        ];
+        for (seed, solver) in (0..).zip(solvers) {
+            plans.push(solver.plan().unwrap());
+            plans.push(solver.p(random_counts(2, seed)).substeps(random_counts(4, seed + 9)).plan().unwrap());
+        }
     }
     plans
 }
@@ -112,4 +119,40 @@ fn the_error_is_at_most_three_times_an_approximants_dg_plus_error() {
         bound
     });
     assert!(bounds[0] / bounds[1] > 3.8, "the approximant itself converges at rate 2: {bounds:?}");
+}
+
+/// The same with the Taylor polynomial of each sub-step, of its cell's order.
+#[test]
+fn that_bound_holds_with_random_orders_and_substeps() {
+    const CELLS: usize = 12;
+    let psi = |[x]: [f64; 1], t: f64| Complex64::new(5.0 * x, 12.5 * t).exp();
+    let exact = Field::new(psi).with_gradient(move |x, t| [5.0 * psi(x, t)]);
+    let h = 1.0 / CELLS as f64;
+    let problem =
+        Problem::new(Mesh::grid([[0.0, 1.0]], [CELLS]).unwrap(), TimeGrid::even(0.0, 1.0, CELLS).unwrap(), psi);
+    for seed in 0..6 {
+        let solver = Solver::new(&problem.clone().dirichlet(psi), trefftz_basis!(d = 1, p = 4));
+        let solver = solver.penalty(Penalty::Paper).scaling(Scaling::Unit);
+        let solver = solver.p(random_counts(4, seed)).substeps(random_counts(5, seed + 50));
+        let form = first_stage(&solver.plan().unwrap()).form;
+        let on_slab = |index: usize| {
+            let mut coefficients = Vec::new();
+            for cell in 0..CELLS {
+                let size = form.space.size_of(cell);
+                for k in 0..size.substeps {
+                    let t = (index as f64 + (k as f64 + 0.5) / size.substeps as f64) * h;
+                    let term = |n: i32| (5.0 * h).powi(n) / f64::from((1..=n).product::<i32>());
+                    coefficients
+                        .extend((0..size.functions as i32).map(|n| psi([(cell as f64 + 0.5) * h], t) * term(n)));
+                }
+            }
+            Slab(Step::restored(
+                State { form: form.clone(), index, coefficients: coefficients.into() },
+                Default::default(),
+            ))
+        };
+        let bound = errors::<1>(&(0..CELLS).map(on_slab).collect::<Vec<_>>(), exact.clone()).dg_plus.unwrap();
+        let error = solver.solve().unwrap().errors(psi).unwrap().dg;
+        assert!(0.05 * bound < error && error <= 3.0 * bound, "seed {seed}: {error} against {bound}");
+    }
 }

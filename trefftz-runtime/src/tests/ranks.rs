@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::random::random_counts;
 use crate::io::Checkpoint;
 use crate::prelude::*;
 use crate::team::threads::on_ranks;
@@ -70,18 +71,43 @@ fn results_do_not_depend_on_the_ranks() {
     }
 }
 
-#[test]
-fn a_checkpoint_moves_between_teams() {
-    assert_moves_between_teams(&problem(grid().simplices()));
-    assert_moves_between_teams(&with_everything());
+/// With orders and sub-steps that differ from cell to cell, and a refinement that moves.
+fn local_solver(problem: &Problem<2>) -> Solver<2> {
+    let front = |[x, _]: [f64; 2], t: f64| f64::from((x - 15.0 * t).abs() < 0.2);
+    solver(problem).p(random_counts(2, 1)).substeps(random_counts(3, 2)).refine_where(front)
 }
 
-fn assert_moves_between_teams(problem: &Problem<2>) {
+#[test]
+fn nor_do_they_with_blocks_of_different_sizes() {
+    let graded = grid().build().unwrap().graded(&Grading::point([0.5, 0.4]).levels(4)).unwrap();
+    for problem in [with_everything(), Problem::new(graded, TimeGrid::even(0.0, 0.06, 6).unwrap(), wave)] {
+        let alone = figures(&problem, local_solver(&problem));
+        for (ranks, choice) in [(2, LinearSolver::Auto), (3, LinearSolver::Direct), (3, LinearSolver::SparseLu)] {
+            for shared in
+                on_ranks(ranks, |team| figures(&problem, local_solver(&problem).linear_solver(choice).in_team(team)))
+            {
+                assert!(
+                    shared.iter().zip(&alone).all(|(a, b)| (a - b).abs() < 1e-8),
+                    "{choice:?}: {shared:?} {alone:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_checkpoint_moves_between_teams() {
+    assert_moves_between_teams(&solver(&problem(grid().simplices())));
+    assert_moves_between_teams(&solver(&with_everything()));
+    assert_moves_between_teams(&local_solver(&with_everything()));
+}
+
+fn assert_moves_between_teams(alone: &Solver<2>) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("state");
-    let wanted = solver(problem).solve().unwrap().norm();
+    let wanted = alone.solve().unwrap().norm();
     for (before, after) in [(3, 1), (1, 2), (2, 3)] {
-        let solver = |team| solver(problem).linear_solver(LinearSolver::Iterative).in_team(team);
+        let solver = |team| alone.clone().linear_solver(LinearSolver::Iterative).in_team(team);
         on_ranks(before, |team| {
             let mut march = solver(team).march().unwrap();
             march.nth(2);
