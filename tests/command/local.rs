@@ -89,3 +89,23 @@ fn a_study_raises_the_order_of_every_cell() {
     assert_eq!(levels.iter().map(|level| level["p"].as_u64().unwrap()).collect::<Vec<_>>(), [3, 4, 5]);
     assert!(levels[2]["l2_rate"].as_f64() > Some(1.5), "{}", reply.out);
 }
+
+#[test]
+fn a_narrow_barrier_is_seen_when_the_cells_join_again() {
+    let bench = Bench::new(PACKET.replace("exact =", "potential = '300*exp(-((x - 0.13)/0.004)^2)'\ninitial ="));
+    let warnings = |until: &str| {
+        let level = |k: i32| format!("'abs(x - 0.13) < {} and t < {until}'", 0.5f64.powi(k));
+        let levels: Vec<String> = (0..8).map(level).collect();
+        bench.run_with(&[&format!("mesh.refine_where=[{}]", levels.join(", "))]).json()["warnings"].to_string()
+    };
+    assert!(!warnings("9").contains("feature"));
+    assert!(warnings("0.1").contains("feature only about"));
+    assert!(warnings("0").contains("refines nothing"));
+}
+
+#[test]
+fn a_refined_line_keeps_the_checksum_that_stored_runs_know_it_by() {
+    let bench = Bench::new(PACKET);
+    bench.run_with(&["mesh.box=[[0, 1]]", "mesh.cells=4", "mesh.refine=1"]).json();
+    assert!(String::from_utf8_lossy(&bench.files("out")["final-state.bin"]).contains("mesh=1 c6dc7c8f"));
+}

@@ -154,3 +154,29 @@ fn bad_gradings_are_refused() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn needles_along_an_edge_in_space_stay_on_the_direct_solver() {
+    let exact = Field::new(|[x, y, z]: [f64; 3], t: f64| Complex64::new(x * x + y * z + 1.0, t));
+    let edge = Grading::edge([0.0, 0.0, -1.0], [0.0, 0.0, 1.0]).levels(16);
+    let mesh = Mesh::grid([[-1.0, 1.0]; 3], [2; 3]).unwrap().graded(&edge).unwrap();
+    let problem = Problem::new(mesh, TimeGrid::even(0.0, 0.04, 2).unwrap(), exact.clone()).dirichlet(exact.clone());
+    let mut march = Solver::polynomial(&problem, Polynomials::Trefftz, 2).march().unwrap();
+    let last = march.by_ref().last().unwrap().unwrap();
+    assert_eq!(march.profile().solver, LinearSolver::Direct);
+    assert!(last.l2_distance(&exact).unwrap() < 1e-12);
+}
+
+#[test]
+fn a_grading_does_not_depend_on_where_the_seam_lies() {
+    let cells = |start: f64, has_notch: bool| {
+        let ring = Mesh::grid([[start, start + 6.0], [-3.0, 3.0]], [6, 6]).unwrap().periodic(0).unwrap();
+        let graded = match has_notch {
+            true => ring.without("notch", |[x, y]| 0.0 < x && x < 1.0 && y < 0.0).unwrap().graded(&Grading::corners()),
+            false => ring.graded(&Grading::point([0.0; 2])).unwrap().graded(&Grading::corners()),
+        };
+        graded.unwrap().cell_count()
+    };
+    assert_eq!(cells(0.0, true), cells(-3.0, true));
+    assert_eq!(cells(0.0, false), 36 + 8 * 12);
+}

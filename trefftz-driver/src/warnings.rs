@@ -29,11 +29,6 @@ impl Foreseen {
         at_once.extend(on_observables(setup, discrete));
         Ok(Self { at_once, local })
     }
-
-    /// Takes out the local ones that matter by the end of a slab.
-    pub fn now_due<const D: usize>(&mut self, slab: &Slab<D>) -> Vec<String> {
-        self.local.extract_if(.., |warning| slab.is_affected_by(warning)).map(|warning| warning.to_string()).collect()
-    }
 }
 
 /// All of them, whether or not ψ gets to their places.

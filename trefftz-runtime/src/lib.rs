@@ -71,6 +71,7 @@ pub use {
 #[cfg(feature = "solver")]
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::analysis::LocalWarnings;
     pub use crate::io::atomic::destination;
     pub use crate::io::vtk_size::max_subdivisions;
     pub use crate::memory::max_threads;

@@ -24,6 +24,7 @@ mod window;
 
 use std::time::Instant;
 
+use trefftz_runtime::internal::LocalWarnings;
 use trefftz_runtime::io::Checkpoint;
 use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
 
@@ -99,7 +100,6 @@ fn run_in<const D: usize>(
     };
     let setup = &setup;
     let mut foreseen = Foreseen::new(setup, &discrete)?;
-    foreseen.local.retain(|warning| !note.warnings.contains(&warning.to_string()));
     foreseen.at_once.retain(|warning| !note.warnings.contains(warning));
     note.warnings.append(&mut foreseen.at_once);
     for warning in &note.warnings {
@@ -110,7 +110,8 @@ fn run_in<const D: usize>(
         None => None,
     };
     let started = options.started;
-    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, foreseen, recorder }
+    let local = LocalWarnings::new(foreseen.local);
+    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, local, recorder }
         .complete(observer)
 }
 
@@ -159,7 +160,7 @@ struct Run<'a, const D: usize> {
     march: March<D>,
     meter: Option<ErrorMeter<D>>,
     note: Note,
-    foreseen: Foreseen,
+    local: LocalWarnings,
     /// Absent until a slab is solved: a problem that fails at once leaves the folder as it was.
     recorder: Option<Recorder<'a, D>>,
 }
@@ -206,7 +207,9 @@ impl<const D: usize> Run<'_, D> {
         while let Some(slab) = self.march.next() {
             let slab = slab.map_err(|error| self.setup.explain(error))?;
             let done = slab.index() + 1;
-            for warning in [self.foreseen.now_due(&slab), self.measure(&slab)?].concat() {
+            let mut warnings: Vec<String> = self.local.now_due(&self.march).iter().map(ToString::to_string).collect();
+            warnings.retain(|warning| !self.note.warnings.contains(warning));
+            for warning in [warnings, self.measure(&slab)?].concat() {
                 observer.warning(&warning);
                 self.note.warnings.push(warning);
             }

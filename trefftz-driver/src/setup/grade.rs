@@ -37,7 +37,13 @@ impl GradeSetup {
             towards = node.need("towards", EXAMPLE)?;
         }
         let points = match (&towards.content, towards.rows()) {
+            (Content::Text(_), _) if dim == 1 && !towards.is_word("corners") => vec![formulas.point(towards, dim)?],
             (Content::Text(_), _) => towards.choice(&[("corners", Vec::new())])?,
+            (_, [_, _]) if dim == 1 => {
+                return Err(
+                    towards.fail("a line has no edges", "for two points write [{ towards = -3 }, { towards = 3 }]")
+                );
+            }
             (Content::List(_) | Content::Number(_), rows @ ([_] | [_, _])) => {
                 rows.iter().map(|row| formulas.point(row, dim)).collect::<Result<_>>()?
             }

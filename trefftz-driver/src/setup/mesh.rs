@@ -48,7 +48,7 @@ pub struct MeshSetup {
     /// They come after that.
     gradings: Vec<GradeSetup>,
     /// The conditions of `refine_where` from the first that depends on time. The solver applies them to each slab.
-    moving: Vec<Expression>,
+    moving: Vec<(Node, Expression)>,
 }
 
 #[derive(Clone)]
@@ -118,7 +118,7 @@ impl MeshSetup {
         for node in section.list("refine_where") {
             let condition = formulas.on_cells(node, dim)?;
             if condition.depends_on_time() || !setup.moving.is_empty() {
-                setup.moving.push(condition);
+                setup.moving.push((node.clone(), condition));
             } else {
                 setup.operations.push((node.clone(), MeshOperation::Refine(condition)));
             }
@@ -187,7 +187,12 @@ impl MeshSetup {
     }
 
     pub fn with_moving_refinement<const D: usize>(&self, solver: Solver<D>) -> Solver<D> {
-        self.moving.iter().fold(solver, |solver, condition| solver.refine_where(field(condition, 1.0)))
+        self.moving.iter().fold(solver, |solver, (_, condition)| solver.refine_where(field(condition, 1.0)))
+    }
+
+    /// Warns that one of those conditions, counted from 0, halves nothing. It may do so if the run is extended.
+    pub fn doubt_moving_refinement(&self, index: usize, doubts: &Doubts) {
+        doubts.add(&self.moving[index].0, "this holds at the centre of no cell in any step, so it refines nothing");
     }
 
     /// The mesh before a shape cuts it. `bytes` is the least that solving takes for each cell, beyond the mesh itself.

@@ -244,6 +244,9 @@ impl Setup {
         let problem = self.boundary.apply(problem, exact.as_ref())?;
         let solver = self.mesh.with_moving_refinement(self.time.with_substeps(self.method.solver(&problem)));
         let totals = totals(&solver).map_err(|error| self.explain(error))?;
+        if let Some(index) = totals.idle_refinement {
+            self.mesh.doubt_moving_refinement(index, &self.doubts);
+        }
         let solver = ranks.distribute(solver);
         Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, breaks: Breaks::default(), totals })
     }

@@ -21,3 +21,4 @@ pub use initial_fit::InitialFit;
 pub use observables::Observables;
 pub use sampling::Probes;
 pub use warning::Warning;
+pub use warnings::LocalWarnings;

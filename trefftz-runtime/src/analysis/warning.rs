@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::mesh::{describe_point, rounded};
-use crate::solver::Slab;
+use crate::solver::{Slab, Step};
 
 /// Something about a problem that its author should know. It displays with a remedy.
 #[derive(Clone, Debug, PartialEq)]
@@ -157,6 +157,11 @@ impl Warning {
         !self.cells().is_empty()
     }
 
+    /// Whether ψ is in its cells, which must be those of the slab.
+    pub(super) fn is_reached_by(&self, step: &Step) -> bool {
+        step.state.final_mass_on(self.cells()) > 1e-16 * step.mass()
+    }
+
     fn cells(&self) -> &[usize] {
         match self {
             Self::JumpInCell { cell_indices, .. } | Self::Narrow { cell_indices, .. } => cell_indices,
@@ -169,8 +174,6 @@ impl<const D: usize> Slab<D> {
     /// Whether a warning matters at the end of this slab. A local one does not while its cells hold less than
     /// 10⁻¹⁶ of the probability, unless the mesh changes between slabs.
     pub fn is_affected_by(&self, warning: &Warning) -> bool {
-        !warning.is_local()
-            || self.0.state.form.space.mesh.origin.is_some()
-            || self.0.state.final_mass_on(warning.cells()) > 1e-16 * self.0.mass()
+        !warning.is_local() || self.0.state.form.space.mesh.origin.is_some() || warning.is_reached_by(&self.0)
     }
 }

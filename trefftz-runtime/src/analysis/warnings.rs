@@ -1,5 +1,7 @@
 //! Looks over a problem for what would spoil a run without stopping it.
 
+use std::mem::{Discriminant, discriminant};
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -9,7 +11,7 @@ use super::warning::Warning;
 use crate::error::Result;
 use crate::point::Point;
 use crate::problem::{BoundaryKind, Potential};
-use crate::solver::{Examined, Plan, Solver};
+use crate::solver::{Examined, March, Plan, Solver};
 use crate::space::{RoughnessTest, adaptive_rule, initial_masses};
 
 /// The part of the initial probability that may lie in walls without a warning.
@@ -37,6 +39,40 @@ impl<const D: usize> Solver<D> {
         warnings.extend(narrow_features(&plan, &walls));
         warnings.extend(poor_absorbers(&plan, &walls)?);
         Ok(warnings)
+    }
+}
+
+/// The [local](Warning::is_local) warnings that have not yet mattered, on the cells that a march has come to.
+#[derive(Debug)]
+pub struct LocalWarnings {
+    waiting: Vec<Warning>,
+    /// One of the slabs that have their cells.
+    slab: usize,
+    /// The kinds that have mattered. Other cells would only repeat them.
+    given: Vec<Discriminant<Warning>>,
+}
+
+impl LocalWarnings {
+    /// From the local ones among [`Solver::warnings`].
+    pub fn new(waiting: Vec<Warning>) -> Self {
+        Self { waiting, slab: 0, given: Vec::new() }
+    }
+
+    /// Takes out those that matter by the end of the latest slab.
+    pub fn now_due<const D: usize>(&mut self, march: &March<D>) -> Vec<Warning> {
+        let plan = &march.0.plan;
+        let Some(step) = &march.0.latest else { return Vec::new() };
+        if !plan.cells.slabs.contains(&self.slab) {
+            self.slab = step.state.index;
+            let splitting = march.0.stages.control.splitting.as_ref();
+            let walls = splitting.map_or(&[][..], |splitting| &splitting.walls);
+            self.waiting = if plan.builder.potential.is_zero() { Vec::new() } else { survey(plan, walls) };
+            self.waiting.extend(narrow_features(plan, walls));
+            self.waiting.retain(|warning| warning.is_local() && !self.given.contains(&discriminant(warning)));
+        }
+        let due: Vec<Warning> = self.waiting.extract_if(.., |warning| warning.is_reached_by(step)).collect();
+        self.given.extend(due.iter().map(discriminant));
+        due
     }
 }
 

@@ -121,13 +121,25 @@ impl Form {
     }
 
     pub fn weights(&self, facet: usize) -> Weights {
+        let [inner, outer] = [false, true].map(|outer| self.penalty_length(Side::new(facet, outer)));
+        self.settings.penalty.on_facet(self.space.facet_size(facet).order, self.space.mesh.dim, 0.5 * (inner + outer))
+    }
+
+    /// The diameter of the cell on a side, except across a needle: its β would drown all other terms in rounding.
+    fn penalty_length(&self, side: Side) -> f64 {
+        const SLENDER: f64 = 32.0;
         let mesh = &self.space.mesh;
-        let diameter = |outer| mesh.cells[self.space.standard(mesh.cell_of(Side::new(facet, outer)))].diameter;
-        self.settings.penalty.on_facet(
-            self.space.facet_size(facet).order,
-            mesh.dim,
-            0.5 * (diameter(false) + diameter(true)),
-        )
+        let cell = self.space.standard(mesh.cell_of(side));
+        let record = &mesh.cells[cell];
+        if mesh.dim != 3 || !record.is_box() || self.settings.penalty != Penalty::Auto {
+            return record.diameter;
+        }
+        // On the boundary both sides stand for the inner one.
+        let position =
+            mesh.position_of(Side::new(side.facet(), side.is_outer() && mesh.facets[side.facet()].outer.is_some()));
+        let middle_side = record.measure / record.diameter / mesh.least_width(cell);
+        let across = mesh.width_across(mesh.cell_sides[cell][position]);
+        record.diameter.min(SLENDER * middle_side.max(across))
     }
 
     /// The weight μ of the squared residual on a cell's explicit element.
@@ -173,9 +185,8 @@ impl Form {
             },
             FacetKind::BeforeWall { open, lengths } => {
                 let mesh = &self.space.mesh;
-                let cell = self.space.standard(mesh.cell_of(open));
-                let weights =
-                    self.settings.penalty.on_facet(self.space.size_of(cell).order, mesh.dim, mesh.cells[cell].diameter);
+                let order = self.space.size_of(mesh.cell_of(open)).order;
+                let weights = self.settings.penalty.on_facet(order, mesh.dim, self.penalty_length(open));
                 FacetTerms {
                     sides: vec![open],
                     terms: vec![lengths.iter().map(|&length| terms::decay(weights, length)).collect()],

@@ -64,7 +64,7 @@ impl<const D: usize> Grading<D> {
 
     /// Lets the order fall to `p` and no further. By default it keeps two thirds, as it is the degree in time too.
     pub fn lowest_p(self, p: usize) -> Self {
-        Self { lowest_p: Some(p.max(1)), ..self }
+        Self { lowest_p: Some(p), ..self }
     }
 }
 
@@ -74,11 +74,14 @@ impl<const D: usize> Mesh<D> {
     /// asked for stays as it is.
     ///
     /// # Errors
-    /// A place outside the mesh, more than 40 levels or 10⁶ new cells, or cells too small for their coordinates.
+    /// A place outside the mesh, a lowest p of 0, more than 40 levels or 10⁶ new cells, or cells too small for their coordinates.
     pub fn graded(&self, grading: &Grading<D>) -> Result<Self> {
         let Grading { ends, levels, lowest_p } = *grading;
         if levels > MAX_LEVELS {
             return Err(Error::BadSetting(format!("a grading has {levels} levels; use at most {MAX_LEVELS}")));
+        }
+        if lowest_p == Some(0) {
+            return Err(Error::BadSetting("a grading has lowest_p = 0; use 1 or more".into()));
         }
         if ends.is_some_and(|ends| !ends.as_flattened().iter().all(|x| x.is_finite())) {
             return Err(Error::BadSetting("a grading has a coordinate that is not finite; correct it".into()));
@@ -100,7 +103,10 @@ impl Geometry {
         let centres: Vec<Point> = (0..self.cells.len()).into_par_iter().map(|cell| self.centre(cell)).collect();
         let targets: Vec<Result<_>> =
             Vec::from_iter(unmeasured).into_par_iter().map(|target| self.with_reach(target, &centres)).collect();
-        let targets = Targets::new(self.dim, targets.into_iter().collect::<Result<_>>()?);
+        let targets = targets.into_iter().collect::<Result<Vec<_>>>()?;
+        let image =
+            |shift| targets.iter().map(move |&target| Target { ends: target.ends.map(|x| x + shift), ..target });
+        let targets = Targets::new(self.dim, self.image_shifts().into_iter().flat_map(image).collect());
         let mut mesh = self.clone();
         for _ in 0..levels {
             let axes_of = |cell: usize| {

@@ -14,6 +14,7 @@ mod geometry;
 mod grading;
 mod grid;
 mod hanging;
+mod images;
 mod interior;
 mod locate;
 pub(crate) mod names;

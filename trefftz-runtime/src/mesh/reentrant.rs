@@ -42,24 +42,29 @@ impl Geometry {
             return Vec::new();
         }
         let tree = BoxTree::new(self.dim, rims.iter().map(|rim| ([rim.middle; 2], 1e-6 * rim.width)));
+        let shifts = self.image_shifts();
         let is_continued = |rim: &Rim| {
             let mut found = false;
-            tree.search([rim.middle; 2], |k| {
-                let other = &rims[k];
-                let touches = (other.middle - rim.middle).norm() <= 1e-6 * rim.width.max(other.width);
-                found |= touches && other.onward.dot(rim.onward) < -TURN.cos();
-                found
-            });
+            for middle in shifts.iter().map(|&shift| rim.middle + shift) {
+                tree.search([middle; 2], |k| {
+                    let other = &rims[k];
+                    let touches = (other.middle - middle).norm() <= 1e-6 * rim.width.max(other.width);
+                    found |= touches && other.onward.dot(rim.onward) < -TURN.cos();
+                    found
+                });
+            }
             found
         };
-        rims.par_iter().filter(|rim| self.is_open_beyond(rim) && !is_continued(rim)).map(|rim| rim.ends).collect()
+        let is_reentrant = |rim: &&Rim| self.is_open_beyond(rim, &shifts) && !is_continued(rim);
+        rims.par_iter().filter(is_reentrant).map(|rim| rim.ends).collect()
     }
 
-    /// Whether the domain holds the wall's continuation, and that turned outwards.
-    fn is_open_beyond(&self, rim: &Rim) -> bool {
+    /// Whether the domain or one of its periodic copies holds the wall's continuation, and that turned outwards.
+    fn is_open_beyond(&self, rim: &Rim, shifts: &[Point]) -> bool {
         [0.0, TURN].into_iter().all(|angle: f64| {
             let direction = rim.onward * angle.cos() + rim.normal * angle.sin();
-            self.locate(rim.middle + direction * (PROBE * rim.width)).is_some()
+            let x = rim.middle + direction * (PROBE * rim.width);
+            shifts.iter().any(|&shift| self.locate(x + shift).is_some())
         })
     }
 

@@ -219,7 +219,9 @@ impl<'a> Splitter<'a> {
             PatchKind::Box { .. } => middles_of_boxes(old, &joint, axes),
             _ => Vec::new(),
         };
-        let is_halved = |view: &View| axes[view.cell as usize] != 0 && is_whole_face(old, joint.kind, view);
+        // A point cannot be cut. It gets new nodes all the same, as checkpoints know a mesh by its nodes.
+        let is_halved =
+            |view: &View| axes[view.cell as usize] != 0 && (old.dim == 1 || is_whole_face(old, joint.kind, view));
         if fractions.iter().all(Vec::is_empty) && !joint.views.iter().any(is_halved) {
             return vec![joint];
         }

@@ -79,5 +79,5 @@ impl Centres<'_> {
 }
 
 fn describe(value: Complex64) -> String {
-    if value.im == 0.0 { value.re.to_string() } else { value.to_string() }
+    if value.im == 0.0 { crate::mesh::rounded(value.re).to_string() } else { value.to_string() }
 }

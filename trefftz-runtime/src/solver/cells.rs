@@ -99,6 +99,11 @@ impl Cells {
         Ok(all)
     }
 
+    /// For each refinement, whether it halves a cell.
+    pub fn active_refinements(&self) -> impl Iterator<Item = bool> {
+        self.levels.iter().map(|level| level.marks.contains(&true))
+    }
+
     /// Whether all have one order, and take no sub-steps.
     pub fn are_alike(&self) -> bool {
         self.resolutions.iter().all(|&cell| cell == Resolution { substeps: 1, ..self.resolutions[0] })

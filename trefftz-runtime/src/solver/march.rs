@@ -12,17 +12,14 @@ use super::state::State;
 use super::step::{Balance, Step};
 use super::strategy::{Strategy, sparse_bytes};
 use super::system::SlabSystem;
-use crate::error::{Error, Result};
+use super::thin_cells::{check_cancellation, with_thinnest_cell};
+use crate::error::Result;
 use crate::form::Remainder;
 use crate::linear::{Profile, SlabSolver};
-use crate::mesh::describe_point;
 use crate::space::Tests;
 
 /// An iteration on the rest of V that takes more rounds than this is slow.
 const SLOW: usize = 30;
-/// The most [cancellation](crate::space::SpaceBuilder::cancellation) that leaves errors below 10⁻⁶: without
-/// that iteration, which corrects it, and with it.
-const MAX_CANCELLATION: [f64; 2] = [1e8, 2e12];
 
 /// An iterator that solves one slab at each call. It keeps only the latest, and ends after an error.
 #[must_use = "nothing is solved until the slabs are asked for"]
@@ -103,24 +100,7 @@ impl Marcher {
         let step =
             if self.plan.builder.partition.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
         self.failed = step.is_err();
-        Some(step.map_err(|error| self.with_thinnest_cell(error)))
-    }
-
-    /// Names the thinnest cell in the error of a failed solve, if it is so thin that it is the likely cause.
-    fn with_thinnest_cell(&self, error: Error) -> Error {
-        let Error::SolveFailed(message) = &error else { return error };
-        let mesh = &self.plan.problem.mesh;
-        let widths = (0..mesh.cells.len()).map(|cell| (mesh.least_width(cell), cell));
-        let Some((width, cell)) = widths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return error };
-        if width > 1e-4 * mesh.cells.iter().map(|cell| cell.diameter).fold(0.0, f64::max) {
-            return error;
-        }
-        let symptom = message.split_once("; ").map_or(&**message, |(symptom, _)| symptom);
-        let place = describe_point(&mesh.coordinates_of(cell, mesh.centroid(cell)));
-        Error::SolveFailed(format!(
-            "{symptom}, and cell {cell} at {place} is only {width:.1e} wide; \
-             make it wider, and if it holds a thin barrier, give that as a delta sheet"
-        ))
+        Some(step.map_err(|error| with_thinnest_cell(&self.plan, error)))
     }
 
     /// The next slab's system, unsolved, with all of V in its matrix.
@@ -143,9 +123,7 @@ impl Marcher {
             let before = self.latest.as_ref().map(|step| &*step.state);
             let mut ready = self.stages.take(&self.plan, index, before, failures >= 2)?;
             self.linear.profile.assembly_seconds += started.elapsed().as_secs_f64();
-            if ready.stage.cancellation > MAX_CANCELLATION[usize::from(ready.remainder.is_some())] {
-                return Err(Error::SolveFailed("rounding spoils the matrix; use shorter steps or wider cells".into()));
-            }
+            check_cancellation(ready.stage.cancellation, ready.remainder.is_some())?;
             let step = match ready.remainder.clone() {
                 Some(remainder) => self.iterate(&mut ready, &remainder, index)?,
                 None => self.solve(&mut ready, index)?,

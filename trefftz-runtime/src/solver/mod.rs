@@ -24,6 +24,7 @@ mod state;
 mod step;
 mod strategy;
 mod system;
+mod thin_cells;
 mod totals;
 mod transfer;
 

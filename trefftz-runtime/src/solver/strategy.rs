@@ -4,6 +4,7 @@ use super::block_sizes::{SmallCells, largest_block, relative_sizes};
 use super::cost::CostModel;
 use super::estimate::{Estimate, Limit};
 use super::plan::Plan;
+use super::thin_cells::{check_cancellation, with_thinnest_cell};
 use crate::error::Result;
 use crate::linear::ordering::Ordering;
 use crate::linear::{BreakEven, Colouring, LinearSolver, Method, Policy, history};
@@ -23,6 +24,8 @@ pub(super) struct Strategy {
 
 impl Strategy {
     pub fn new(plan: &Plan) -> Result<Self> {
+        let cancellation = plan.builder.cancellation(plan.builder.step(plan.cells.slabs.start));
+        check_cancellation(cancellation, true).map_err(|error| with_thinnest_cell(plan, error))?;
         let partition = &plan.builder.partition;
         let team = &partition.team;
         let graph = plan.problem.mesh.graph();
@@ -76,13 +79,17 @@ impl Choice<'_> {
     /// The block factorisation to use. From a good guess, one pass with a rough factor reaches a loose tolerance.
     /// An iteration on the rest of V needs no better one.
     fn factorisation(&self) -> Method {
-        let builder = &self.plan.builder;
         let is_enough = self.plan.options.tolerance >= 1e-8 || self.costs.rounds.is_some();
-        if is_enough && !builder.loses_digits(builder.step(self.plan.cells.slabs.start)) {
-            Method::RoughBlocks
-        } else {
-            Method::Blocks
-        }
+        if is_enough && !self.loses_digits() { Method::RoughBlocks } else { Method::Blocks }
+    }
+
+    /// The iterations to start with.
+    fn iterations(&self) -> Method {
+        if self.loses_digits() { Method::Double } else { Method::Single }
+    }
+
+    fn loses_digits(&self) -> bool {
+        self.plan.builder.loses_digits(self.plan.builder.step(self.plan.cells.slabs.start))
     }
 
     /// The memory of a run with `method`, on the rank that needs most.
@@ -109,12 +116,12 @@ impl Choice<'_> {
 
     fn first_method(&self, can_factorise: bool) -> Method {
         match self.plan.options.linear_solver {
-            LinearSolver::Iterative => Method::Single,
+            LinearSolver::Iterative => self.iterations(),
             LinearSolver::Direct => self.factorisation(),
             LinearSolver::SparseLu => Method::Sparse,
             LinearSolver::Auto if self.plan.builder.scaling != Scaling::Orthonormal => Method::Sparse,
             LinearSolver::Auto if can_factorise && self.is_direct_faster() => self.factorisation(),
-            LinearSolver::Auto => Method::Single,
+            LinearSolver::Auto => self.iterations(),
         }
     }
 

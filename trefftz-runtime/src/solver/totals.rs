@@ -15,6 +15,8 @@ pub struct Totals {
     pub unknowns: usize,
     /// The sum of the unknowns.
     pub dofs: u64,
+    /// The first refinement that halves no cell of any slab.
+    pub idle_refinement: Option<usize>,
 }
 
 /// Makes the cells of every slab, and so finds their faults before anything is solved.
@@ -26,7 +28,9 @@ pub fn totals<const D: usize>(solver: &Solver<D>) -> Result<Totals> {
     options.check()?;
     let mut totals = Totals::default();
     let mut cells = Cells::new(options, 0, None)?;
+    let mut active = vec![false; options.choices.refinements.len()];
     loop {
+        active.iter_mut().zip(cells.active_refinements()).for_each(|(ever, now)| *ever |= now);
         let mut unknowns = 0usize;
         for cell in &cells.resolutions {
             totals.p = totals.p.max(cell.order);
@@ -36,7 +40,7 @@ pub fn totals<const D: usize>(solver: &Solver<D>) -> Result<Totals> {
         totals.unknowns = totals.unknowns.max(unknowns);
         totals.dofs = totals.dofs.saturating_add((unknowns as u64).saturating_mul(cells.slabs.len() as u64));
         if cells.slabs.end == options.problem.time.steps() {
-            return Ok(totals);
+            return Ok(Totals { idle_refinement: active.iter().position(|&active| !active), ..totals });
         }
         cells = Cells::new(options, cells.slabs.end, Some(&cells))?;
     }
