@@ -89,6 +89,17 @@ def ranks_agree(binary: str, folder: Path) -> None:
             assert_same(folder / f"{case}-0", out)
 
 
+def ranks_reach_an_accuracy(binary: str, folder: Path) -> None:
+    """It starts from fewer cells than there are ranks."""
+    problem = write(folder, "driven")
+    for ranks in (0, 3):
+        settings = ("method.accuracy=1e-3", "mesh.cells=1")
+        summary = solve(launcher(binary, ranks) + arguments(problem, folder / str(ranks), *settings))
+        assert summary["error_estimate"] < 1e-3 and not summary["warnings"], summary
+    alone, shared = (np.load(folder / name / "psi_0002.npz")["psi"] for name in ("0", "3"))
+    assert np.linalg.norm(alone - shared) < 3e-3 * np.linalg.norm(alone)
+
+
 def pieces_fill_the_mesh(binary: str, _: Path) -> None:
     for dim, shape in [(1, "box"), (2, "simplex"), (3, "box")]:
         read_outputs.check(launcher(binary, 3), read_outputs.grid_mesh(dim, shape), dim)
@@ -145,7 +156,13 @@ def example_agrees(example: str) -> None:
 
 def main(binary: str, example: str) -> None:
     os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", RAYON_NUM_THREADS="1")
-    for check in (ranks_agree, pieces_fill_the_mesh, stopped_runs_resume_on_other_ranks, failures_give_one_message):
+    for check in (
+        ranks_agree,
+        ranks_reach_an_accuracy,
+        pieces_fill_the_mesh,
+        stopped_runs_resume_on_other_ranks,
+        failures_give_one_message,
+    ):
         with tempfile.TemporaryDirectory() as folder:
             check(binary, Path(folder))
         print(f"passed: {check.__name__}", flush=True)

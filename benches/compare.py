@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md.
 
-Usage: compare.py [speed] [shapes] [size] [scaling] [limits]
+Usage: compare.py [speed] [accuracy] [shapes] [size] [scaling] [limits]
 
 Without a section's name, all are run. The speed section runs the scripts in peers/, which need
 `pip install ngsolve scipy`.
@@ -24,6 +24,16 @@ RACES = [
     ("driven-2d", ["ngsolve_gauss.py", "driven-2d"], 7),
     ("oscillator-2d", ["split_step.py"], 5),
 ]
+ACCURACIES = {
+    "bounce-2d": 1e-5,
+    "bounce-2d-unstructured": 1e-5,
+    "bounce-3d": 1e-3,
+    "oscillator-2d": 1e-5,
+    "driven-2d": 1e-5,
+    "corner-2d": 3e-5,
+    "atom-1d": 5e-6,
+    "stadium-formula": 1e-4,
+}
 
 
 def wall(binary: str, problem: str, threads: int = 2) -> float:
@@ -97,6 +107,21 @@ def corner(binary: str) -> None:
     row("corner-2d", f"{error:.2e}", f"{ours:.3g}", "ngsolve_gauss.py", *figures)
 
 
+def accuracy(binary: str) -> None:
+    """Each problem with its error as the accuracy, and none of its tuning."""
+    table("Problem", "Accuracy", "Estimate", "Passes", "Seconds", "Tuned by hand", "Ratio")
+    for problem, error in ACCURACIES.items():
+        replies: list[Summary] = []
+
+        def untuned(problem: str = problem, error: float = error, replies: list[Summary] = replies) -> float:
+            replies.append(run([binary], problem, [f"method.accuracy={error}"], tuned=False))
+            return float(replies[-1]["wall"])
+
+        ours, by_hand = medians(3, untuned, partial(wall, binary, problem))
+        figures = (f"{ours:.3g}", f"{by_hand:.3g}", f"{ours / by_hand:.2g}")
+        row(problem, f"{error:.0e}", f"{replies[0]['error_estimate']:.1e}", str(replies[0]["passes"]), *figures)
+
+
 def shapes(binary: str) -> None:
     """Errors are distances from a much finer run, on a lattice."""
     spacing = 0.2
@@ -162,7 +187,7 @@ def limits(binary: str) -> None:
 
 
 def main(arguments: list[str]) -> None:
-    sections = {section.__name__: section for section in (speed, shapes, size, scaling, limits)}
+    sections = {section.__name__: section for section in (speed, accuracy, shapes, size, scaling, limits)}
     if not set(arguments) <= set(sections):
         sys.exit(__doc__)
     binary = build()

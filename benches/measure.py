@@ -28,7 +28,12 @@ def build(*options: str) -> str:
 
 
 def run(
-    command: Sequence[str], problem: str, settings: Sequence[str] = (), threads: int = 2, exact: bool = False
+    command: Sequence[str],
+    problem: str,
+    settings: Sequence[str] = (),
+    threads: int = 2,
+    exact: bool = False,
+    tuned: bool = True,
 ) -> Summary:
     """The summary, with the `wall` seconds, the `peak` bytes of the largest process and the table's `last_row`."""
     with tempfile.TemporaryDirectory() as folder:
@@ -36,6 +41,9 @@ def run(
         path = Path(folder) / f"{problem}.toml"
         if not exact:
             path.write_text(re.sub(r"(?m)^exact = .*$", "", path.read_text()))
+        if not tuned:
+            text = re.sub(r"(?m)^(cells|grade|steps|p|tolerance|penalty) = .*$", "", path.read_text())
+            path.write_text(re.sub(r'(?m)^remove = "(.*)"$', r"cells = 2\n\g<0>", text))
         arguments = [*command, "run", str(path), "--json", "--out", f"{folder}/out"]
         arguments += [word for setting in settings for word in ("--set", setting)]
         start = time.perf_counter()

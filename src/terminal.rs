@@ -31,7 +31,19 @@ impl Terminal {
 }
 
 impl Observer for Terminal {
+    fn searching(&mut self, pass: usize, done: usize, steps: usize, estimate: Option<f64>) {
+        if done == 1 {
+            let estimate = estimate.map_or_else(String::new, |estimate| format!(", error {estimate:.0e}"));
+            self.bar = None;
+            self.bar = Some(progress_bar(done, steps).with_prefix(format!("pass {pass}{estimate} ")));
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position(done as u64);
+        }
+    }
+
     fn started(&mut self, done: usize, steps: usize) {
+        self.bar = None;
         self.bar = Some(progress_bar(done, steps));
     }
 
@@ -59,7 +71,7 @@ impl Observer for Terminal {
 
 /// A bar on standard error, hidden unless that is a terminal.
 fn progress_bar(done: usize, steps: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {elapsed} spent{left}");
+    let style = ProgressStyle::with_template("{prefix}{wide_bar} step {pos}/{len}, {elapsed} spent{left}");
     let left = move |state: &ProgressState, out: &mut dyn Write| {
         let _ = out.write_str(&time_left(state.pos() - done as u64, state.eta()));
     };

@@ -30,10 +30,9 @@ impl Arguments {
         let dim = usize::from(self.dimension);
         let list = |item: &str| format!("[{}]", vec![item; dim].join(", "));
         let text = include_str!("starter.toml")
-            .replace("{box}", &list(["[-8, 8]", "[-4, 4]", "[-3, 3]"][dim - 1]))
-            .replace("{cells}", &list(["24", "8", "3"][dim - 1]))
+            .replace("{box}", &list(["[-8, 8]", "[-5, 5]", "[-4, 4]"][dim - 1]))
             .replace("{end}", ["4.0", "1.5", "0.5"][dim - 1])
-            .replace("{steps}", ["100", "40", "10"][dim - 1])
+            .replace("{accuracy}", ["1e-6", "1e-4", "1e-2"][dim - 1])
             .replace("{momentum}", ["4", "3", "1"][dim - 1])
             .replace("{r2}", ["x^2", "(x^2 + y^2)", "(x^2 + y^2 + z^2)"][dim - 1])
             .replace("{origin}", &list("0"));

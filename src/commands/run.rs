@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Replace the results of another or an unfinished run in the folder
     #[arg(long, conflicts_with = "resume")]
     overwrite: bool,
+    /// Write a problem file with the cells, orders and steps that the accuracy chose, which repeats the run
+    #[arg(long, value_name = "FILE")]
+    save_choices: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -38,7 +41,15 @@ impl Arguments {
             options.mode = StartMode::Overwrite;
         }
         let setup = self.file.read()?;
+        if let Some(path) = &self.save_choices {
+            setup.check_choices_file(path)?;
+        }
         let summary = run(&setup, &options, ranks, &mut Terminal::catching_interrupts())?;
+        if let Some(path) = &self.save_choices
+            && let Some(achieved) = summary.as_ref().and_then(|summary| summary.achieved.as_ref())
+        {
+            setup.save_choices(&achieved.choices, path)?;
+        }
         match summary {
             Some(summary) if self.json => print(&summary.json()),
             Some(summary) => print(&text(&summary, &options.folder)),
@@ -53,6 +64,9 @@ fn text(summary: &Summary, folder: &Path) -> String {
     add("cells", summary.cells.to_string());
     add("unknowns", format!("{} in {} steps, with p = {}", summary.dofs, summary.steps, summary.p));
     add("final norm", format!("{:.8e}", summary.norm));
+    if let Some(achieved) = &summary.achieved {
+        add("error estimate", format!("{:.1e}, for an accuracy of {:e}", achieved.error_estimate, achieved.accuracy));
+    }
     add("error indicator", format!("{:.3e}", summary.error_indicator));
     if let Some(error) = summary.dg_error {
         add("DG error", format!("{error:.3e}"));

@@ -1,5 +1,6 @@
 //! The `trefftz` command, run as a user would. One binary keeps the link time down.
 
+mod accuracy;
 mod converge;
 mod encodings;
 #[cfg(unix)]

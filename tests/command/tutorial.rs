@@ -50,6 +50,12 @@ fn every_excerpt_is_in_the_first_problem_that_its_section_links() {
 }
 
 #[test]
+fn the_first_problem() {
+    let passed = solved("first.toml").column("probability_passed").pop().unwrap();
+    assert_eq!(format!("{:.1}", 100.0 * passed), quoted("By the end, ", "% of the packet"));
+}
+
+#[test]
 fn tunnelling() {
     let bench = solved("tunnelling.toml");
     let transmitted = bench.column("probability_transmitted").pop().unwrap();

@@ -1,5 +1,6 @@
 //! The library, through its public interface. One binary keeps the link time down.
 
+mod accuracy;
 mod boundaries;
 mod checkpoints;
 mod conditioning;

@@ -1,6 +1,7 @@
 //! What can be learnt of a problem without solving it.
 
 use serde::Serialize;
+use trefftz_runtime::internal::first_choices;
 
 use crate::error::Result;
 use crate::kernels::in_dimension;
@@ -46,7 +47,12 @@ pub fn check(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Resul
 
 fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Result<Sizes> {
     let explain = |error| setup.explain(error);
-    let discrete = setup.discretise::<D>(ranks)?;
+    let mut discrete = setup.discretise::<D>(ranks)?;
+    if let Some(request) = &discrete.request {
+        let choices = first_choices(&discrete.solver, request).map_err(explain)?;
+        discrete.change_to(choices.apply(&discrete.solver)?)?;
+        observer.note("these are the sizes of the first pass; the search for the accuracy will raise them");
+    }
     let estimate = discrete.solver.estimate().map_err(explain)?;
     estimate.check().map_err(explain)?;
     vtu_subdivisions(setup, &discrete)?;
@@ -54,7 +60,9 @@ fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obs
     for warning in warnings::on_problem(setup, &discrete)? {
         observer.warning(&warning);
     }
-    if let Some(warning) = warnings::on_initial_state(&fit, setup) {
+    if let Some(warning) =
+        warnings::on_initial_state(&fit, setup).filter(|_| discrete.request.is_none() || fit.norm == 0.0)
+    {
         observer.warning(&warning);
     }
     let steps = discrete.steps();

@@ -52,5 +52,5 @@ pub use matrix::{MatrixOptions, MatrixReport, study_matrix};
 pub use mesh::{MeshReport, describe_gmsh_file, describe_mesh};
 pub use observer::{Observer, Silent};
 pub use ranks::Ranks;
-pub use run::{Profile, RunOptions, StartMode, Summary, UnitNames, run};
-pub use setup::Setup;
+pub use run::{Achieved, Profile, RunOptions, StartMode, Summary, UnitNames, run};
+pub use setup::{Chosen, Setup};

@@ -38,6 +38,7 @@ pub struct MatrixReport {
 /// # Errors
 /// The problem is refused, the slab does not exist, or a file cannot be written.
 pub fn study_matrix(setup: &Setup, options: &MatrixOptions, ranks: &Ranks) -> Result<MatrixReport> {
+    setup.need_choices("a slab's matrix")?;
     check_files(setup, options)?;
     in_dimension!(setup.dimension(), study(setup, options, ranks))
 }

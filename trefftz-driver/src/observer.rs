@@ -5,6 +5,10 @@
 /// All calls come from the thread that called the driver. On several [`Ranks`](crate::Ranks), each has its own
 /// observer, and only that of rank 0 is sure to hear every note.
 pub trait Observer {
+    /// A trial run of a `pass`, from 1, of the search for an accuracy has `done` some of its `steps`.
+    /// `estimate` is the error that the passes so far have reached.
+    fn searching(&mut self, _pass: usize, _done: usize, _steps: usize, _estimate: Option<f64>) {}
+
     /// Marching begins, with `done` of its `steps` taken from a checkpoint.
     fn started(&mut self, _done: usize, _steps: usize) {}
 

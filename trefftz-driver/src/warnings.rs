@@ -55,7 +55,7 @@ fn on_observables<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -
 
 fn on_settings<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Vec<String> {
     let steps = discrete.steps();
-    let loose = setup.method.tolerance.filter(|tolerance| tolerance * steps as f64 > LOOSE_SOLVES).map(|tolerance| {
+    let loose = setup.method.tolerance.filter(|tolerance| setup.accuracy.is_none() && tolerance * steps as f64 > LOOSE_SOLVES).map(|tolerance| {
         format!(
             "each of the {steps} steps may add a relative error of {tolerance:e}, which the error indicator does not bound; \
              lower method.tolerance"

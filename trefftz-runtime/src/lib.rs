@@ -19,6 +19,8 @@ pub use num_complex::Complex64;
 pub use trefftz_macros::trefftz_basis;
 
 #[cfg(feature = "solver")]
+mod accuracy;
+#[cfg(feature = "solver")]
 mod analysis;
 #[cfg(feature = "solver")]
 mod error;
@@ -55,6 +57,7 @@ mod tests;
 
 #[cfg(feature = "solver")]
 pub use {
+    accuracy::{Accuracy, Obstacle, Tuned},
     analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes, Warning},
     error::{Error, Result},
     form::Penalty,
@@ -71,6 +74,9 @@ pub use {
 #[cfg(feature = "solver")]
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::accuracy::{
+        Choices, Evidence, Progress, first_choices, halved, initial_norm, tuned_watching, with_orders,
+    };
     pub use crate::analysis::LocalWarnings;
     pub use crate::io::atomic::destination;
     pub use crate::io::vtk_size::max_subdivisions;
@@ -83,8 +89,8 @@ pub mod internal {
 pub mod prelude {
     #[cfg(feature = "solver")]
     pub use crate::{
-        Absorber, Boundary, ErrorMeter, Errors, Field, Grading, Grid, LinearSolver, Mesh, Penalty, PlaneWaves,
-        Polynomials, Problem, Scaling, Slab, Solution, Solver, TimeGrid,
+        Absorber, Accuracy, Boundary, ErrorMeter, Errors, Field, Grading, Grid, LinearSolver, Mesh, Penalty,
+        PlaneWaves, Polynomials, Problem, Scaling, Slab, Solution, Solver, TimeGrid,
     };
     pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};
 }

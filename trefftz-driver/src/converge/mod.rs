@@ -54,8 +54,9 @@ impl Convergence {
     /// A study of so many `levels`, of which the first is `setup` as it is.
     ///
     /// # Errors
-    /// p cannot be raised that often.
+    /// p cannot be raised that often, or the problem has an accuracy.
     pub fn new(setup: Setup, refinement: Refinement, levels: usize) -> Result<Self> {
+        setup.need_choices("a convergence study")?;
         if refinement == Refinement::P {
             let most = max_order(setup.dimension());
             if let Some(p) = setup.method.common_p()

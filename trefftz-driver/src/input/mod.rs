@@ -6,8 +6,10 @@ mod node;
 mod place;
 mod tidy;
 mod value;
+mod write;
 
 pub use decode::{decode, read_bytes};
 pub use document::read;
 pub use node::{Content, Node, suggest};
 pub use value::Value;
+pub use write::to_toml;

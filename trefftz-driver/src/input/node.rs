@@ -37,6 +37,26 @@ impl Node {
         Ok(node)
     }
 
+    /// A node at this one's place with another content.
+    pub fn with(&self, content: Content) -> Self {
+        Self { key: self.key.clone(), key_place: self.key_place.clone(), place: self.place.clone(), content }
+    }
+
+    /// Sets a key in a section of this table, or with `None` removes it.
+    pub fn set(&mut self, section: &str, name: &str, content: Option<Content>) {
+        let node = content.map(|content| (name.to_owned(), self.with(content)));
+        let empty = (section.to_owned(), self.with(Content::Table(Vec::new())));
+        let Content::Table(sections) = &mut self.content else { return };
+        let at = sections.iter().position(|(known, _)| known == section).unwrap_or_else(|| {
+            sections.push(empty);
+            sections.len() - 1
+        });
+        if let Content::Table(entries) = &mut sections[at].1.content {
+            entries.retain(|(known, _)| known != name);
+            entries.extend(node);
+        }
+    }
+
     /// A refusal of this value.
     pub fn fail(&self, message: &str, help: &str) -> Error {
         Error::bad_input(self.place.report(&self.about(message), help))

@@ -15,6 +15,7 @@ mod recorder;
 mod renderer;
 mod scenery;
 mod schedule;
+mod search;
 mod series;
 mod start;
 mod stored_keys;
@@ -31,6 +32,7 @@ use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
 pub use limits::vtu_subdivisions;
 pub use options::{RunOptions, StartMode};
 pub(crate) use schedule::due;
+pub use search::Achieved;
 pub(crate) use series::{SeriesWriter, columns};
 pub use summary::{Profile, Summary, UnitNames};
 
@@ -74,9 +76,21 @@ fn run_in<const D: usize>(
         Start::Afresh => None,
         Start::Resume(stored) => Some(stored),
     };
-    let march = match &stored {
-        Some(stored) => resume(setup, &mut discrete, &stored.checkpoint, ranks)?,
-        None => discrete.solver.march().map_err(|error| setup.explain(error))?,
+    let mut achieved = None;
+    let mut search_warnings = Vec::new();
+    let march = match (&stored, discrete.request.clone()) {
+        (Some(stored), _) => {
+            search::restore(setup, &mut discrete, &stored.note)?;
+            resume(setup, &mut discrete, &stored.checkpoint, ranks)?
+        }
+        (None, Some(request)) => {
+            folder.check_room(setup, 0)?;
+            let found = search::search(setup, &mut discrete, &request, observer)?;
+            achieved = Some(found.achieved);
+            search_warnings = found.warnings;
+            found.march
+        }
+        (None, None) => discrete.solver.march().map_err(|error| setup.explain(error))?,
     };
     // The copy gets what only the mesh and the folder tell: the subdivisions, and the times of earlier frames.
     let mut setup = setup.clone();
@@ -94,6 +108,8 @@ fn run_in<const D: usize>(
                 problem: identity,
                 end: Some(setup.time.grid.end()),
                 frames: Some(setup.output.frame_times().into()),
+                achieved,
+                warnings: search_warnings,
                 ..Note::default()
             }
         }
@@ -263,6 +279,10 @@ impl<const D: usize> Run<'_, D> {
             meter.add(slab).map_err(|error| self.setup.explain(error))?;
         }
         self.note.dofs += slab.dofs() as u64;
+        // An estimate says more than the indicator can.
+        if self.note.achieved.as_ref().is_some_and(|achieved| achieved.error_estimate > 0.0) {
+            return Ok(Vec::new());
+        }
         // The norm costs an integral, so the resolution is looked at a few times only.
         let steps = self.discrete.steps();
         if !slab.index().is_multiple_of(steps.div_ceil(3).min(50)) && slab.index() + 1 < steps {
@@ -308,6 +328,7 @@ impl<const D: usize> Run<'_, D> {
             dofs: self.note.dofs,
             norm: norms.norm,
             error_indicator: norms.error_indicator,
+            achieved: self.note.achieved.clone(),
             dg_error: norms.errors.map(|errors| errors.dg),
             l2_error: norms.errors.map(|errors| errors.l2),
             units: self.setup.equation.units.map(UnitNames::of),

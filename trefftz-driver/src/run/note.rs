@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::search::Achieved;
+
 /// All that decides the results of a problem, by key.
 pub type Identity = BTreeMap<String, String>;
 
@@ -28,6 +30,9 @@ pub struct Note {
     pub first_animated: usize,
     /// Files that are to be set aside before the next step, each with its new name.
     pub renames: Vec<[String; 2]>,
+    /// What the search for an accuracy has found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub achieved: Option<Achieved>,
     /// The rows of the x–t map so far, packed.
     #[serde(skip)]
     pub map: Vec<u8>,

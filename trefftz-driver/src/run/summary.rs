@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use trefftz_runtime::Units;
 
+use super::search::Achieved;
 use crate::setup::SYSTEMS;
 
 /// The version of the summary and of the layout of the results' folder.
@@ -32,6 +33,9 @@ pub struct Summary {
     pub norm: f64,
     /// The DG error without its final-time term.
     pub error_indicator: f64,
+    /// The estimates and the choices, with an accuracy.
+    #[serde(flatten)]
+    pub achieved: Option<Achieved>,
     /// The error in the DG norm, with an exact solution.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dg_error: Option<f64>,

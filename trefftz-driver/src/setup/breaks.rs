@@ -7,6 +7,9 @@ use super::field_source::FieldSource;
 use super::formulas::field;
 use super::shapes::shapes_of;
 
+/// The rows of a table that count as kinks whatever the cells, in 1D or in time, in 2D and in 3D.
+const COARSE_ROWS: [usize; 3] = [2000, 40, 12];
+
 /// What has become of the breaks in the data.
 #[derive(Clone, Default)]
 pub struct Breaks {
@@ -14,6 +17,8 @@ pub struct Breaks {
     pub are_followed: bool,
     /// On those that could not be followed.
     pub warnings: Vec<String>,
+    /// Whether the cells and the steps are only a start, so that their number says nothing of how many kinks to follow.
+    pub are_coarse: bool,
 }
 
 impl Breaks {
@@ -23,7 +28,7 @@ impl Breaks {
             true => Ok(None),
             false => grid.split_along(&shapes).map(Some).map_err(|error| error.to_string()),
         };
-        match edges(potential, &grid).and_then(split) {
+        match edges(potential, &grid, if self.are_coarse { COARSE_ROWS[D - 1] } else { 0 }).and_then(split) {
             Ok(None) => grid,
             Ok(Some(mesh)) => {
                 self.are_followed = true;
@@ -41,7 +46,7 @@ impl Breaks {
     /// A time grid with a point wherever one of the `data` has a break.
     pub fn split_steps<'a>(&mut self, grid: &TimeGrid, data: impl Iterator<Item = &'a Expression>) -> TimeGrid {
         // A table with more rows stands for a smooth curve.
-        let max_rows = 2 * grid.steps() + 8;
+        let max_rows = (2 * grid.steps() + 8).max(if self.are_coarse { COARSE_ROWS[0] } else { 0 });
         let times = data.map(|expression| expression.time_breaks([grid.start(), grid.end()], max_rows));
         let cut = |times: Vec<Vec<f64>>| grid.with_points(&times.concat()).map_err(|error| error.to_string());
         match times.collect::<Result<Vec<_>, String>>().and_then(cut) {
@@ -65,11 +70,12 @@ fn max_rows<const D: usize>(mesh: &Mesh<D>) -> usize {
     8 + if D == 1 { 2 * along_an_axis } else { along_an_axis }
 }
 
-/// Shapes on whose edges a function has its breaks.
-fn edges<const D: usize>(source: &FieldSource, mesh: &Mesh<D>) -> Result<Vec<Shape<D>>, String> {
+/// Shapes on whose edges a function has its breaks. At least so many `rows` of a table count.
+fn edges<const D: usize>(source: &FieldSource, mesh: &Mesh<D>, rows: usize) -> Result<Vec<Shape<D>>, String> {
+    let max_rows = max_rows(mesh).max(rows);
     let bounds = mesh.bounds();
     let file = match source {
-        FieldSource::Expression(expression) => return shapes_of(&expression.breaks(&bounds, max_rows(mesh))?),
+        FieldSource::Expression(expression) => return shapes_of(&expression.breaks(&bounds, max_rows)?),
         FieldSource::File(file) => file,
     };
     // A table that cannot be read is refused when its values are needed.
@@ -77,7 +83,7 @@ fn edges<const D: usize>(source: &FieldSource, mesh: &Mesh<D>) -> Result<Vec<Sha
     let mut shapes = Vec::new();
     for (axis, [low, high]) in bounds.into_iter().enumerate() {
         let rows: Vec<f64> = table.kinks(axis).into_iter().filter(|&row| low < row && row < high).collect();
-        if rows.len() <= max_rows(mesh) {
+        if rows.len() <= max_rows {
             shapes.extend(rows.into_iter().map(|position| Shape::new(Below { axis, position })));
         }
     }
@@ -86,7 +92,7 @@ fn edges<const D: usize>(source: &FieldSource, mesh: &Mesh<D>) -> Result<Vec<Sha
 
 /// An expression that is free of t, as a field that is integrated exactly up to its breaks.
 pub fn observable<const D: usize>(expression: &Expression, mesh: &Mesh<D>) -> Field<D> {
-    let edges = edges(&FieldSource::Expression(expression.clone()), mesh);
+    let edges = edges(&FieldSource::Expression(expression.clone()), mesh, 0);
     field(expression, 1.0).with_edges(&edges.unwrap_or_default())
 }
 

@@ -10,6 +10,8 @@ use crate::input::Node;
 pub struct GridSetup {
     axes: Vec<Axis>,
     pub simplices: bool,
+    /// Whether the problem leaves the cells open.
+    is_chosen: bool,
 }
 
 /// Intervals along one axis, each cut into equal cells.
@@ -31,13 +33,13 @@ impl GridSetup {
         if rows.len() > 3 {
             return Err(outline.fail(&format!("this has {} axes", rows.len()), "give 1 to 3; the library goes further"));
         }
-        let (size, cells) = match section.get("nodes") {
-            Some(nodes) => (nodes, vec![1; rows.len()]),
-            None => {
-                let cells = section.need("cells", "cells = [10, 10], with one count for each axis")?;
-                (cells, formulas.counts(cells, rows.len(), 1..=1_000_000_000)?)
-            }
-        };
+        let size = section.get("cells").unwrap_or(outline);
+        let cells = section.read("cells", |cells| formulas.counts(cells, rows.len(), 1..=1_000_000_000))?;
+        let is_chosen = cells.is_none() && section.get("box").is_some();
+        if is_chosen && let Some(node) = section.get("remove") {
+            return Err(node.fail_key("this removes whole cells, and `cells` is missing", "add it, or use `inside`"));
+        }
+        let cells = cells.unwrap_or(vec![1; rows.len()]);
         let mut axes = Vec::new();
         for (row, cells_each) in rows.iter().zip(cells) {
             let breaks = formulas.reals(row)?;
@@ -50,7 +52,26 @@ impl GridSetup {
             axes.push(Axis { breaks, cells_each });
         }
         let simplices = section.read("shape", |node| node.choice(&[("box", false), ("simplex", true)]))?;
-        Ok((Self { axes, simplices: simplices.unwrap_or(false) }, size.clone()))
+        let mut grid = Self { axes, simplices: simplices.unwrap_or(false), is_chosen };
+        if is_chosen {
+            grid.make_cubes(if grid.dim() == 3 && section.get("inside").is_none() { 2.0 } else { 4.0 });
+        }
+        Ok((grid, size.clone()))
+    }
+
+    /// With so many cells `across` the shortest side.
+    fn make_cubes(&mut self, across: f64) {
+        const MOST_STRETCHED: f64 = 16.0;
+        let length = |axis: &Axis| axis.breaks[1] - axis.breaks[0];
+        let shortest = self.axes.iter().map(length).fold(f64::INFINITY, f64::min);
+        for axis in &mut self.axes {
+            axis.cells_each = (across * (length(axis) / shortest).min(MOST_STRETCHED)).round() as usize;
+        }
+    }
+
+    /// The cells along each axis, unless the problem gives them.
+    pub fn chosen_cells(&self) -> Option<Vec<usize>> {
+        self.is_chosen.then(|| self.axes.iter().map(|axis| axis.cells_each).collect())
     }
 
     pub fn dim(&self) -> usize {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use trefftz_expression::Expression;
-use trefftz_runtime::internal::{available, count, needed};
+use trefftz_runtime::internal::{available, count, halved, needed};
 use trefftz_runtime::io::GmshFile;
-use trefftz_runtime::{Mesh, Solver, memory_limit};
+use trefftz_runtime::{Mesh, Problem, Solver, memory_limit};
 
+use super::chosen::read_halvings;
 use super::doubts::Doubts;
 use super::formulas::{Formulas, field};
 use super::grade::GradeSetup;
@@ -30,6 +31,7 @@ pub const KEYS: &[&str] = &[
     "refine",
     "inside",
     "grade",
+    "halve",
 ];
 
 /// The name of the walls that `remove` lays bare, unless it gives one.
@@ -49,6 +51,8 @@ pub struct MeshSetup {
     gradings: Vec<GradeSetup>,
     /// The conditions of `refine_where` from the first that depends on time. The solver applies them to each slab.
     moving: Vec<(Node, Expression)>,
+    /// `halve`, which comes after the potential has cut the cells.
+    levels: Option<(Node, Vec<Vec<u8>>)>,
 }
 
 #[derive(Clone)]
@@ -92,8 +96,10 @@ impl MeshSetup {
             inside: None,
             gradings: Vec::new(),
             moving: Vec::new(),
+            levels: None,
         };
         let dim = setup.dim();
+        setup.levels = section.read("halve", |node| Ok((node.clone(), read_halvings(node, dim)?)))?;
         if let Some(node) = section.get("inside") {
             if !setup.is_boxes() {
                 let remedy = "give `box` and `cells`, with no `file` and no `shape`; \
@@ -166,7 +172,11 @@ impl MeshSetup {
 
     /// What a user should raise to get smaller cells.
     pub fn finer(&self) -> &str {
-        if let BaseMesh::File(..) = self.base { "the mesh (mesh.refine halves its cells)" } else { &self.size.key }
+        match &self.base {
+            BaseMesh::File(..) => "the mesh (mesh.refine halves its cells)",
+            BaseMesh::Grid(grid) if grid.chosen_cells().is_some() => "mesh.cells",
+            BaseMesh::Grid(_) => &self.size.key,
+        }
     }
 
     /// Halves every cell along each axis.
@@ -184,6 +194,32 @@ impl MeshSetup {
             mesh = inside.apply(&mesh)?;
         }
         self.gradings.iter().try_fold(mesh, |mesh, grading| grading.apply(&mesh, doubts))
+    }
+
+    /// The cells along each axis, unless the problem gives them.
+    pub fn chosen_cells(&self) -> Option<Vec<usize>> {
+        if let BaseMesh::Grid(grid) = &self.base { grid.chosen_cells() } else { None }
+    }
+
+    /// The same with twice as many cells along each axis, if they are ours to choose and still few.
+    pub fn with_more_cells(&self) -> Option<Self> {
+        let mut finer = self.clone();
+        let BaseMesh::Grid(grid) = &mut finer.base else { return None };
+        grid.chosen_cells().filter(|_| grid.cells() < 1000.0)?;
+        grid.refine();
+        Some(finer)
+    }
+
+    pub fn with_halvings<const D: usize>(&self, problem: Problem<D>) -> Result<Problem<D>> {
+        match &self.levels {
+            Some((node, levels)) => halved(&problem, levels).map_err(|error| node.refuse(error)),
+            None => Ok(problem),
+        }
+    }
+
+    /// The first condition of `refine_where` that depends on time.
+    pub fn moving_refinement(&self) -> Option<&Node> {
+        self.moving.first().map(|(node, _)| node)
     }
 
     pub fn with_moving_refinement<const D: usize>(&self, solver: Solver<D>) -> Solver<D> {

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use trefftz_runtime::internal::with_orders;
 use trefftz_runtime::{LinearSolver, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Solver};
 
 use super::formulas::{CellCount, Formulas, field};
@@ -9,7 +10,8 @@ use crate::error::Result;
 use crate::input::{Content, Node};
 use crate::kernels;
 
-pub const KEYS: &[&str] = &["p", "space", "wavenumbers", "penalty", "scaling", "solver", "tolerance"];
+pub const KEYS: &[&str] =
+    &["accuracy", "time_limit", "p", "space", "wavenumbers", "penalty", "scaling", "solver", "tolerance"];
 
 const SOLVERS: [(&str, LinearSolver); 4] = [
     ("auto", LinearSolver::Auto),
@@ -24,7 +26,7 @@ pub fn solver_name(solver: LinearSolver) -> String {
 
 #[derive(Clone)]
 pub struct MethodSetup {
-    p: CellCount,
+    p: Orders,
     /// What a convergence study has added to it.
     raised: usize,
     space: Space,
@@ -32,6 +34,15 @@ pub struct MethodSetup {
     scaling: Scaling,
     linear_solver: LinearSolver,
     pub tolerance: Option<f64>,
+}
+
+#[derive(Clone)]
+enum Orders {
+    /// An accuracy chooses them.
+    Open,
+    Given(CellCount),
+    /// One for each cell.
+    Listed(Vec<usize>),
 }
 
 #[derive(Clone)]
@@ -45,9 +56,14 @@ enum Space {
 impl MethodSetup {
     pub fn read(section: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
         let space = space(section, formulas, dim)?;
-        let p = match section.get("wavenumbers") {
-            Some(wavenumbers) if section.get("p").is_none() => CellCount::Same(wavenumbers.items().len() / 2),
-            _ => formulas.count_by_cell(section.need("p", "p = 4")?, dim, 1..=kernels::max_order(dim))?,
+        let range = 1..=kernels::max_order(dim);
+        let p = match (section.get("p"), section.get("wavenumbers")) {
+            (Some(Node { content: Content::List(items), .. }), _) => {
+                Orders::Listed(items.iter().map(|item| formulas.count(item, range.clone())).collect::<Result<_>>()?)
+            }
+            (Some(node), _) => Orders::Given(formulas.count_by_cell(node, dim, range)?),
+            (None, Some(wavenumbers)) => Orders::Given(CellCount::Same(wavenumbers.items().len() / 2)),
+            (None, None) => Orders::Open,
         };
         let penalty = section.read("penalty", |node| {
             if !matches!(node.content, Content::Table(_)) {
@@ -97,8 +113,14 @@ impl MethodSetup {
                 (&solver as &dyn Any).downcast_ref().cloned().flatten().expect("plane waves are read only in 1D")
             }
         };
-        if let CellCount::ByCell(expression) = &self.p {
-            solver = solver.p(field(expression, 1.0).plus(self.raised as f64));
+        match &self.p {
+            Orders::Given(CellCount::ByCell(expression)) => {
+                solver = solver.p(field(expression, 1.0).plus(self.raised as f64));
+            }
+            Orders::Listed(orders) => {
+                solver = with_orders(&solver, &orders.iter().map(|p| p + self.raised).collect::<Vec<_>>());
+            }
+            _ => {}
         }
         if let Some(tolerance) = self.tolerance {
             solver = solver.tolerance(tolerance);
@@ -108,7 +130,16 @@ impl MethodSetup {
 
     /// p, unless it is an expression of the cell.
     pub fn common_p(&self) -> Option<usize> {
-        if let CellCount::Same(p) = self.p { Some(p + self.raised) } else { None }
+        if let Orders::Given(CellCount::Same(p)) = self.p { Some(p + self.raised) } else { None }
+    }
+
+    /// The same with every order to choose from. `None` if the problem gives none.
+    pub fn with_open_orders(&self) -> Option<Self> {
+        (!matches!(self.p, Orders::Open)).then(|| Self { p: Orders::Open, ..self.clone() })
+    }
+
+    pub fn is_trefftz(&self) -> bool {
+        matches!(self.space, Space::Trefftz)
     }
 
     /// Adds one to p on every cell.

@@ -1,9 +1,12 @@
 //! A problem, checked and ready to become a solver. One module reads each section.
 
+mod accuracy;
 mod boundary;
 mod breaks;
+mod chosen;
 mod constants;
 mod defined_tables;
+mod discretise;
 mod doubts;
 mod equation;
 mod features;
@@ -26,21 +29,21 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use trefftz_runtime::internal::{Totals, totals};
-use trefftz_runtime::{Error as RuntimeError, Field, Mesh, Problem, Solver, TimeGrid};
+use trefftz_runtime::Error as RuntimeError;
 
 pub use breaks::observable;
+pub use chosen::Chosen;
 pub use constants::SYSTEMS;
+pub use discretise::Discretisation;
 pub use formulas::{evaluate, field};
 pub use grid::subdivide;
 pub use method::solver_name;
 pub use output::{OutputSetup, Subdomain};
 
 use crate::error::{Error, Result};
-use crate::input::{self, Node, Value};
-use crate::ranks::Ranks;
+use crate::input::{self, Content, Node, Value};
+use accuracy::{AccuracySetup, BY_HAND};
 use boundary::BoundarySetup;
-use breaks::Breaks;
 use defined_tables::DefinedTables;
 use doubts::Doubts;
 use equation::EquationSetup;
@@ -65,6 +68,9 @@ pub struct Setup {
     root: Node,
     /// The files that it was read from.
     inputs: Vec<PathBuf>,
+    /// What the names of files are relative to.
+    folder: PathBuf,
+    pub(crate) accuracy: Option<AccuracySetup>,
     tables: Arc<DefinedTables>,
     /// Complete once the problem is discretised.
     pub(crate) doubts: Doubts,
@@ -74,24 +80,6 @@ pub struct Setup {
     boundary: BoundarySetup,
     pub(crate) method: MethodSetup,
     pub(crate) output: OutputSetup,
-}
-
-/// A [`Setup`] in the runtime's types.
-pub struct Discretisation<const D: usize> {
-    /// The problem's, in which sheets may have cut cells.
-    pub mesh: Mesh<D>,
-    pub problem: Problem<D>,
-    pub solver: Solver<D>,
-    pub exact: Option<Field<D>>,
-    pub breaks: Breaks,
-    pub totals: Totals,
-}
-
-impl<const D: usize> Discretisation<D> {
-    /// The number of slabs, with those that kicks and breaks have cut.
-    pub fn steps(&self) -> usize {
-        self.problem.time().steps()
-    }
 }
 
 impl Setup {
@@ -128,9 +116,12 @@ impl Setup {
         let equation = EquationSetup::read(section("equation")?, root.get("absorber"), &formulas, dim)?;
         let boundary =
             root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
-        let method = MethodSetup::read(section("method")?, &formulas, dim)?;
+        let method =
+            MethodSetup::read(root.get("method").unwrap_or(&root.with(Content::Table(Vec::new()))), &formulas, dim)?;
         let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
-        Ok(Self {
+        let setup = Self {
+            accuracy: AccuracySetup::read(&root, &formulas)?,
+            folder: folder.into(),
             inputs: inputs::named_files(&root, folder),
             tables: formulas.tables,
             doubts: formulas.doubts,
@@ -141,7 +132,9 @@ impl Setup {
             method,
             output: output.unwrap_or_default(),
             root,
-        })
+        };
+        setup.check_accuracy()?;
+        Ok(setup)
     }
 
     /// The number of space dimensions: 1, 2 or 3.
@@ -169,86 +162,28 @@ impl Setup {
         self.boundary.is_zero()
     }
 
-    /// Builds the mesh, the problem and a solver that works on `ranks`.
-    pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
-        let mut breaks = Breaks::default();
-        let mesh = self.split_cells(self.domain(self.least_bytes_a_cell())?, &mut breaks);
-        let potentials = self.equation.potential.iter().flat_map(|potential| potential.expressions());
-        let data = potentials.chain(self.boundary.expressions(self.equation.exact.as_ref()));
-        let time = breaks.split_steps(&self.time.grid, data);
-        Ok(Discretisation { breaks, ..self.discretise_on(&mesh, &time, ranks)? })
-    }
-
-    /// The same on cells and steps that breaks in the data have not cut, as in the runs that checkpoints of version 1 hold.
-    pub(crate) fn discretise_across_breaks<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
-        self.discretise_on(&self.domain(self.least_bytes_a_cell())?, &self.time.grid, ranks)
-    }
-
-    fn least_bytes_a_cell(&self) -> f64 {
-        16.0 * 8.0 * (2 * self.method.common_p().unwrap_or(1) + 1) as f64
-    }
-
-    /// The mesh before the potential cuts it. `bytes` is the least that solving takes for each cell.
-    pub(crate) fn domain<const D: usize>(&self, bytes: f64) -> Result<Mesh<D>> {
-        let mesh = self.mesh.build(bytes)?;
-        self.tables.cover(&mesh.bounds())?;
-        self.mesh.finish(mesh, &self.doubts)
-    }
-
-    fn split_cells<const D: usize>(&self, mesh: Mesh<D>, breaks: &mut Breaks) -> Mesh<D> {
-        match self.equation.potential.as_ref().and_then(|potential| potential.source()) {
-            Some(potential) if self.mesh.is_boxes() => breaks.split_cells(mesh, potential),
-            _ => mesh,
+    /// Refuses a problem with an accuracy for a `task` that needs fixed choices.
+    pub(crate) fn need_choices(&self, task: &str) -> Result {
+        if self.accuracy.is_none() {
+            return Ok(());
         }
+        Err(Error::bad_input(format!(
+            "{task} needs fixed cells, steps and p, and this problem leaves them to an accuracy\n  \
+             help: {BY_HAND}"
+        )))
     }
 
-    fn discretise_on<const D: usize>(
-        &self,
-        mesh: &Mesh<D>,
-        time: &TimeGrid,
-        ranks: &Ranks,
-    ) -> Result<Discretisation<D>> {
-        self.output.check_points(mesh)?;
-        let discrete = self.scaled(mesh, time, 1.0, ranks)?;
-        if !self.equation.normalize {
-            return Ok(discrete);
+    /// Refuses the keys that an accuracy cannot start from.
+    fn check_accuracy(&self) -> Result {
+        let rivals = [
+            (self.key("method", "space").filter(|_| !self.method.is_trefftz()), "this space"),
+            (self.key("time", "substeps").filter(|_| self.time.has_substeps()), "sub-steps"),
+            (self.mesh.moving_refinement(), "a refinement that depends on t"),
+        ];
+        match rivals.into_iter().find_map(|(node, what)| Some(AccuracySetup::refuse(node?, what))) {
+            Some(error) if self.accuracy.is_some() => Err(error),
+            _ => Ok(()),
         }
-        discrete.solver.estimate().and_then(|estimate| estimate.check()).map_err(|error| self.explain(error))?;
-        let norm = discrete.solver.initial_fit().map_err(|error| self.explain(error))?.norm;
-        if !norm.is_normal() {
-            return Err(self
-                .initial_key()
-                .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
-        }
-        self.scaled(mesh, time, norm.recip(), ranks)
-    }
-
-    /// `mesh` with the cells cut that the potential's jumps and sheets cross.
-    pub(crate) fn cut_by_potential<const D: usize>(&self, mesh: Mesh<D>) -> Result<Mesh<D>> {
-        let Some(potential) = &self.equation.potential else { return Ok(mesh) };
-        let mesh = self.split_cells(mesh, &mut Breaks::default());
-        Ok(potential.apply_deltas(Problem::new(mesh, self.time.grid.clone(), Field::zero()))?.mesh())
-    }
-
-    /// The problem with its initial state and exact solution times `factor`.
-    fn scaled<const D: usize>(
-        &self,
-        mesh: &Mesh<D>,
-        time: &TimeGrid,
-        factor: f64,
-        ranks: &Ranks,
-    ) -> Result<Discretisation<D>> {
-        let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
-        let problem = Problem::new(mesh.clone(), time.clone(), self.equation.initial.field(mesh, factor)?);
-        let problem = self.equation.apply(problem)?;
-        let problem = self.boundary.apply(problem, exact.as_ref())?;
-        let solver = self.mesh.with_moving_refinement(self.time.with_substeps(self.method.solver(&problem)));
-        let totals = totals(&solver).map_err(|error| self.explain(error))?;
-        if let Some(index) = totals.idle_refinement {
-            self.mesh.doubt_moving_refinement(index, &self.doubts);
-        }
-        let solver = ranks.distribute(solver);
-        Ok(Discretisation { mesh: problem.mesh(), problem, solver, exact, breaks: Breaks::default(), totals })
     }
 
     pub(crate) fn key(&self, section: &str, name: &str) -> Option<&Node> {

@@ -43,10 +43,14 @@ impl TimeSetup {
         if end <= start {
             return Err(last.fail(&format!("the end, {end}, is not after the start, {start}"), "write a later time"));
         }
-        let size = section.need("steps", "steps = 100, or points = [0, 0.1, 0.3] for uneven slabs")?.clone();
-        let grid = TimeGrid::even(start, end, formulas.count(&size, 1..=1_000_000_000)?)
-            .map_err(|error| size.refuse(error))?;
+        let size = section.get("steps").unwrap_or(last).clone();
+        let steps = section.read("steps", |node| formulas.count(node, 1..=1_000_000_000))?.unwrap_or(1);
+        let grid = TimeGrid::even(start, end, steps).map_err(|error| size.refuse(error))?;
         Ok(Self { grid, size, even: true, substeps })
+    }
+
+    pub fn has_substeps(&self) -> bool {
+        !matches!(self.substeps, CellCount::Same(1))
     }
 
     pub fn with_substeps<const D: usize>(&self, solver: Solver<D>) -> Solver<D> {

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
-use crate::form::Assembly;
+use crate::form::{Assembly, Sampled, norm};
+use crate::quadrature::TimeRule;
 use crate::solver::{Plan, Solver, State};
-use crate::space::{Subspace, SubspaceLayout};
+use crate::space::{Derivatives, Subspace, SubspaceLayout};
 
 /// The initial state beside its best approximation in the space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +32,48 @@ impl<const D: usize> Solver<D> {
     /// A setting out of range, or an initial state that is not finite.
     pub fn initial_fit(&self) -> Result<InitialFit> {
         fit(&self.plan()?)
+    }
+}
+
+/// The same cell by cell.
+pub(crate) struct InitialCells {
+    /// ∫ |ψ₀|².
+    pub masses: Vec<f64>,
+    /// The squared distances from the space.
+    pub misfits: Vec<f64>,
+    pub wavenumber: f64,
+    /// The length of the mean wave vector.
+    pub mean_wavenumber: f64,
+}
+
+impl InitialCells {
+    pub fn new(plan: &Plan) -> Result<Self> {
+        let state = projection(plan)?;
+        let space = &state.form.space;
+        let on_batch = |cells: &[u32]| {
+            let Sampled { rule, values, .. } = state.form.initial_on(cells)?;
+            let fitted = state.sample(cells, &rule.points, &TimeRule::at(0.0), Derivatives::None).remove(0);
+            Ok([norm::squares(1.0, &values, &rule.weights), norm::squares(1.0, &(fitted - &values), &rule.weights)])
+        };
+        let batches = space.owned.batches();
+        let parts: Vec<Result<_>> = batches.par_iter().map(|cells| on_batch(cells)).collect();
+        let team = &space.partition.team;
+        let parts = team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
+        let [masses, misfits] = [0, 1].map(|k| {
+            let mut all = vec![0.0; space.mesh.cells.len()];
+            for (cells, part) in batches.iter().zip(&parts) {
+                cells.iter().zip(&part[k]).for_each(|(&cell, &value)| all[cell as usize] = value);
+            }
+            team.sum_all(&mut all);
+            all
+        });
+        let moments = Moments::new(&state, state.start())?;
+        Ok(Self {
+            masses,
+            misfits,
+            wavenumber: moments.wavenumber_squared().sqrt(),
+            mean_wavenumber: moments.mean_wavenumber(),
+        })
     }
 }
 

@@ -17,7 +17,9 @@ mod warning;
 mod warnings;
 
 pub use errors::{ErrorMeter, Errors};
+pub(crate) use initial_fit::InitialCells;
 pub use initial_fit::InitialFit;
+pub(crate) use narrow::findings;
 pub use observables::Observables;
 pub use sampling::Probes;
 pub use warning::Warning;

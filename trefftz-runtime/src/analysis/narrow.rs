@@ -2,7 +2,7 @@
 //!
 //! A field names the places where it may be so, or else is scanned for them. Each is then tested on a line through it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -10,10 +10,11 @@ use rayon::prelude::*;
 use super::line_test::LineTest;
 use super::scan;
 use super::warning::Warning;
+use crate::error::Result;
 use crate::mesh::{Geometry, Side};
 use crate::point::Point;
 use crate::problem::{DynFeature, DynField, DynNeighbourhood};
-use crate::solver::Plan;
+use crate::solver::{Examined, Plan};
 use crate::space::initial_masses;
 
 /// A feature matters if it could change ψ by this part.
@@ -52,20 +53,41 @@ struct Site<'a> {
 }
 
 /// A feature that has been confirmed.
-struct Finding {
+pub(crate) struct Finding {
     cell: usize,
-    x: Point,
-    t: f64,
-    is_brief: bool,
+    pub x: Point,
+    pub t: f64,
+    pub is_brief: bool,
     width: f64,
     /// The width of cells, or the length of steps, that would do.
-    remedy: f64,
+    pub remedy: f64,
     /// About how much it could change ψ.
     effect: f64,
 }
 
 /// For each datum, a warning on its worst feature in space, and one on that in time. `walls` are sorted cells.
 pub(super) fn narrow_features(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let mut of_kicks = Vec::new();
+    search_all(plan, walls, HARMLESS, |search, findings| {
+        let list = if matches!(search.datum, Datum::Kick(_)) { &mut of_kicks } else { &mut warnings };
+        list.extend(search.warnings(&findings));
+    });
+    // A long train would repeat its warning at every kick.
+    warnings.extend(of_kicks.into_iter().take(8));
+    warnings
+}
+
+/// All features that could change ψ by more than a `harmless` part.
+pub(crate) fn findings(plan: &Plan, harmless: f64) -> Result<Vec<Finding>> {
+    let walls = if plan.builder.potential.is_zero() { Arc::default() } else { Examined::new(plan, 0, None)?.walls };
+    let mut all = Vec::new();
+    search_all(plan, &walls, harmless.min(HARMLESS), |_, findings| all.extend(findings));
+    Ok(all)
+}
+
+/// Gives `take` the findings of one datum after the other.
+fn search_all(plan: &Plan, walls: &[u32], harmless: f64, mut take: impl FnMut(&Search<'_>, Vec<Finding>)) {
     let problem = &plan.problem;
     let mesh = &problem.mesh;
     let is_open = |cell: usize| walls.binary_search(&(cell as u32)).is_err();
@@ -86,16 +108,13 @@ pub(super) fn narrow_features(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
     }
 
     let initial_norm = OnceLock::new();
-    let search = |datum, mut sites: Vec<Site<'_>>| {
+    let of_kicks = problem.potential.kicks.iter().map(|kick| (Datum::Kick(kick.time), on_cells(&kick.action)));
+    for (datum, mut sites) in all.into_iter().chain(of_kicks) {
         sites.retain(|site| !site.field.is_constant());
-        Search::new(plan, datum, &initial_norm).warnings(&sites)
-    };
-    let mut warnings: Vec<Warning> = all.into_iter().flat_map(|(datum, sites)| search(datum, sites)).collect();
-    // A long train would repeat its warning at every kick.
-    let of_kicks =
-        problem.potential.kicks.iter().flat_map(|kick| search(Datum::Kick(kick.time), on_cells(&kick.action)));
-    warnings.extend(of_kicks.take(8));
-    warnings
+        let longest_step = problem.time.longest_step();
+        let search = Search { plan, mesh, datum, longest_step, harmless, initial_norm: &initial_norm };
+        take(&search, search.findings(&sites));
+    }
 }
 
 struct Search<'a> {
@@ -103,15 +122,11 @@ struct Search<'a> {
     mesh: &'a Geometry,
     datum: Datum,
     longest_step: f64,
+    harmless: f64,
     initial_norm: &'a OnceLock<f64>,
 }
 
-impl<'a> Search<'a> {
-    fn new(plan: &'a Plan, datum: Datum, initial_norm: &'a OnceLock<f64>) -> Self {
-        let longest_step = plan.problem.time.longest_step();
-        Self { plan, mesh: &plan.problem.mesh, datum, longest_step, initial_norm }
-    }
-
+impl Search<'_> {
     /// The Gauss points across a site's cell.
     fn in_space(&self, site: Site<'_>) -> usize {
         self.plan.builder.size(site.cell).degrees[0] + 2
@@ -126,13 +141,16 @@ impl<'a> Search<'a> {
         self.plan.builder.size(site.cell).substeps as f64
     }
 
-    fn warnings(&self, sites: &[Site<'_>]) -> Vec<Warning> {
+    fn findings(&self, sites: &[Site<'_>]) -> Vec<Finding> {
         let stride = sites.len().div_ceil(SCANNED_IN_TIME).max(1);
         let examine = |(k, &site): (usize, &Site<'_>)| {
             let features = self.candidates(site, k % stride == stride / 2);
             features.into_iter().filter_map(|feature| self.confirm(site, feature)).collect::<Vec<_>>()
         };
-        let findings: Vec<Finding> = sites.par_iter().enumerate().flat_map_iter(examine).collect();
+        sites.par_iter().enumerate().flat_map_iter(examine).collect()
+    }
+
+    fn warnings(&self, findings: &[Finding]) -> Vec<Warning> {
         let warning = |is_brief: bool| {
             let alike = || findings.iter().filter(|finding| finding.is_brief == is_brief);
             let worst = alike().max_by(|a, b| a.effect.total_cmp(&b.effect))?;
@@ -356,6 +374,6 @@ impl<'a> Search<'a> {
             Datum::Initial => test.root_mean_square * (share * cell.measure).sqrt() / norm(),
             Datum::Boundary => size / test.greatest.max(norm() / self.mesh.measure().sqrt()),
         };
-        (effect > HARMLESS).then_some((if width > 0.0 { width } else { test.extent }, effect))
+        (effect > self.harmless).then_some((if width > 0.0 { width } else { test.extent }, effect))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::accuracy::Obstacle;
 use crate::mesh::{describe_point, rounded};
 use crate::solver::{Slab, Step};
 
@@ -84,6 +85,16 @@ pub enum Warning {
         /// The centre of the cell that holds most of it.
         x: Vec<f64>,
     },
+    /// The best result is less accurate than was asked for.
+    #[non_exhaustive]
+    OutOfReach {
+        /// What was asked for.
+        accuracy: f64,
+        /// The estimated error of the result.
+        estimate: f64,
+        /// The cause.
+        obstacle: Obstacle,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -141,6 +152,10 @@ impl fmt::Display for Warning {
                 "{share:.1e} of the initial probability lies where the potential is a wall, most of it near {}, and is lost at once; \
                  move the initial state away from the wall, or make it zero there",
                 point(x)
+            ),
+            Self::OutOfReach { accuracy, estimate, obstacle } => write!(
+                f,
+                "the accuracy of {accuracy:e} is out of reach, and the estimated error is {estimate:.1e}: {obstacle}"
             ),
         }
     }

@@ -154,7 +154,7 @@ impl Geometry {
     }
 
     /// If a cell is at a target: the axes along which to halve it, and its diameter along those.
-    fn approach(&self, cell: usize, centre: Point, target: &Target) -> Option<(Axes, f64)> {
+    pub fn approach(&self, cell: usize, centre: Point, target: &Target) -> Option<(Axes, f64)> {
         let record = &self.cells[cell];
         if target.distance(centre) > NEAR * record.diameter {
             return None;

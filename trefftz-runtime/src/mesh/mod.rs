@@ -44,5 +44,7 @@ pub use grid::Grid;
 pub(crate) use grid::{axis_name, describe_point, rounded};
 pub(crate) use parts::Part;
 pub(crate) use plane::Plane;
+pub(crate) use refine::Axes;
+pub(crate) use target::Target;
 pub use typed::Mesh;
 pub(crate) use {chart::Layout, connect::Connector, distance::Surface, shape::ReferenceShape, surgery::Seam};

@@ -16,7 +16,7 @@ use crate::point::Point;
 const UNCUT: &str = "a cut mesh is refined through its grid";
 
 /// A bit for each axis along which a box is halved. Any other cell is halved along all its edges, or not at all.
-pub(super) type Axes = u8;
+pub(crate) type Axes = u8;
 pub(super) const ALL_AXES: Axes = Axes::MAX;
 
 impl Geometry {
@@ -26,7 +26,7 @@ impl Geometry {
     }
 
     /// Halves each cell along its axes. A polytope first becomes the cones over its facets.
-    pub(super) fn refine_along(&self, axes: &[Axes]) -> Result<Self> {
+    pub fn refine_along(&self, axes: &[Axes]) -> Result<Self> {
         check_cell_count(self.count_after_refining(axes))?;
         let of_polytope = |cell: usize| if self.cells[cell].kind == CellKind::Polytope { axes[cell] } else { 0 };
         let polytopes: Vec<Axes> = (0..self.cells.len()).map(of_polytope).collect();

@@ -1,5 +1,7 @@
 //! What the user chooses cell by cell: the order, the sub-steps, and where the mesh is refined.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use crate::error::{Error, Result};
@@ -14,6 +16,8 @@ pub const MAX_SUBSTEPS: usize = 256;
 #[derive(Clone, Default)]
 pub(crate) struct CellChoices {
     pub p: Option<DynField>,
+    /// In place of `p` and of what a grading does to it: one for each cell.
+    pub orders: Option<Arc<[usize]>>,
     pub substeps: Option<DynField>,
     /// Each halves the cells of the mesh that those before it have made.
     pub refinements: Vec<DynField>,

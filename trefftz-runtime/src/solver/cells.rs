@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::cell_choices::{Centres, MAX_SUBSTEPS};
 use super::options::Options;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::Geometry;
 use crate::point::Point;
 use crate::space::Resolution;
@@ -77,7 +77,10 @@ impl Cells {
         let mesh = &self.mesh;
         let centres = on_slab(options, &self.centres, index);
         let mut all = vec![Resolution { order: options.space.order(mesh.dim), substeps: 1 }; mesh.cells.len()];
-        if let Some(highest) = options.space.highest_order() {
+        if let Some(orders) = &choices.orders {
+            check_listed(orders, all.len(), options.space.highest_order())?;
+            all.iter_mut().zip(orders.iter()).for_each(|(cell, &order)| cell.order = order);
+        } else if let Some(highest) = options.space.highest_order() {
             if let Some(field) = &choices.p {
                 all.iter_mut().zip(centres.counts("p", field, highest)?).for_each(|(cell, p)| cell.order = p);
             }
@@ -122,6 +125,20 @@ impl Cells {
         }
         work
     }
+}
+
+fn check_listed(orders: &[usize], cells: usize, highest: Option<usize>) -> Result<()> {
+    let fault = match highest {
+        None => "p cannot differ between cells in plane waves or a space of your own; use polynomials".into(),
+        Some(_) if orders.len() != cells => {
+            format!("p lists {} orders for {cells} cells; give one for each", orders.len())
+        }
+        Some(highest) if orders.iter().any(|order| !(1..=highest).contains(order)) => {
+            format!("p lists an order that is out of range; use 1 to {highest}")
+        }
+        Some(_) => return Ok(()),
+    };
+    Err(Error::BadSetting(fault))
 }
 
 /// The refinements of slab `index`, and the mesh that they make before any shape cuts it.

@@ -40,8 +40,12 @@ impl Jumps {
         self.bottom + self.interior + self.walls
     }
 
-    /// The same terms for each cell of the mesh. A facet gives half of its own to the cell on each side.
-    pub fn by_cell(state: &State, before: Option<&State>) -> Result<Vec<f64>> {
+    /// The same terms for each cell of the mesh. `inner_share` takes the two cells of a facet, and gives the part that is the first's.
+    pub fn by_cell(
+        state: &State,
+        before: Option<&State>,
+        inner_share: impl Fn(usize, usize) -> f64 + Sync,
+    ) -> Result<Vec<f64>> {
         let form = &*state.form;
         let incoming = Incoming::new(form, state.index, before)?;
         let on_cells = |cells: &[u32]| -> Result<Vec<(u32, f64)>> {
@@ -50,9 +54,12 @@ impl Jumps {
             Ok(cells.iter().copied().zip(sums).collect())
         };
         let beside = |facets: &[u32]| -> Result<Vec<(u32, f64)>> {
-            let halves: Vec<f64> = sides(state, facets)?.into_iter().map(|sum| 0.5 * sum).collect();
-            let on_side = |outer| form.cells_beside(facets, outer).into_iter().zip(halves.clone());
-            Ok(on_side(false).chain(on_side(true)).collect())
+            let cells = form.cells_beside(facets, false).into_iter().zip(form.cells_beside(facets, true));
+            let split = |((inner, outer), sum): ((u32, u32), f64)| {
+                let share = inner_share(inner as usize, outer as usize);
+                [(inner, share * sum), (outer, (1.0 - share) * sum)]
+            };
+            Ok(cells.zip(sides(state, facets)?).flat_map(split).collect())
         };
         let of_cells = form.space.owned.batches().into_par_iter().map(on_cells);
         let parts: Vec<_> = of_cells.chain(form.own_facets.batches().into_par_iter().map(beside)).collect();

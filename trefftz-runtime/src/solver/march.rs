@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::control::Control;
 use super::iteration::Iteration;
 use super::plan::Plan;
+use super::replay::Replay;
 use super::slab::Slab;
 use super::stages::{Ready, Stages};
 use super::state::State;
@@ -57,6 +58,8 @@ pub(crate) struct Marcher {
     pub linear: SlabSolver,
     pub stages: Stages,
     pub latest: Option<Step>,
+    /// The slabs to come, if they are known.
+    pub(super) replay: Replay,
     failed: bool,
 }
 
@@ -65,7 +68,14 @@ impl Marcher {
         let strategy = Strategy::new(&plan)?;
         strategy.estimate.check()?;
         let stages = Stages::new(Control::new(&plan));
-        Ok(Self { plan, linear: SlabSolver::new(strategy.policy), stages, latest: None, failed: false })
+        Ok(Self {
+            plan,
+            linear: SlabSolver::new(strategy.policy),
+            stages,
+            latest: None,
+            replay: Replay::default(),
+            failed: false,
+        })
     }
 
     /// Turns to the cells of slab `index`, unless it has the present ones.
@@ -91,7 +101,11 @@ impl Marcher {
         self.latest.as_ref().map_or(0, |step| step.state.index + 1)
     }
 
-    fn next(&mut self) -> Option<Result<Step>> {
+    pub fn next(&mut self) -> Option<Result<Step>> {
+        if let Some((step, control)) = self.replay.pop() {
+            self.stages.control = control;
+            return Some(Ok(self.latest.insert(step).clone()));
+        }
         if self.failed || self.next_index() == self.plan.problem.time.steps() {
             return None;
         }

@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use super::cells::Cells;
+use super::estimate::Estimate;
 use super::options::Options;
+use super::state::State;
+use super::strategy::Strategy;
 use crate::error::Result;
 use crate::form::{Form, FormSettings};
 use crate::problem::{DynProblem, Potential};
@@ -49,6 +52,35 @@ impl Plan {
             potential.problem = Arc::new(problem.normalized(4 * first.families.highest().order + 8)?);
         }
         Self::with_potential(Arc::new(options.clone()), first, potential)
+    }
+
+    /// For the first slabs.
+    pub fn first(options: &Options) -> Result<Self> {
+        Self::new(options, Distribution::new(options, 0, None)?)
+    }
+
+    /// The same with every order one less, and each cell on the same rank.
+    pub fn with_lower_orders(&self) -> Result<Self> {
+        let mut options = (*self.options).clone();
+        options.choices.orders = Some(self.cells.resolutions.iter().map(|cell| cell.order - 1).collect());
+        let cells = Arc::new(Cells::new(&options, 0, None)?);
+        self.redistributed(Arc::new(options), cells, &self.builder.partition)
+    }
+
+    /// The same with each cell on the rank that has it in a `state` on this mesh.
+    pub fn on_ranks_of(&self, state: &State) -> Result<Self> {
+        self.redistributed(self.options.clone(), self.cells.clone(), &state.form.space.partition)
+    }
+
+    fn redistributed(&self, options: Arc<Options>, cells: Arc<Cells>, partition: &Arc<Partition>) -> Result<Self> {
+        let families = Families::new(&options.space, cells.mesh.dim, cells.resolutions.iter().map(|cell| cell.order))?;
+        let distribution = Distribution { cells, families, partition: partition.clone() };
+        Self::with_potential(options, distribution, self.builder.potential.clone())
+    }
+
+    /// The size of a run on these cells.
+    pub fn estimate(&self) -> Result<Estimate> {
+        Ok(Strategy::new(self)?.estimate)
     }
 
     /// For the slabs around one whose cells are not these.

@@ -8,7 +8,6 @@ use super::march::{March, Marcher};
 use super::options::Options;
 use super::plan::{Distribution, Plan};
 use super::solution::Solution;
-use super::strategy::Strategy;
 use super::system::SlabSystem;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
@@ -45,7 +44,16 @@ impl<const D: usize> Solver<D> {
     }
 
     fn choose(problem: &Problem<D>, space: Choice) -> Self {
-        Self { options: Options::new(problem.0.clone(), space), first: OnceLock::new() }
+        Self::with_options(Options::new(problem.0.clone(), space))
+    }
+
+    pub(crate) fn with_options(options: Options) -> Self {
+        Self { options, first: OnceLock::new() }
+    }
+
+    /// The problem, with its mesh and its steps.
+    pub fn problem(&self) -> Problem<D> {
+        Problem((*self.options.problem).clone())
     }
 
     fn changed(mut self, change: impl FnOnce(&mut Options)) -> Self {
@@ -144,7 +152,7 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// A setting out of range, data that are not finite, or a linear system that cannot be solved.
     pub fn solve(&self) -> Result<Solution<D>> {
-        Ok(Solution { slabs: self.march()?.collect::<Result<_>>()? })
+        Ok(Solution { slabs: self.march()?.collect::<Result<_>>()?, estimate: None, shortfall: None })
     }
 
     /// The size of the run, without assembling anything. If the cells change between slabs, it is that of the first.
@@ -152,7 +160,7 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// A setting out of range.
     pub fn estimate(&self) -> Result<Estimate> {
-        Ok(Strategy::new(&self.plan()?)?.estimate)
+        self.plan()?.estimate()
     }
 
     /// Assembles slab `index`, counting from 0. The slabs before it are solved for its load.

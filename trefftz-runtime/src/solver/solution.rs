@@ -3,16 +3,29 @@
 use num_complex::Complex64;
 
 use super::slab::Slab;
+use crate::analysis::Warning;
 use crate::error::Result;
 
 /// The solution at all times. Its memory grows with the steps; [`March`](super::March) streams instead.
 #[derive(Clone, Debug)]
 pub struct Solution<const D: usize> {
     /// Never empty.
-    pub(super) slabs: Vec<Slab<D>>,
+    pub(crate) slabs: Vec<Slab<D>>,
+    pub(crate) estimate: Option<f64>,
+    pub(crate) shortfall: Option<Warning>,
 }
 
 impl<const D: usize> Solution<D> {
+    /// The L² error over the largest norm, if it was solved to an [`Accuracy`](crate::Accuracy).
+    pub fn error_estimate(&self) -> Option<f64> {
+        self.estimate
+    }
+
+    /// Why that estimate is above the accuracy that was asked for, if it is.
+    pub fn shortfall(&self) -> Option<&Warning> {
+        self.shortfall.as_ref()
+    }
+
     /// The slabs, in order.
     pub fn slabs(&self) -> &[Slab<D>] {
         &self.slabs

@@ -83,6 +83,6 @@ impl Step {
                     .into(),
             ));
         }
-        Jumps::by_cell(&self.state, self.before.as_deref())
+        Jumps::by_cell(&self.state, self.before.as_deref(), |_, _| 0.5)
     }
 }

@@ -47,6 +47,19 @@ fn figures(problem: &Problem<2>, solver: Solver<2>) -> Vec<f64> {
 }
 
 #[test]
+fn a_team_reaches_an_accuracy_from_a_single_cell() {
+    let problem =
+        Problem::new(Mesh::grid([[0.0, 1.0]; 2], [1, 1]).unwrap(), TimeGrid::even(0.0, 0.06, 1).unwrap(), wave);
+    let solver = Solver::polynomial(&problem.dirichlet(wave), Polynomials::Trefftz, 7);
+    for (estimate, error) in on_ranks(3, |team| {
+        let solution = solver.clone().in_team(team).tuned(1e-7).and_then(crate::Tuned::into_solution).unwrap();
+        (solution.error_estimate(), solution.errors(wave).unwrap().l2)
+    }) {
+        assert!(estimate < Some(1e-7) && error < 1e-7, "{estimate:?} {error:e}");
+    }
+}
+
+#[test]
 fn results_do_not_depend_on_the_ranks() {
     let driven = |[x, y]: [f64; 2], t: f64| if y > 0.7 { Complex64::new(100.0 * t * x, -1.0) } else { Complex64::ZERO };
     for problem in [

@@ -1,0 +1,134 @@
+//! The search for an accuracy, and what it tells of the CSV's columns.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use trefftz_runtime::internal::{Evidence, tuned_watching};
+use trefftz_runtime::{Accuracy, March};
+
+use super::note::{Note, changed_keys};
+use super::series::{SeriesWriter, columns};
+use crate::error::{Error, ErrorKind, Result};
+use crate::observer::Observer;
+use crate::setup::{Chosen, Discretisation, Setup};
+
+/// What a run with an accuracy adds to its summary.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Achieved {
+    /// What was asked for.
+    pub accuracy: f64,
+    /// The L² error of ψ at the output times and the end, over the largest norm.
+    pub error_estimate: f64,
+    /// The absolute error of each column of the CSV, by its name.
+    pub column_estimates: Map<String, Value>,
+    /// The passes of the search.
+    pub passes: usize,
+    /// What it chose.
+    pub choices: Chosen,
+}
+
+/// The result of a search, before any of it is written.
+pub struct Found<const D: usize> {
+    pub march: March<D>,
+    pub achieved: Achieved,
+    pub warnings: Vec<String>,
+}
+
+/// Changes `discrete` to what the search chooses.
+pub fn search<const D: usize>(
+    setup: &Setup,
+    discrete: &mut Discretisation<D>,
+    request: &Accuracy,
+    observer: &mut dyn Observer,
+) -> Result<Found<D>> {
+    let mut watch = |progress: trefftz_runtime::internal::Progress| {
+        observer.searching(progress.pass, progress.done, progress.steps, progress.estimate);
+        observer.should_stop()
+    };
+    let stopped = || Error::new(ErrorKind::Stopped, "interrupted in the search for the accuracy; nothing was written");
+    let tuned = tuned_watching(&discrete.solver, request, &mut watch).map_err(|error| setup.explain(error))?;
+    let tuned = tuned.ok_or_else(stopped)?;
+    discrete.change_to(tuned.solver().clone())?;
+    let mut warnings = Vec::from_iter(
+        tuned.shortfall().map(|warning| warning.to_string().replace("a time limit", "method.time_limit")),
+    );
+    let mut column_estimates = Map::new();
+    if setup.output.csv {
+        for column in estimate_columns(setup, discrete, &tuned.evidence, tuned.error_estimate())? {
+            if column.is_probability && column.greatest < column.error {
+                warnings.push(format!(
+                    "{} is at most {:.1e}, and its error may be {:.1e}; lower method.accuracy to trust it",
+                    column.name, column.greatest, column.error
+                ));
+            }
+            column_estimates.insert(column.name, column.error.into());
+        }
+    }
+    let achieved = Achieved {
+        accuracy: setup.accuracy.as_ref().map_or(f64::NAN, |accuracy| accuracy.error),
+        error_estimate: tuned.error_estimate(),
+        column_estimates,
+        passes: tuned.evidence.passes,
+        choices: Chosen::new(&tuned.evidence.choices, discrete.chosen_cells.clone()),
+    };
+    Ok(Found { march: tuned.into_march().map_err(|error| setup.explain(error))?, achieved, warnings })
+}
+
+/// Changes `discrete` to what was chosen for the run that left a `note`. Refuses changes that its estimates do not cover.
+pub fn restore<const D: usize>(setup: &Setup, discrete: &mut Discretisation<D>, note: &Note) -> Result {
+    let Some(achieved) = &note.achieved else { return Ok(()) };
+    let identity = setup.identity();
+    let is_covered = |key: &str| {
+        let estimated = ["frames", "times", "csv", "probes", "probability", "expectation", "autocorrelation"];
+        key.strip_prefix("output.").is_some_and(|name| !estimated.iter().any(|known| name.starts_with(known)))
+    };
+    if let Some(key) = changed_keys(&note.problem, &identity).find(|key| !is_covered(key)) {
+        return Err(Error::bad_input(format!(
+            "{key} has changed, and the run's accuracy was found for its earlier value\n  \
+             help: resume with that value, or start again with --overwrite"
+        )));
+    }
+    let choices = achieved.choices.to_choices(&setup.time.grid)?;
+    discrete.change_to(choices.apply(&discrete.solver)?)
+}
+
+struct Column {
+    name: String,
+    is_probability: bool,
+    /// Of its magnitude.
+    greatest: f64,
+    error: f64,
+}
+
+/// From the rows of the two solutions that were compared. `error` is that of ψ.
+fn estimate_columns<const D: usize>(
+    setup: &Setup,
+    discrete: &Discretisation<D>,
+    evidence: &Evidence<D>,
+    error: f64,
+) -> Result<Vec<Column>> {
+    let column =
+        |name: String| Column { is_probability: name.starts_with("probability_"), name, greatest: 0.0, error: 0.0 };
+    let mut all: Vec<Column> = columns(setup, D).into_iter().map(column).collect();
+    let writer = SeriesWriter::without_file(setup, discrete);
+    for (t, [coarse, fine]) in &evidence.pairs {
+        for ((column, coarse), fine) in all.iter_mut().zip(writer.row(coarse, *t)?).zip(writer.row(fine, *t)?) {
+            column.greatest = column.greatest.max(fine.abs());
+            // One number may gain nothing from the higher order, even where ψ does.
+            column.error = column.error.max(evidence.factor.max(2.0) * (fine - coarse).abs());
+        }
+    }
+    all.remove(0);
+    all.retain(|column| column.name != "error_indicator");
+    // What both solutions lack, or what the linear solver leaves, shows in no difference.
+    let absolute = error * evidence.norm;
+    for column in &mut all {
+        let bound = match column.name.as_str() {
+            "norm" => absolute,
+            _ if column.is_probability => absolute * (2.0 * column.greatest.sqrt() + absolute),
+            _ => error * column.greatest,
+        };
+        column.error = column.error.max(bound);
+    }
+    Ok(all)
+}
