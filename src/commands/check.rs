@@ -26,9 +26,10 @@ impl Arguments {
         }
         let Sizes { dimension, cells, steps, p, unknowns, dofs, solver, .. } = sizes;
         print(&format!(
-            "{} is valid\ndimension  {dimension}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
+            "{} is valid{}\ndimension  {dimension}\ncells      {cells}\nsteps      {steps}\np          {p}\n\
              unknowns   {unknowns} a slab, {dofs} in all\nsolver     {solver}\nmemory     about {}{}",
             self.file.path.display(),
+            if sizes.first_pass { "; the search for its accuracy starts with a pass of this size" } else { "" },
             needed(sizes.memory_bytes as f64),
             if sizes.ranks > 1 { format!(" on each of {} ranks", sizes.ranks) } else { String::new() }
         ))

@@ -20,7 +20,7 @@ fn it_applies_unless_the_file_makes_all_choices() {
     let summary = bench.run_with(&[&given[..], &["method.accuracy=1e-8"]].concat()).json();
     assert!(summary["l2_error"].as_f64() < Some(1e-8));
     assert_eq!(summary["steps"].as_u64().unwrap() % 7, 0);
-    bench.call(&["check", "problem.toml"]).ends(0, &["first pass"]);
+    assert_eq!(bench.call(&["check", "problem.toml", "--json"]).json()["first_pass"], true);
 }
 
 #[test]
@@ -63,7 +63,9 @@ fn the_saved_choices_repeat_the_run() {
         assert_near(first, second, 1e-6);
     }
     bench.run(&["--save-choices", "problem.toml"]).ends(2, &["is read from"]);
-    bench.call(&["run", "elsewhere/fixed.toml", "--set", "mesh.cells=3"]).ends(2, &["mesh.halve", "restore the mesh"]);
+    bench
+        .call(&["run", "elsewhere/fixed.toml", "--set", "mesh.halve=['33']"])
+        .ends(2, &["mesh.halve", "restore the mesh"]);
 }
 
 #[cfg(unix)]

@@ -7,7 +7,7 @@ fn faults_are_pointed_at() {
     let cases: &[(&str, &str, &[&str])] = &[
         ("steps = 20", "stpes = 20", &["line 12", "time.stpes", "did you mean `steps`"]),
         ("steps = 20", "steps = 2.5", &["line 12", "time.steps", "whole number"]),
-        ("steps = 20", "", &["line 10", "`steps` is missing"]),
+        ("end = 0.5", "", &["line 10", "`end` is missing"]),
         ("steps = 20", "steps = 20\npoints = [0, 0.5]", &["line 12", "conflicts with `points`"]),
         ("steps = 20", "points = [0, 0.3, 0.2, 0.5]", &["line 12", "time.points", "increase"]),
         ("steps = 20", "steps = 20\np = 2", &["line 13", "move it under [method]"]),

@@ -35,6 +35,8 @@ pub struct Sizes {
     pub solver: String,
     /// The estimated memory of each rank.
     pub memory_bytes: u64,
+    /// Whether these are the sizes of the first pass of a search for an accuracy, which will raise them.
+    pub first_pass: bool,
 }
 
 /// Builds the mesh, samples the initial state, and tells `observer` the warnings that need no solve.
@@ -51,7 +53,6 @@ fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obs
     if let Some(request) = &discrete.request {
         let choices = first_choices(&discrete.solver, request).map_err(explain)?;
         discrete.change_to(choices.apply(&discrete.solver)?)?;
-        observer.note("these are the sizes of the first pass; the search for the accuracy will raise them");
     }
     let estimate = discrete.solver.estimate().map_err(explain)?;
     estimate.check().map_err(explain)?;
@@ -77,5 +78,6 @@ fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Obs
         halo: estimate.halo,
         solver: solver_name(estimate.solver),
         memory_bytes: estimate.bytes.ceil() as u64,
+        first_pass: discrete.request.is_some(),
     })
 }

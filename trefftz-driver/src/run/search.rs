@@ -11,6 +11,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::observer::Observer;
 use crate::setup::{Chosen, Discretisation, Setup};
 
+/// The part of the largest norm below which the estimates do not cover a row.
+const FAINTEST: f64 = 1e-2;
+
 /// What a run with an accuracy adds to its summary.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -112,7 +115,12 @@ fn estimate_columns<const D: usize>(
     let mut all: Vec<Column> = columns(setup, D).into_iter().map(column).collect();
     let writer = SeriesWriter::without_file(setup, discrete);
     for (t, [coarse, fine]) in &evidence.pairs {
-        for ((column, coarse), fine) in all.iter_mut().zip(writer.row(coarse, *t)?).zip(writer.row(fine, *t)?) {
+        let fine = writer.row(fine, *t)?;
+        // Expectations in a state that has all but vanished are noise.
+        if fine[1] < FAINTEST * evidence.norm {
+            continue;
+        }
+        for ((column, coarse), fine) in all.iter_mut().zip(writer.row(coarse, *t)?).zip(fine) {
             column.greatest = column.greatest.max(fine.abs());
             // One number may gain nothing from the higher order, even where ψ does.
             column.error = column.error.max(evidence.factor.max(2.0) * (fine - coarse).abs());

@@ -44,7 +44,7 @@ pub(super) fn estimate(coarse: &Trial, fine: &Trial, ratio: f64, choices: &Choic
     // The norm falls by this much.
     let damping = fine.record.slabs.iter().sum::<f64>() / mass;
     let solver = solver_error(choices);
-    Ok(compared.max(vanished).max(damping).hypot(solver).min(2.0))
+    Ok(compared.max(vanished).max(damping).max(SAFETY * fine.record.wall_error()).hypot(solver).min(2.0))
 }
 
 fn squared_distance_at(t: f64, coarse: &State, fine: &State) -> Result<f64> {

@@ -55,6 +55,8 @@ pub(super) struct Demand {
     /// Whether ever shorter waves have appeared as the cell was halved.
     pub is_rough: bool,
     is_near_corner: bool,
+    /// The error of leaving it out as a wall. That ends once it is so thin that it can hold the tail.
+    as_wall: ErrorParts,
 }
 
 /// Relative to the cell of a [`Demand`].
@@ -98,7 +100,13 @@ impl Demand {
             passing: (mass + 2.0 * in_space / width * record.exposure / width + 2.0 * record.loss) / whole,
             is_rough: false,
             is_near_corner: false,
+            as_wall: ErrorParts::default(),
         }
+    }
+
+    /// Whether halving it gains little.
+    pub fn is_slow(&self) -> bool {
+        self.is_rough || self.as_wall.local > 0.0
     }
 
     fn wavenumber(&self) -> f64 {
@@ -130,7 +138,10 @@ impl Demand {
         }
         let loss = (self.error.loss * factors[1]).min(self.passing);
         // A faint wave may be damped away altogether.
-        ErrorParts { local: self.error.local * factors[0] + loss * loss / self.passing, loss }
+        let own = ErrorParts { local: self.error.local * factors[0] + loss * loss / self.passing, loss };
+        // How many halvings that takes is not known, so each counts as a part of the way.
+        let remaining = 0.25f64.powi(change.halvings);
+        own.add(ErrorParts { local: remaining * self.as_wall.local, loss: remaining * self.as_wall.loss })
     }
 
     pub fn error_after(&self, change: Change) -> ErrorParts {
@@ -185,7 +196,11 @@ impl Demands {
         // The cells have their greatest errors at different times.
         let peaks: f64 = record.cells.iter().map(|cell| cell.local_error).sum();
         let simultaneous = record.local_error() / peaks.max(f64::MIN_POSITIVE);
-        let on_cell = |(cell, own)| Demand::new(own, orders[cell], width(mesh, cell), step, whole, simultaneous);
+        let squared_wavenumber = record.squared_wavenumber();
+        let on_cell = |(cell, own): (usize, &CellRecord)| Demand {
+            as_wall: ErrorParts { local: own.tail / whole, loss: squared_wavenumber * own.tail_exposure / whole },
+            ..Demand::new(own, orders[cell], width(mesh, cell), step, whole, simultaneous)
+        };
         let mut demands =
             Self { cells: record.cells.par_iter().enumerate().map(on_cell).collect(), corners: Vec::new() };
         if !corners.is_empty() {

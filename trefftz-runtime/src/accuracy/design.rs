@@ -51,7 +51,7 @@ pub(super) struct Designer<'a> {
 impl Designer<'_> {
     /// The least error that one pass can aim at. Where ψ is rough, it gains little.
     pub fn least_target(&self) -> f64 {
-        let rough = self.demands.cells.iter().filter(|demand| demand.is_rough);
+        let rough = self.demands.cells.iter().filter(|demand| demand.is_slow());
         let best = |demand: &Demand| {
             demand.error_after(Change { halvings: self.max_halvings(), order: demand.order + 1, step: 0.5 })
         };

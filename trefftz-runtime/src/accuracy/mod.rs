@@ -18,6 +18,7 @@ mod record;
 mod request;
 mod search;
 mod steps;
+mod tails;
 mod trial;
 mod tuned;
 mod work;

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-/// Passes that are cheaper than this, in the seconds of the [work model](super::work), are always tried.
-const TRIFLING: f64 = 0.3;
+/// Passes that are cheaper than this, in the seconds of the [work model](super::work), are always tried. The first
+/// number holds where the initial state or a kick is seen to be rough. Otherwise a slow rate may be only a wave that is
+/// not yet resolved.
+const TRIFLING: [f64; 2] = [0.3, 8.0];
 /// Unless there is a time limit: the most that a pass may be expected to take when the error falls only slowly.
 pub(super) const PATIENCE: f64 = 100.0;
 const MAX_PASSES: usize = 40;
@@ -28,8 +30,8 @@ impl fmt::Display for Obstacle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::RoughData => {
-                "the error falls too slowly, as it does with rough data; smooth any jump or kink in the initial state, \
-                 make it meet the boundary data, or set a time limit up to which to go on"
+                "the error falls too slowly, as it does with rough data; smooth any jump or kink in them, \
+                 make the initial state meet the boundary data, or set a time limit up to which to go on"
             }
             Self::Rounding => "rounding errors prevail; ask for less",
             Self::Memory => "a finer run would not fit in memory; ask for less, or use more memory",
@@ -44,6 +46,8 @@ pub(super) struct Pass {
     pub work: f64,
     pub error: f64,
     pub steps: usize,
+    /// Whether much of its error arises at once, at the start or at a kick.
+    pub is_sudden: bool,
 }
 
 impl Pass {
@@ -65,11 +69,11 @@ pub(super) fn obstacle(passes: &[Pass], accuracy: f64, patience: f64) -> Option<
     if passes.len() >= MAX_PASSES || (cause == Obstacle::Rounding && has_stalled_for(2)) {
         return Some(cause);
     }
-    if latest.work < TRIFLING {
+    if latest.work < TRIFLING[usize::from(!latest.is_sudden)] {
         return None;
     }
     if best(passes) > UNRESOLVED {
-        return (latest.work > patience && has_stalled_for(4)).then_some(cause);
+        return ((latest.is_sudden || latest.work > patience) && has_stalled_for(4)).then_some(cause);
     }
     // The error falls as work to the power −rate. With smooth data the rate soon passes 1.
     let reference = earlier.iter().rfind(|pass| pass.error < UNRESOLVED && pass.work < latest.work / 8.0);
@@ -84,7 +88,10 @@ mod tests {
     use super::*;
 
     fn passes(error: impl Fn(f64) -> f64) -> Vec<Pass> {
-        [0.01, 0.1, 1.0].into_iter().map(|work| Pass { work, error: error(work), steps: 100 }).collect()
+        [0.01, 0.1, 1.0]
+            .into_iter()
+            .map(|work| Pass { work, error: error(work), steps: 100, is_sudden: true })
+            .collect()
     }
 
     #[test]

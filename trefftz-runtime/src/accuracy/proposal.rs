@@ -27,6 +27,8 @@ pub(super) struct Proposal<'a> {
     pub latest: &'a Probed,
     /// What the latest pass has, or would have.
     pub estimate: f64,
+    /// Whether it has gained little. Errors in time may then have been blamed on the cells.
+    pub has_stalled: bool,
     /// The most work that the time limit leaves room for.
     pub affordable: f64,
 }
@@ -53,7 +55,10 @@ impl Proposal<'_> {
         let order = candidate.highest_order() - 1;
         let profile = StepProfile::new(&candidate.choices.time, &trial.record.slabs, order, &self.limits.steps);
         let with_steps = |factor: f64| Ok((profile.grid(problem, factor)?.steps(), factor));
-        let steps = STEP_FACTORS.into_iter().map(with_steps).collect::<Result<Vec<_>>>()?;
+        let is_opening_walls = trial.record.wall_error() > 0.3 * self.latest.error();
+        let longest = if self.has_stalled && !is_opening_walls { 0.55 } else { f64::INFINITY };
+        let factors = STEP_FACTORS.into_iter().filter(|&factor| factor < longest);
+        let steps = factors.map(with_steps).collect::<Result<Vec<_>>>()?;
         let given_widths: Vec<f64> = (0..problem.mesh.cells.len()).map(|cell| width(&problem.mesh, cell)).collect();
         let around = Overlay::new(&problem.mesh).least(&given_widths, mesh);
         let can_join: Vec<bool> = (0..mesh.cells.len()).map(|cell| width(mesh, cell) < 0.7 * around[cell]).collect();

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::halving::width;
 use super::model::{QUASI_OPTIMALITY, indicator_gain};
+use super::tails::{hard_walls, tail_masses};
 use crate::error::Result;
 use crate::quadrature::TimeRule;
 use crate::solver::{Jumps, Plan, State, Step};
@@ -30,6 +31,9 @@ pub(super) struct CellRecord {
     pub local_error: f64,
     /// The cell's part of the squared indicator.
     pub loss: f64,
+    /// If it is left out as a wall: the greatest mass of the tail in it, and that mass integrated over time.
+    pub tail: f64,
+    pub tail_exposure: f64,
 }
 
 /// The degree in time by which the frequency is judged. The one above it has no variation in space.
@@ -74,6 +78,20 @@ impl Record {
         }
     }
 
+    /// The mean of |∇ψ|² over that of |ψ|².
+    pub fn squared_wavenumber(&self) -> f64 {
+        let exposure: f64 = self.cells.iter().map(|cell| cell.exposure).sum();
+        self.cells.iter().map(|cell| cell.gradient).sum::<f64>() / exposure.max(f64::MIN_POSITIVE)
+    }
+
+    /// The relative error from walls of finite height: their tails are missing, and so is the energy of those.
+    pub fn wall_error(&self) -> f64 {
+        let tail: f64 = self.cells.iter().map(|cell| cell.tail).sum();
+        let exposure: f64 = self.cells.iter().map(|cell| cell.tail_exposure).sum();
+        let mass = self.mass.max(f64::MIN_POSITIVE);
+        (tail / mass).sqrt() + self.squared_wavenumber() * exposure / mass
+    }
+
     /// `is_checked` says whether runs are compared within the slab.
     pub fn add(&mut self, step: &Step, is_checked: bool) -> Result<()> {
         let problem = &step.state.form.problem;
@@ -81,8 +99,11 @@ impl Record {
         let added = (step.squared_indicator() - self.squared_indicator).max(0.0);
         self.squared_indicator = step.squared_indicator();
         self.slabs.push(added);
-        // The first slab has had what it has lost.
-        self.mass = self.mass.max(step.mass() + if index == 0 { 2.0 * added } else { 0.0 });
+        let tails = tail_masses(&step.state);
+        for (record, &tail) in self.cells.iter_mut().zip(tails.iter().flatten()) {
+            record.tail = record.tail.max(tail);
+            record.tail_exposure += step.state.form.space.step * tail;
+        }
         let is_sudden = index == 0 || problem.is_kicked(index);
         let is_due = index + 1 >= self.seen + self.stride
             || index + 1 == problem.time.steps()
@@ -94,6 +115,8 @@ impl Record {
                 self.checked_error = self.checked_error.max(error);
             }
         }
+        // The first slab has had what it has lost.
+        self.mass = self.mass.max(step.mass() + if index == 0 { 2.0 * self.slabs[0] } else { 0.0 });
         Ok(())
     }
 
@@ -103,16 +126,21 @@ impl Record {
         let space = &state.form.space;
         let mesh = &space.mesh;
         let order = |cell: usize| space.size_of(cell).order;
+        let hard = hard_walls(state);
+        let resolution = |cell: usize| if hard[cell] { f64::INFINITY } else { order(cell) as f64 / width(mesh, cell) };
         // A jump beside a much coarser cell is that cell's fault.
-        let inner_share = |inner: usize, outer: usize| match order(inner) as f64
-            / width(mesh, inner)
-            / (order(outer) as f64 / width(mesh, outer))
-        {
+        let inner_share = |inner: usize, outer: usize| match resolution(inner) / resolution(outer) {
+            0.0 => 1.0,
+            f64::INFINITY => 0.0,
             ..0.75 => 0.98,
             1.33.. => 0.02,
             _ => 0.5,
         };
-        let losses = Jumps::by_cell(state, step.before.as_deref(), inner_share)?;
+        let mut losses = Jumps::by_cell(state, step.before.as_deref(), inner_share)?;
+        if hard.contains(&true) {
+            losses.iter_mut().zip(&hard).filter(|(_, is_hard)| **is_hard).for_each(|(loss, _)| *loss = 0.0);
+            self.slabs[state.index] = losses.iter().sum();
+        }
         let contents = contents(state);
         let skipped = &self.slabs[self.seen..];
         let scale = skipped.iter().sum::<f64>() / losses.iter().sum::<f64>().max(f64::MIN_POSITIVE);

@@ -137,7 +137,9 @@ impl<'a> Search<'a> {
             let choices = &latest.candidate.choices;
             let steps = choices.time.steps();
             let mut error = self.calibration * predicted;
-            self.passes.push(Pass { work: latest.candidate.work(self.work), error, steps });
+            let record = &latest.trial.record;
+            let is_sudden = record.sudden_loss > 0.25 * record.mass * latest.own_error().powi(2);
+            self.passes.push(Pass { work: latest.candidate.work(self.work), error, steps, is_sudden });
             if self.promising.as_ref().is_none_or(|other| predicted < 1.2 * other.estimate()) {
                 self.promising = Some(latest.clone());
             }
@@ -191,6 +193,7 @@ impl<'a> Search<'a> {
             corners: &self.corners,
             latest,
             estimate,
+            has_stalled: matches!(self.passes[..], [.., before, last] if last.error > 0.6 * before.error),
             affordable: pace * self.seconds_left(),
         };
         let otherwise = self.passes.last().map_or(Obstacle::RoughData, Pass::likely_obstacle);

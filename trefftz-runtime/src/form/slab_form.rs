@@ -28,6 +28,8 @@ pub(crate) struct FormSettings {
     /// For each sheet of the potential, its facets in increasing order.
     pub sheets: Arc<[Vec<u32>]>,
     pub penalty: Penalty,
+    /// Whether the jumps are integrated in many slabs even where the norm could tell them, as in the search for an accuracy.
+    pub integrates_jumps: bool,
 }
 
 /// A problem and a space on one slab, or on every slab of the same length.
@@ -68,7 +70,7 @@ pub(crate) enum FacetKind<'a> {
 impl Form {
     pub fn new(potential: &Potential, settings: &FormSettings, space: SlabSpace, reference_time: f64) -> Result<Self> {
         let problem = potential.problem.clone();
-        let is_used_often = !(problem.conditions.are_closed() && potential.is_zero());
+        let is_used_often = settings.integrates_jumps || !(problem.conditions.are_closed() && potential.is_zero());
         let facet_data = facet_data::measure(potential, &space, &settings.sheets, reference_time)?;
         let mut form = Self {
             potential: potential.clone(),

@@ -98,6 +98,7 @@ impl Plan {
             conditions: problem.conditions.assign(&cells.mesh)?.into(),
             sheets: problem.potential.sheets.iter().map(|sheet| cells.mesh.facets_in(sheet.plane)).collect(),
             penalty: options.penalty,
+            integrates_jumps: options.choices.orders.is_some(),
         };
         let builder = SpaceBuilder::new(potential, partition, families, &cells.resolutions, options.scaling)?;
         Ok(Self { options, cells, problem, builder, settings })

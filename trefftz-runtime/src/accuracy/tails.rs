@@ -1,0 +1,47 @@
+//! What is lost where cells of a high V are left out as walls.
+
+use crate::form::FacetKind;
+use crate::mesh::Side;
+use crate::quadrature::TimeRule;
+use crate::solver::State;
+use crate::space::{Derivatives, Role};
+
+/// For each cell, the mass that ψ would have in it in the middle of the slab, were it no wall. `None` without walls.
+pub(super) fn tail_masses(state: &State) -> Option<Vec<f64>> {
+    let form = &*state.form;
+    let space = &form.space;
+    if !space.partition.team.any(space.roles.contains(&Role::Wall)) {
+        return None;
+    }
+    let mut masses = vec![0.0; space.mesh.cells.len()];
+    for facet in form.own_facets.members.iter().flatten().map(|&facet| facet as usize) {
+        let FacetKind::BeforeWall { open, lengths } = form.kind(facet) else { continue };
+        if lengths.iter().all(|length| length.norm() == 0.0) {
+            continue;
+        }
+        let rule = space.side_rule(open, form.integrand(facet));
+        let cell = space.mesh.cell_of(open) as u32;
+        let flux = state.sample(&[cell], &rule.points, &TimeRule::at(0.0), Derivatives::Along(&rule.normals)).remove(1);
+        // The tail is ε ∂ₙψ exp(−x/ε).
+        let at_point =
+            |(q, w): (usize, &f64)| 0.5 * w * lengths[q % lengths.len()].norm().powi(3) * flux[(q, 0)].norm_sqr();
+        masses[space.mesh.cell_of(Side::new(facet, !open.is_outer()))] +=
+            rule.weights.iter().enumerate().map(at_point).sum::<f64>();
+    }
+    space.partition.team.sum_all(&mut masses);
+    Some(masses)
+}
+
+/// For each cell, whether V is infinite on it. It is then no part of the domain, and what it swallows is no error.
+pub(super) fn hard_walls(state: &State) -> Vec<bool> {
+    let space = &state.form.space;
+    let mesh = &space.mesh;
+    let mut flags = vec![0.0; mesh.cells.len()];
+    for &cell in space.partition.owned.iter().filter(|&&cell| space.role(cell as usize) == Role::Wall) {
+        let x = mesh.inner_point(cell as usize) - mesh.anchor(cell as usize);
+        let potential = state.form.potential.without_absorbers(&[cell], &[x], &[state.middle()]);
+        flags[cell as usize] = f64::from(potential.is_ok_and(|values| values[0][0].re == f64::INFINITY));
+    }
+    space.partition.team.sum_all(&mut flags);
+    flags.into_iter().map(|flag| flag > 0.0).collect()
+}
