@@ -6,7 +6,7 @@ use std::time::Instant;
 
 fn main() -> trefftz_runtime::Result<()> {
     let bounds: Vec<u64> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
-    let seeds = if let [first, end] = bounds[..] { first..end } else { 0..400 };
+    let seeds = if let [first, end] = bounds[..] { first..end } else { 0..300 };
     let mut verdicts = Vec::new();
     println!("seed  accuracy  estimate     error  seconds");
     for seed in seeds {

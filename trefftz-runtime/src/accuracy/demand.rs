@@ -246,7 +246,7 @@ impl Demands {
     pub fn find_rough_cells(&mut self, mesh: &Geometry, earlier: &Self, earlier_mesh: &Geometry) {
         let error = self.error(0).size();
         self.cells.par_iter_mut().enumerate().for_each(|(cell, demand)| {
-            if demand.error.square_near(error) < 0.01 * error * error {
+            if demand.error.square_near(error) < 0.05 * error * error {
                 return;
             }
             let Some(before) = earlier_mesh.locate(mesh.inner_point(cell)).map(|cell| &earlier.cells[cell]) else {
@@ -259,6 +259,14 @@ impl Demands {
             let is_suspect = demand.stiffness > 1.0 && !before.is_near_corner && !demand.is_near_corner;
             demand.is_rough = if shrinkage > 1.5 { has_kept_up && is_suspect } else { before.is_rough };
         });
+    }
+
+    /// Whether a cell of low order swallows a wave that matters. What that wave needs further on is then unknown.
+    pub fn has_front(&self) -> bool {
+        let error = self.error(0).size();
+        let highest = self.cells.iter().map(|demand| demand.order).fold(1, usize::max);
+        let swallows = |demand: &&Demand| demand.order < highest && demand.missed > 0.02;
+        self.cells.iter().filter(swallows).map(|demand| 2.0 * demand.error.loss).sum::<f64>() > 0.3 * error * error
     }
 
     /// With every order `raised` by so much.

@@ -46,6 +46,8 @@ pub(super) struct Designer<'a> {
     pub steps: &'a [(usize, f64)],
     /// Whether each cell is smaller than the given one that it lies in.
     pub can_join: &'a [bool],
+    /// Whether all cells must have one order.
+    pub has_one_order: bool,
 }
 
 impl Designer<'_> {
@@ -74,6 +76,9 @@ impl Designer<'_> {
     fn with_order(&self, order: usize, target: f64) -> Vec<Design> {
         let mut orders = vec![order, (3 * order).div_ceil(5).max(LOWEST_ORDER), LOWEST_ORDER];
         orders.dedup();
+        if self.has_one_order {
+            orders.truncate(1);
+        }
         // For each factor on the steps, the options of each cell and then of each corner.
         let mut options: Vec<Vec<Vec<Pick>>> = vec![Vec::new(); self.steps.len()];
         for (demand, &can_join) in self.demands.cells.iter().zip(self.can_join) {

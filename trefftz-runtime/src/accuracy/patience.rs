@@ -57,6 +57,12 @@ impl Pass {
     }
 }
 
+/// How many of the latest passes have gained little on the best before them.
+pub(super) fn stalls(passes: &[Pass]) -> usize {
+    let has_stalled = |&k: &usize| passes[..k].iter().any(|earlier| passes[k].error > 0.6 * earlier.error);
+    (0..passes.len()).rev().take_while(has_stalled).count()
+}
+
 /// The reason, if any, not to follow these `passes` with another. `patience` is the most work that one may take.
 pub(super) fn obstacle(passes: &[Pass], accuracy: f64, patience: f64) -> Option<Obstacle> {
     let (latest, earlier) = passes.split_last()?;

@@ -27,17 +27,26 @@ pub(super) struct Proposal<'a> {
     pub latest: &'a Probed,
     /// What the latest pass has, or would have.
     pub estimate: f64,
-    /// Whether it has gained little. Errors in time may then have been blamed on the cells.
-    pub has_stalled: bool,
+    /// The passes in a row that have gained little. A faint short wave does that: the model takes it for a strong long one.
+    pub stalls: usize,
     /// The most work that the time limit leaves room for.
     pub affordable: f64,
 }
 
 impl Proposal<'_> {
+    /// Whether it has stalled for no known reason.
+    fn is_stuck(&self) -> bool {
+        let is_opening_walls = self.latest.trial.record.wall_error() > 0.3 * self.latest.error();
+        self.stalls > 0 && !is_opening_walls && !self.latest.demands.has_front()
+    }
+
     /// The factor by which the next pass should lower the estimate. The model is trusted only so far.
     fn wanted_gain(&self) -> f64 {
         // Large gains fall short more often than not.
         let gain = (self.estimate / (AIM * self.accuracy)).powf(1.05);
+        if self.is_stuck() {
+            return gain.max(10.0 * 10f64.powi(self.stalls as i32)).min(1e4);
+        }
         if self.estimate > 0.3 {
             gain.min(100.0)
         } else if gain > 3000.0 {
@@ -55,16 +64,22 @@ impl Proposal<'_> {
         let order = candidate.highest_order() - 1;
         let profile = StepProfile::new(&candidate.choices.time, &trial.record.slabs, order, &self.limits.steps);
         let with_steps = |factor: f64| Ok((profile.grid(problem, factor)?.steps(), factor));
-        let is_opening_walls = trial.record.wall_error() > 0.3 * self.latest.error();
-        let longest = if self.has_stalled && !is_opening_walls { 0.55 } else { f64::INFINITY };
+        // Errors in time may have been blamed on the cells.
+        let longest = if self.is_stuck() { 0.55 } else { f64::INFINITY };
         let factors = STEP_FACTORS.into_iter().filter(|&factor| factor < longest);
         let steps = factors.map(with_steps).collect::<Result<Vec<_>>>()?;
         let given_widths: Vec<f64> = (0..problem.mesh.cells.len()).map(|cell| width(&problem.mesh, cell)).collect();
         let around = Overlay::new(&problem.mesh).least(&given_widths, mesh);
         let can_join: Vec<bool> = (0..mesh.cells.len()).map(|cell| width(mesh, cell) < 0.7 * around[cell]).collect();
         let work = WorkModel::new(problem);
-        let designer =
-            Designer { demands, work, highest_order: highest_order(self.given), steps: &steps, can_join: &can_join };
+        let designer = Designer {
+            demands,
+            work,
+            highest_order: highest_order(self.given),
+            steps: &steps,
+            can_join: &can_join,
+            has_one_order: self.stalls > 0,
+        };
 
         let error = self.latest.error();
         let mut most_work = (MAX_WORK[0] * candidate.work(work)).max(MAX_WORK[1]);

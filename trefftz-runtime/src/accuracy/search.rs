@@ -7,7 +7,7 @@ use super::candidate::{Candidate, Probed, highest_order};
 use super::comparison::{self, distance_factor, solver_error};
 use super::first_guess::{Guess, Limits};
 use super::halving::Corner;
-use super::patience::{Obstacle, PATIENCE, Pass, obstacle};
+use super::patience::{Obstacle, PATIENCE, Pass, obstacle, stalls};
 use super::proposal::Proposal;
 use super::request::Accuracy;
 use super::trial::{Interruption, Trial, check_times};
@@ -154,7 +154,8 @@ impl<'a> Search<'a> {
                 error = estimate;
                 raised = Some(fine);
                 self.promising = None;
-                self.calibrate(estimate / predicted.max(1e-8 * estimate));
+                // A greater miss is one of this pass alone, and says nothing of the next.
+                self.calibrate((estimate / predicted).min(10.0));
             }
             // A time limit is the user's own patience.
             let patience = if self.accuracy.time_limit.is_some() { f64::INFINITY } else { PATIENCE };
@@ -193,7 +194,7 @@ impl<'a> Search<'a> {
             corners: &self.corners,
             latest,
             estimate,
-            has_stalled: matches!(self.passes[..], [.., before, last] if last.error > 0.6 * before.error),
+            stalls: stalls(&self.passes),
             affordable: pace * self.seconds_left(),
         };
         let otherwise = self.passes.last().map_or(Obstacle::RoughData, Pass::likely_obstacle);
