@@ -42,8 +42,8 @@ def run(
         if not exact:
             path.write_text(re.sub(r"(?m)^exact = .*$", "", path.read_text()))
         if not tuned:
-            text = re.sub(r"(?m)^(cells|grade|steps|p|tolerance|penalty) = .*$", "", path.read_text())
-            path.write_text(re.sub(r'(?m)^remove = "(.*)"$', r"cells = 2\n\g<0>", text))
+            physics = re.sub(r"(?m)^(cells|grade|steps|p|tolerance|penalty) = .*$", "", path.read_text())
+            path.write_text(re.sub(r'(?m)^remove = "(.*)"$', r"cells = 2\n\g<0>", physics))
         arguments = [*command, "run", str(path), "--json", "--out", f"{folder}/out"]
         arguments += [word for setting in settings for word in ("--set", setting)]
         start = time.perf_counter()
