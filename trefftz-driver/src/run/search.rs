@@ -5,12 +5,15 @@ use serde_json::{Map, Value};
 use trefftz_runtime::internal::{Evidence, tuned_watching};
 use trefftz_runtime::{Accuracy, March};
 
+use super::handover::COLUMN_KEYS;
 use super::note::{Note, changed_keys};
 use super::series::{SeriesWriter, columns};
 use crate::error::{Error, ErrorKind, Result};
 use crate::observer::Observer;
 use crate::setup::{Chosen, Discretisation, Setup};
 
+/// The keys of `[output]` that say when results are written, and whether the CSV is.
+const ROW_KEYS: &[&str] = &["frames", "times", "csv", "csv_every"];
 /// The part of the largest norm below which the estimates do not cover a row.
 const FAINTEST: f64 = 1e-2;
 
@@ -82,8 +85,8 @@ pub fn restore<const D: usize>(setup: &Setup, discrete: &mut Discretisation<D>, 
     let Some(achieved) = &note.achieved else { return Ok(()) };
     let identity = setup.identity();
     let is_covered = |key: &str| {
-        let estimated = ["frames", "times", "csv", "probes", "probability", "expectation", "autocorrelation"];
-        key.strip_prefix("output.").is_some_and(|name| !estimated.iter().any(|known| name.starts_with(known)))
+        let name = key.strip_prefix("output.").and_then(|rest| rest.split('.').next());
+        name.is_some_and(|name| !COLUMN_KEYS.contains(&name) && !ROW_KEYS.contains(&name))
     };
     if let Some(key) = changed_keys(&note.problem, &identity).find(|key| !is_covered(key)) {
         return Err(Error::bad_input(format!(

@@ -198,15 +198,14 @@ impl<'a> Guess<'a> {
             let reach = (high + travel).min(to) - (low - travel).max(from);
             reach.0[..problem.mesh.dim].iter().product()
         };
+        let work = WorkModel::new(problem);
+        let p = self.order as f64;
         loop {
-            let p = self.order as f64;
             let cell_width = PHASE_PER_CELL * p / wavenumber;
             let step = (PHASE_PER_STEP * p / (0.5 * wavenumber.powi(2)) / problem.rate())
                 .clamp(span / MAX_STEPS, span / MIN_STEPS);
             let cells = volume / (0.7 * cell_width).powi(problem.mesh.dim as i32);
-            if cells > 1.0
-                && cells * WorkModel::new(problem).cell(self.order, (span / step) as usize) > 10.0 * most_work
-            {
+            if cells > 1.0 && cells * work.cell(self.order, (span / step) as usize) > 10.0 * most_work {
                 wavenumber *= 0.8;
                 continue;
             }

@@ -7,7 +7,7 @@ use super::halving::width;
 use super::model::{QUASI_OPTIMALITY, indicator_gain};
 use super::tails::{hard_walls, tail_masses};
 use crate::error::Result;
-use crate::quadrature::TimeRule;
+use crate::quadrature::{TimeRule, legendre};
 use crate::solver::{Jumps, Plan, State, Step};
 use crate::space::Derivatives;
 
@@ -185,8 +185,8 @@ fn contents(state: &State) -> Vec<[f64; 3]> {
         let values = state.sample(cells, &rule.points, &time, Derivatives::None).remove(0);
         let gradients = state.sample(cells, &rule.points, &TimeRule::at(0.0), Derivatives::Gradient);
         let weights: Vec<f64> = time.instants.iter().map(|instant| instant.weight / space.step).collect();
-        let mode: Vec<f64> =
-            time.instants.iter().map(|instant| legendre(time_degree(p), 2.0 * instant.offset / space.step)).collect();
+        let mode_at = |offset: f64| legendre(0.5 + offset / space.step).nth(time_degree(p));
+        let mode: Vec<f64> = time.instants.iter().filter_map(|instant| mode_at(instant.offset)).collect();
         let on_cell = |k: usize| {
             let mut sums = [0.0; 3];
             for (q, w) in rule.weights.iter().enumerate() {
@@ -208,13 +208,4 @@ fn contents(state: &State) -> Vec<[f64; 3]> {
     }
     space.partition.team.sum_all(all.as_flattened_mut());
     all
-}
-
-/// With a mean square of 1 on −1 < s < 1.
-fn legendre(degree: usize, s: f64) -> f64 {
-    let [mut below, mut value] = [0.0, 1.0];
-    for n in (0..degree).map(|n| n as f64) {
-        [below, value] = [value, ((2.0 * n + 1.0) * s * value - n * below) / (n + 1.0)];
-    }
-    value * ((2 * degree + 1) as f64).sqrt()
 }

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::problem::{DynProblem, TimeGrid};
 
 /// The fewest slabs of a run.
-pub(super) const MIN_STEPS: f64 = 4.0;
+const MIN_STEPS: f64 = 4.0;
 /// A slab grows by at most this factor beside the one with the greatest error.
 const MAX_GROWTH: f64 = 4.0;
 /// Uneven slabs cost more matrices, so they must be at most this part as many as even ones.
@@ -71,7 +71,6 @@ impl<'a> StepProfile<'a> {
     /// The points of slabs that are halved where they must be, so that they have few lengths.
     fn halved_slabs(&self, given: &TimeGrid, factor: f64) -> Vec<f64> {
         let span = given.end() - given.start();
-        let rate: f64 = (0..self.grid.steps()).map(|k| self.grid.length(k) / self.lengths[k]).sum();
         let mut by_length: Vec<usize> = (0..self.grid.steps()).collect();
         by_length.sort_by(|&a, &b| self.lengths[a].total_cmp(&self.lengths[b]));
         // The length that serves nine tenths of the time should be among them.
@@ -80,7 +79,7 @@ impl<'a> StepProfile<'a> {
             covered += self.grid.length(k);
             covered >= 0.1 * span
         });
-        let common = factor * common.map_or(span / rate, |k| self.lengths[k]);
+        let common = factor * common.map_or(span, |k| self.lengths[k]);
         let mut points = vec![given.start()];
         let mut open = divided(given, 4.0 * common);
         open.reverse();

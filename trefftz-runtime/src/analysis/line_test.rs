@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::quadrature::gauss;
+use crate::quadrature::{gauss, legendre};
 
 /// Sizes are means over the line.
 pub(super) struct LineTest {
@@ -89,16 +89,6 @@ fn graded_rule(count: usize, place: f64, width: f64) -> Vec<(f64, f64)> {
         panel.iter().map(move |&(s, w)| (start + s * length, w * length))
     };
     ends.windows(2).flat_map(on).collect()
-}
-
-/// The orthonormal Legendre polynomials of the unit interval at `s`, without end.
-fn legendre(s: f64) -> impl Iterator<Item = f64> {
-    (0..).scan([0.0, 1.0], move |[before, now]: &mut [f64; 2], n| {
-        let n = f64::from(n);
-        let value = *now * (2.0 * n + 1.0).sqrt();
-        (*before, *now) = (*now, ((2.0 * n + 1.0) * (2.0 * s - 1.0) * *now - n * *before) / (n + 1.0));
-        Some(value)
-    })
 }
 
 fn project(count: usize, rule: &[(f64, f64)], values: &[Complex64]) -> Vec<Complex64> {

@@ -1,9 +1,11 @@
 //! Quadrature rules of any degree, built from Gauss rules by products and cones.
 
 mod gauss;
+mod legendre;
 mod time;
 
 pub(crate) use gauss::{gauss, points_for};
+pub(crate) use legendre::legendre;
 pub(crate) use time::{Piece, TimeRule};
 
 use crate::point::Point;
