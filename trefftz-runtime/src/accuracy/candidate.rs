@@ -20,7 +20,7 @@ pub(super) fn highest_order(given: &Options) -> usize {
 /// Of the linear solver, for a run that aims at an `error`.
 pub(super) fn tolerance(error: f64, time: &TimeGrid, dim: usize) -> f64 {
     // In 1D a tight one costs nothing.
-    let share = if dim == 1 { 0.01 } else { 0.6 };
+    let share = if dim == 1 { 0.01 } else { 0.8 };
     (error * share / time.steps().max(15) as f64).clamp(1e-15, 1e-5)
 }
 

@@ -123,7 +123,7 @@ impl Demand {
     }
 
     pub fn spectrum_in_time(&self, step: f64, order: usize) -> Spectrum {
-        Spectrum::new(self.in_time * self.stretch(order).powi(2) * step)
+        Spectrum::new(self.in_time * self.stretch(order).powf(1.5) * step)
     }
 
     /// The spectra are those of the `change`.

@@ -22,8 +22,9 @@ const FIRST_MISFIT: f64 = 0.03;
 const MAX_ADDED: usize = 600;
 /// How often the data are searched for narrow features, on the cells that resolve those found before.
 const MAX_SEARCHES: usize = 8;
-/// What the fastest wave may have in the first pass, for each unit of the order.
-const PHASE_PER_CELL: f64 = 2.2;
+/// What the fastest wave may have in the first pass, for each unit of the order. The second number holds in 2D,
+/// where finer cells cost little and the model then predicts better.
+const PHASE_PER_CELL: [f64; 2] = [2.2, 1.7];
 const PHASE_PER_STEP: f64 = 0.25;
 /// The fewest and the most steps of the first pass. It need not resolve the waves.
 const MIN_STEPS: f64 = 12.0;
@@ -201,7 +202,7 @@ impl<'a> Guess<'a> {
         let work = WorkModel::new(problem);
         let p = self.order as f64;
         loop {
-            let cell_width = PHASE_PER_CELL * p / wavenumber;
+            let cell_width = PHASE_PER_CELL[usize::from(problem.mesh.dim == 2)] * p / wavenumber;
             let step = (PHASE_PER_STEP * p / (0.5 * wavenumber.powi(2)) / problem.rate())
                 .clamp(span / MAX_STEPS, span / MIN_STEPS);
             let cells = volume / (0.7 * cell_width).powi(problem.mesh.dim as i32);

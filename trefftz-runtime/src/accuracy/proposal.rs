@@ -43,7 +43,7 @@ impl Proposal<'_> {
     /// The factor by which the next pass should lower the estimate. The model is trusted only so far.
     fn wanted_gain(&self) -> f64 {
         // Large gains fall short more often than not.
-        let gain = (self.estimate / (AIM * self.accuracy)).powf(1.05);
+        let gain = (self.estimate / (AIM * self.accuracy)).powf(1.03);
         if self.is_stuck() {
             return gain.max(10.0 * 10f64.powi(self.stalls as i32)).min(1e4);
         }

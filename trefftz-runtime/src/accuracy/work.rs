@@ -30,8 +30,8 @@ impl WorkModel {
     pub fn cell(self, p: usize, steps: usize) -> f64 {
         let unknowns = self.polynomials(2 * p);
         let block = unknowns * (unknowns + 20.0 * (self.dim * self.dim) as f64) + 800.0;
-        // Making and factorising the blocks, or the first iterations, cost as much as so many steps.
-        let setup = 3.5 * unknowns.sqrt();
+        // Making and factorising a cell's own blocks, or else the first iterations, cost as much as so many steps.
+        let setup = if self.dim == 2 && !self.shares_blocks { 0.7 * unknowns } else { 3.5 * unknowns.sqrt() };
         // Large blocks leave the cache.
         let pace = (unknowns / 150.0).max(1.0).sqrt() * if self.shares_blocks { 1.2e-9 } else { 2.3e-9 };
         let solving = pace * block * (steps as f64 + setup);
