@@ -22,6 +22,8 @@ use failure::{Failure, Outcome};
 enum Command {
     /// Solve a problem file and write its results
     Run(commands::run::Arguments),
+    /// Find the energy levels and the eigenstates of a problem file
+    Eigen(commands::eigen::Arguments),
     /// Write a commented starter problem file
     New(commands::new::Arguments),
     /// Validate a problem file and print its size
@@ -48,6 +50,7 @@ impl Command {
             Self::Matrix(arguments) => arguments.execute(ranks),
             // One rank is enough for the rest.
             _ if !ranks.is_first() => Ok(()),
+            Self::Eigen(arguments) => arguments.execute(ranks),
             Self::New(arguments) => arguments.execute(),
             Self::Mesh(arguments) => arguments.execute(),
             Self::Basis(arguments) => arguments.execute(),

@@ -36,7 +36,7 @@ impl Arguments {
             return Err(Failure::Usage("--set is for problem files, whose names end in .toml".into()));
         }
         let mesh = if is_problem {
-            describe_mesh(&Setup::from_file(&self.file, &self.settings)?, self.refine.into())?
+            describe_mesh(&Setup::stationary_from_file(&self.file, &self.settings)?, self.refine.into())?
         } else {
             describe_gmsh_file(&self.file, self.periodic, self.refine.into())?
         };

@@ -3,6 +3,7 @@
 pub mod basis;
 pub mod check;
 pub mod converge;
+pub mod eigen;
 pub mod matrix;
 pub mod mesh;
 pub mod new;

@@ -20,4 +20,9 @@ impl ProblemFile {
     pub fn read(&self) -> Outcome<Setup> {
         Ok(Setup::from_file(&self.path, &self.settings)?)
     }
+
+    /// For a task that needs no times and no initial state.
+    pub fn read_stationary(&self) -> Outcome<Setup> {
+        Ok(Setup::stationary_from_file(&self.path, &self.settings)?)
+    }
 }

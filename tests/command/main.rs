@@ -2,9 +2,11 @@
 
 mod accuracy;
 mod converge;
+mod eigen;
 mod encodings;
 #[cfg(unix)]
 mod extend;
+mod fields;
 mod geometry;
 mod keys;
 #[cfg(unix)]

@@ -7,9 +7,11 @@ mod conditioning;
 mod convergence;
 mod curved;
 mod driven;
+mod eigen;
 #[expect(dead_code, reason = "the tests use only the singular problem")]
 #[path = "../../examples/paper/experiments.rs"]
 mod experiments;
+mod fields;
 mod grading;
 mod interface;
 mod local;

@@ -79,7 +79,9 @@ impl From<RuntimeError> for Error {
         let kind = match error {
             RuntimeError::TooLarge(_) => ErrorKind::TooLarge,
             RuntimeError::Write { .. } => ErrorKind::WriteFailed,
-            RuntimeError::SolveFailed(_) | RuntimeError::IllConditioned { .. } => ErrorKind::SolveFailed,
+            RuntimeError::SolveFailed(_) | RuntimeError::Breakdown { .. } | RuntimeError::IllConditioned { .. } => {
+                ErrorKind::SolveFailed
+            }
             RuntimeError::OnAnotherRank { .. } => ErrorKind::OnAnotherRank,
             _ => ErrorKind::BadInput,
         };

@@ -7,6 +7,7 @@
 //! | To | Call |
 //! |---|---|
 //! | Solve it, and write the results | [`run()`] |
+//! | Find its eigenstates, and write them | [`eigen()`] |
 //! | Find its size and its warnings without solving it | [`check()`] |
 //! | Refine it, and measure rates | [`Convergence`] |
 //! | Export a slab's system | [`study_matrix`] |
@@ -32,6 +33,7 @@
 
 mod check;
 mod converge;
+mod eigen;
 mod error;
 mod input;
 mod kernels;
@@ -46,6 +48,7 @@ mod warnings;
 
 pub use check::{Sizes, check};
 pub use converge::{Agreement, Column, Convergence, Level, Refinement, Verdict};
+pub use eigen::{EigenOptions, EigenSummary, eigen};
 pub use error::{Error, ErrorKind, Result};
 pub use input::Value;
 pub use matrix::{MatrixOptions, MatrixReport, study_matrix};

@@ -1,5 +1,6 @@
 //! Warnings about resolution. The method damps what it cannot resolve, so a coarse run looks smooth.
 
+use trefftz_runtime::internal::least_mass;
 use trefftz_runtime::{InitialFit, Slab, Warning};
 
 use crate::error::Result;
@@ -61,7 +62,14 @@ fn on_settings<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> V
              lower method.tolerance"
         )
     });
-    setup.doubts.list().into_iter().chain(discrete.breaks.warnings.clone()).chain(loose).collect()
+    setup
+        .doubts
+        .list()
+        .into_iter()
+        .chain(discrete.breaks.warnings.clone())
+        .chain(discrete.states.warnings.clone())
+        .chain(loose)
+        .collect()
 }
 
 /// A part of a whole in words. Estimates of either are rough where the part is large.
@@ -109,7 +117,8 @@ pub fn on_slab<const D: usize>(
     }
     if large {
         let kinetic = slab.observables(slab.end()).map_err(|error| setup.explain(error))?.kinetic_energy;
-        let wavenumber = fit.wavenumber.max((2.0 * setup.equation.mass * kinetic).sqrt() / setup.equation.hbar);
+        let wavenumber =
+            fit.wavenumber.max((2.0 * least_mass(&discrete.problem) * kinetic).sqrt() / setup.equation.hbar);
         let too_long = fit.misfit <= POOR_FIT * fit.norm && step_is_the_limit(setup, discrete, slab, wavenumber);
         let key = if too_long { "time.steps" } else { setup.mesh.finer() };
         warnings.push(format!(
@@ -133,6 +142,6 @@ fn step_is_the_limit<const D: usize>(
     let k = 1.5 * wavenumber;
     let p = discrete.totals.p;
     let width = slab.mesh().diameter_range()[1] / (D as f64).sqrt();
-    error(0.5 * k * k * setup.equation.hbar / setup.equation.mass * (slab.end() - slab.start()), p)
+    error(0.5 * k * k * setup.equation.hbar / least_mass(&discrete.problem) * (slab.end() - slab.start()), p)
         > error(k * width, 2 * p)
 }

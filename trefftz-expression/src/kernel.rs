@@ -71,7 +71,17 @@ pub fn apply(operation: Operation<Operand>, tables: Option<&dyn Tables>, polygon
             polygon::indicator(&polygons[index], coordinates.map(|x| real_or_nan(x.at(point)))).into()
         }),
         Operation::Lookup(lookup, arguments) => {
-            each(target, |point| lookup.at(tables, arguments.map(|argument| real_or_nan(argument.at(point)))));
+            let place = |point: usize| arguments.map(|argument| real_or_nan(argument.at(point)));
+            let Some((tables, n)) = tables.zip(lookup.table.eigenstate()) else {
+                return each(target, |point| lookup.at(tables, place(point)));
+            };
+            // Points in one cell share most of the work.
+            let count = match &target {
+                Target::Real(out) => out.len(),
+                Target::Complex(out) => out.len(),
+            };
+            let values = tables.eigenstate(n, lookup.slope.map(usize::from), &Vec::from_iter((0..count).map(place)));
+            each(target, |point| values[point]);
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::lexer::{Infix, Relation};
 use crate::operation::{Binary, RealBinary, Unary};
 use crate::parser::{Term, Terms};
 use crate::sum::Sum;
-use crate::table::{Lookup, TableUse};
+use crate::table::{EIGENSTATE, Lookup, TableUse};
 use crate::{polygon, polynomial, suggest};
 
 /// The most nodes in an expression together with all definitions.
@@ -21,6 +21,7 @@ const MAX_DELTAS: usize = 1000;
 const MAX_EFFORT: usize = 1_000_000;
 /// The highest degree of a polynomial, and order of a Bessel function.
 const MAX_ORDER: i32 = 500;
+const MAX_EIGENSTATES: f64 = 2000.0;
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -254,6 +255,16 @@ impl<'a> Lowering<'a> {
         Ok(self.graph.lookup(Lookup { table, slope: None }, point))
     }
 
+    fn eigenstate(&mut self, arguments: &[Value], span: &Range<usize>) -> Result<Id, Fault> {
+        let number = if let [argument] = arguments { self.graph.real_value(self.real(argument)?) } else { None };
+        let Some(n) = number.filter(|n| n.fract() == 0.0 && (0.0..MAX_EIGENSTATES).contains(n)) else {
+            let message = format!("`{EIGENSTATE}` takes one whole number from 0 to {}", MAX_EIGENSTATES - 1.0);
+            return Err(Fault::new(message, format!("write `{EIGENSTATE}(0)` for the ground state"), span.clone()));
+        };
+        let point = [0, 1, 2].map(|axis| self.graph.axis(axis));
+        Ok(self.graph.lookup(Lookup { table: TableUse::of_eigenstate(n as usize), slope: None }, point))
+    }
+
     /// The polygon with these `coordinates`, two for each corner.
     fn polygon(&mut self, coordinates: &[Value], span: &Range<usize>, dim: usize) -> Result<Id, Fault> {
         let fault = |message: &str, help: &str| Err(Fault::new(message, help, span.clone()));
@@ -293,6 +304,9 @@ impl<'a> Lowering<'a> {
         let within = format!("within `{name}`");
         if let Some(table) = self.names.get(name).and_then(|binding| binding.table) {
             return self.lookup(name, table, &all_regular(&operands, &within)?, span).map(Sum::plain);
+        }
+        if name == EIGENSTATE {
+            return self.eigenstate(&all_regular(&operands, &within)?, span).map(Sum::plain);
         }
         let builtin = self.function(name, operands.len(), span)?;
         let arguments = match builtin {

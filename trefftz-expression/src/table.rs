@@ -15,6 +15,22 @@ pub struct TableUse {
     pub arguments: Option<usize>,
 }
 
+/// The name of the function that reads an eigenstate, unless a table has it.
+pub(crate) const EIGENSTATE: &str = "eigenstate";
+/// `eigenstate(n)` reads the bare name of the table at this position plus n.
+const FIRST_EIGENSTATE: usize = 1 << 30;
+
+impl TableUse {
+    pub(crate) fn of_eigenstate(n: usize) -> Self {
+        Self { table: FIRST_EIGENSTATE + n, arguments: None }
+    }
+
+    /// The n of `eigenstate(n)`, if this is no table of the scope's.
+    pub fn eigenstate(self) -> Option<usize> {
+        self.table.checked_sub(FIRST_EIGENSTATE)
+    }
+}
+
 /// The tables of a scope. A `point` has no NaN, and is filled up with zeros.
 pub trait Tables: Debug + Send + Sync {
     /// The value at `point`, or NaN where the table has none.
@@ -22,6 +38,11 @@ pub trait Tables: Debug + Send + Sync {
 
     /// The derivative along `axis`, or NaN where the table has no value.
     fn slope(&self, table: TableUse, axis: usize, point: [f64; 3]) -> Complex64;
+
+    /// The values of `eigenstate(n)` at many `points`, or its derivatives along an `axis`.
+    fn eigenstate(&self, _n: usize, _axis: Option<usize>, points: &[[f64; 3]]) -> Vec<Complex64> {
+        vec![crate::complex::NAN; points.len()]
+    }
 
     /// Why there is no value at `point`, in the form "cause; remedy".
     fn explain(&self, table: TableUse, point: [f64; 3]) -> String;
@@ -59,6 +80,9 @@ impl Lookup {
         match (tables, self.slope) {
             _ if point.iter().any(|x| x.is_nan()) => crate::complex::NAN,
             (None, _) => crate::complex::NAN,
+            (Some(tables), axis) if self.table.table >= FIRST_EIGENSTATE => {
+                tables.eigenstate(self.table.table - FIRST_EIGENSTATE, axis.map(usize::from), &[point])[0]
+            }
             (Some(tables), None) => tables.value(self.table, point),
             (Some(tables), Some(axis)) => tables.slope(self.table, axis.into(), point),
         }

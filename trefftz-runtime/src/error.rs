@@ -138,6 +138,18 @@ pub enum Error {
         /// What its error says.
         message: String,
     },
+    /// A run with a nonlinearity cannot go on. The slabs before `t` stand.
+    #[error("{}", describe_breakdown(*t, *step, *collapses))]
+    #[non_exhaustive]
+    Breakdown {
+        /// The start of the slab that has failed.
+        t: f64,
+        /// Its length.
+        step: f64,
+        /// Whether ψ collapses. Otherwise the iteration does not converge.
+        collapses: bool,
+    },
+
     /// A slab's linear system could not be solved.
     #[error("the solve failed: {0}")]
     SolveFailed(String),
@@ -148,4 +160,18 @@ fn remedy_for_write(cause: &std::io::Error) -> &'static str {
         std::io::ErrorKind::FileTooLarge => "raise `ulimit -f`, or write to a file system that takes larger files",
         _ => "check the free space and the folder's permissions",
     }
+}
+
+fn describe_breakdown(t: f64, step: f64, collapses: bool) -> String {
+    let t = format!("{t:.5e}").parse().unwrap_or(t);
+    if collapses {
+        return format!(
+            "the wave function collapses soon after t = {t:?}: the attraction concentrates it faster than the cells and the \
+             steps can follow; weaken the nonlinearity, or end the run earlier"
+        );
+    }
+    format!(
+        "the iteration on the nonlinearity does not converge after t = {t:?}, in a step of {step:.3e}; \
+         use steps shorter than ħ/(|g| max|ψ|²), and if the nonlinearity attracts, look whether ψ collapses"
+    )
 }

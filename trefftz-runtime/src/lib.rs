@@ -23,6 +23,8 @@ mod accuracy;
 #[cfg(feature = "solver")]
 mod analysis;
 #[cfg(feature = "solver")]
+mod eigen;
+#[cfg(feature = "solver")]
 mod error;
 #[cfg(feature = "solver")]
 mod form;
@@ -58,7 +60,8 @@ mod tests;
 #[cfg(feature = "solver")]
 pub use {
     accuracy::{Accuracy, Obstacle, Tuned},
-    analysis::{ErrorMeter, Errors, InitialFit, Observables, Probes, Warning},
+    analysis::{ErrorMeter, Errors, Flux, InitialFit, Observables, Probes, Subdomain, Warning},
+    eigen::{Eigenstates, Levels},
     error::{Error, Result},
     form::Penalty,
     linear::{Condition, LinearSolver, Profile},
@@ -75,12 +78,14 @@ pub use {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::accuracy::{
-        Choices, Evidence, Progress, first_choices, halved, initial_norm, tuned_watching, with_orders,
+        Choices, Evidence, Progress, first_choices, halved, initial_norm, tuned_watching, until, with_orders,
     };
     pub use crate::analysis::LocalWarnings;
+    pub use crate::eigen::eigenstates_watching;
     pub use crate::io::atomic::destination;
     pub use crate::io::vtk_size::max_subdivisions;
     pub use crate::memory::max_threads;
+    pub use crate::problem::{SteadyFunction, least_mass};
     pub use crate::sizes::{available, count, needed};
     pub use crate::solver::{MAX_SUBSTEPS, Totals, totals};
 }
@@ -89,7 +94,7 @@ pub mod internal {
 pub mod prelude {
     #[cfg(feature = "solver")]
     pub use crate::{
-        Absorber, Accuracy, Boundary, ErrorMeter, Errors, Field, Grading, Grid, LinearSolver, Mesh, Penalty,
+        Absorber, Accuracy, Boundary, ErrorMeter, Errors, Field, Grading, Grid, Levels, LinearSolver, Mesh, Penalty,
         PlaneWaves, Polynomials, Problem, Scaling, Slab, Solution, Solver, TimeGrid,
     };
     pub use crate::{Basis, Complex64, HeatBasis, trefftz_basis};

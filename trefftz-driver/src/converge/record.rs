@@ -52,7 +52,7 @@ impl<'a, const D: usize> Recording<'a, D> {
         for &t in &self.times[due(&self.times, slab)] {
             self.rows.push(self.writer.row(slab, t)?);
         }
-        Ok(())
+        self.writer.pass(slab)
     }
 
     pub fn finish(self, last: &Slab<D>) -> Result<Record> {

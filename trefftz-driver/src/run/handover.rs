@@ -20,9 +20,11 @@ use crate::observer::Observer;
 use crate::setup::{Discretisation, Setup, subdivide};
 
 /// The keys of `[output]` that say what the CSV's columns mean.
-pub const COLUMN_KEYS: &[&str] = &["probes", "probability", "expectation", "autocorrelation"];
+pub const COLUMN_KEYS: &[&str] = &["probes", "probability", "expectation", "autocorrelation", "populations", "flux"];
 /// The others that do not move the points at which pictures sample ψ.
 const NEUTRAL_KEYS: &[&str] = &[
+    "current",
+    "momentum",
     "vtu",
     "npz",
     "csv",

@@ -9,7 +9,7 @@ mod missing;
 mod note;
 mod observable;
 mod options;
-mod outline;
+pub(crate) mod outline;
 mod pictures;
 mod recorder;
 mod renderer;
@@ -27,14 +27,16 @@ use std::time::Instant;
 
 use trefftz_runtime::internal::LocalWarnings;
 use trefftz_runtime::io::Checkpoint;
-use trefftz_runtime::{ErrorMeter, Errors, March, Slab};
+use trefftz_runtime::{Error as RuntimeError, ErrorMeter, Errors, March, Slab};
 
 pub use limits::vtu_subdivisions;
+pub(crate) use note::problem_id;
 pub use options::{RunOptions, StartMode};
 pub(crate) use schedule::due;
 pub use search::Achieved;
 pub(crate) use series::{SeriesWriter, columns};
 pub use summary::{Profile, Summary, UnitNames};
+pub(crate) use window::Window;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::in_dimension;
@@ -43,7 +45,7 @@ use crate::ranks::Ranks;
 use crate::setup::{Discretisation, Setup, solver_name};
 use crate::warnings::{self, Foreseen};
 use folder::Folder;
-use note::{Note, problem_id};
+use note::Note;
 use recorder::Recorder;
 use start::Start;
 use summary::FORMAT_VERSION;
@@ -77,6 +79,7 @@ fn run_in<const D: usize>(
         Start::Resume(stored) => Some(stored),
     };
     let mut achieved = None;
+    let mut breakdown = None;
     let mut search_warnings = Vec::new();
     let march = match (&stored, discrete.request.clone()) {
         (Some(stored), _) => {
@@ -87,6 +90,7 @@ fn run_in<const D: usize>(
             folder.check_room(setup, 0)?;
             let found = search::search(setup, &mut discrete, &request, observer)?;
             achieved = Some(found.achieved);
+            breakdown = found.breakdown;
             search_warnings = found.warnings;
             found.march
         }
@@ -109,6 +113,7 @@ fn run_in<const D: usize>(
                 end: Some(setup.time.grid.end()),
                 frames: Some(setup.output.frame_times().into()),
                 achieved,
+                breakdown,
                 warnings: search_warnings,
                 ..Note::default()
             }
@@ -220,8 +225,7 @@ impl<const D: usize> Run<'_, D> {
         let initial_checkpoint =
             needs_initial_checkpoint.then(|| self.march.checkpoint().with_note(self.note.to_bytes()));
         let mut saved = Instant::now();
-        while let Some(slab) = self.march.next() {
-            let slab = slab.map_err(|error| self.setup.explain(error))?;
+        while let Some(slab) = self.next_slab()? {
             let done = slab.index() + 1;
             let mut warnings: Vec<String> = self.local.now_due(&self.march).iter().map(ToString::to_string).collect();
             warnings.retain(|warning| !self.note.warnings.contains(warning));
@@ -252,6 +256,22 @@ impl<const D: usize> Run<'_, D> {
             }
         }
         Ok(())
+    }
+
+    /// A nonlinear run that cannot go on saves what it has.
+    fn next_slab(&mut self) -> Result<Option<Slab<D>>> {
+        let is_last = self.march.latest().is_some_and(|slab| slab.index() + 2 == self.discrete.steps());
+        let message = match self.note.breakdown.clone().filter(|_| is_last) {
+            Some(message) => message,
+            None => match self.march.next().transpose() {
+                Err(error @ RuntimeError::Breakdown { .. }) if self.recorder.is_some() => error.to_string(),
+                outcome => return outcome.map_err(|error| self.setup.explain(error)),
+            },
+        };
+        self.save(self.seconds())?;
+        let t = self.march.latest().map_or(f64::NAN, |slab| slab.end());
+        let kept = format!("the results up to t = {t:.5e} are in {}", self.folder.path.display());
+        Err(Error::new(ErrorKind::SolveFailed, format!("{message}\n  note: {kept}")))
     }
 
     /// The same on all ranks, although their clocks and their requests to stop differ.

@@ -33,6 +33,12 @@ pub struct Note {
     /// What the search for an accuracy has found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub achieved: Option<Achieved>,
+    /// Why that search got no further than the start of the last slab, which is never solved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub breakdown: Option<String>,
+    /// For each part of `output.flux`, what has crossed into it so far.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub crossed: Vec<f64>,
     /// The rows of the x–t map so far, packed.
     #[serde(skip)]
     pub map: Vec<u8>,

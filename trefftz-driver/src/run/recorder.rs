@@ -1,7 +1,7 @@
 //! Writes what `[output]` asks for, as the slabs stream past.
 
 use trefftz_runtime::Slab;
-use trefftz_runtime::io::{NpzWriter, write_pvd, write_pvtu, write_vtu};
+use trefftz_runtime::io::{NpzWriter, VtuWriter, write_pvd};
 
 use super::file_names::{COLLECTION, SERIES, frame_files, frame_name};
 use super::folder::Folder;
@@ -11,7 +11,7 @@ use super::schedule::due;
 use super::series::SeriesWriter;
 use crate::error::Result;
 use crate::ranks::Ranks;
-use crate::setup::{Discretisation, Setup, subdivide};
+use crate::setup::{Discretisation, Momenta, Setup, subdivide};
 
 pub struct Recorder<'a, const D: usize> {
     setup: &'a Setup,
@@ -45,11 +45,12 @@ impl<'a, const D: usize> Recorder<'a, D> {
         if output.csv {
             folder.claim(&[SERIES])?;
         }
+        let arrays = output.npz.then(|| NpzWriter::new(mesh, axes())).transpose()?;
         let recorder = Self {
             setup,
             folder,
             ranks,
-            arrays: output.npz.then(|| NpzWriter::new(mesh, axes())).transpose()?,
+            arrays: if output.current { arrays.map(NpzWriter::with_current) } else { arrays },
             series: output.csv.then(|| SeriesWriter::open(setup, discrete, folder, ranks, note)).transpose()?,
             pictures,
             frames_done,
@@ -82,18 +83,44 @@ impl<'a, const D: usize> Recorder<'a, D> {
         let t = output.times[frame];
         let file = |extension| self.folder.file(&frame_name(frame, extension));
         self.folder.claim(&frame_files(output, self.ranks.size(), frame))?;
-        match output.subdivisions {
-            Some(parts) if self.ranks.size() > 1 => write_pvtu(file("pvtu"), slab, t, parts)?,
-            Some(parts) => write_vtu(file("vtu"), slab, t, parts)?,
-            None => {}
+        if let Some(parts) = output.subdivisions {
+            let writer = if output.current { VtuWriter::new(parts).with_current() } else { VtuWriter::new(parts) };
+            match self.ranks.size() {
+                1 => writer.write(file("vtu"), slab, t)?,
+                _ => writer.write_pieces(file("pvtu"), slab, t)?,
+            }
         }
         if let Some(arrays) = &self.arrays {
-            arrays.write(file("npz"), slab, t)?;
+            let written = match &output.momentum {
+                Some(momenta) => {
+                    arrays.clone().with_momenta(self.momentum_axes(momenta, slab, t)?).write(file("npz"), slab, t)
+                }
+                None => arrays.write(file("npz"), slab, t),
+            };
+            written.map_err(|error| self.setup.explain(error))?;
         }
         if let Some(pictures) = &self.pictures {
             pictures.add_frame(frame, slab, t)?;
         }
         Ok(())
+    }
+
+    fn momentum_axes(&self, momenta: &Momenta, slab: &Slab<D>, t: f64) -> Result<[Vec<f64>; D]> {
+        /// The standard deviations to either side of the mean.
+        const REACH: f64 = 6.0;
+        let ranges = match momenta {
+            Momenta::Within(ranges) => ranges.clone(),
+            Momenta::Automatic => {
+                let seen = slab.observables(t).map_err(|error| self.setup.explain(error))?;
+                let around = |(l, [low, high]): (usize, [f64; 2])| {
+                    // A plane wave on a periodic mesh has no variance, and its peak is as wide as this.
+                    let least = std::f64::consts::PI * self.setup.equation.hbar / (high - low);
+                    [-REACH, REACH].map(|reach| seen.momentum[l] + reach * seen.momentum_variance[l].sqrt().max(least))
+                };
+                slab.mesh().bounds().into_iter().enumerate().map(around).collect()
+            }
+        };
+        Ok(std::array::from_fn(|l| subdivide(&ranges[l], self.setup.output.grid[l] - 1)))
     }
 
     fn write_collection(&self) -> Result {

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use trefftz_runtime::internal::{Evidence, tuned_watching};
-use trefftz_runtime::{Accuracy, March};
+use trefftz_runtime::internal::{Evidence, tuned_watching, until};
+use trefftz_runtime::{Accuracy, Error as RuntimeError, March, TimeGrid, Tuned};
 
 use super::handover::COLUMN_KEYS;
 use super::note::{Note, changed_keys};
@@ -38,6 +38,8 @@ pub struct Found<const D: usize> {
     pub march: March<D>,
     pub achieved: Achieved,
     pub warnings: Vec<String>,
+    /// See [`Note::breakdown`].
+    pub breakdown: Option<String>,
 }
 
 /// Changes `discrete` to what the search chooses.
@@ -47,20 +49,22 @@ pub fn search<const D: usize>(
     request: &Accuracy,
     observer: &mut dyn Observer,
 ) -> Result<Found<D>> {
-    let mut watch = |progress: trefftz_runtime::internal::Progress| {
-        observer.searching(progress.pass, progress.done, progress.steps, progress.estimate);
-        observer.should_stop()
-    };
-    let stopped = || Error::new(ErrorKind::Stopped, "interrupted in the search for the accuracy; nothing was written");
-    let tuned = tuned_watching(&discrete.solver, request, &mut watch).map_err(|error| setup.explain(error))?;
-    let tuned = tuned.ok_or_else(stopped)?;
-    discrete.change_to(tuned.solver().clone())?;
+    let (tuned, breakdown) = tune(setup, discrete, request, observer)?;
+    let mut choices = tuned.evidence.choices.clone();
+    if breakdown.is_some() {
+        let points = (0..=choices.time.steps()).map(|k| choices.time.point(k));
+        choices.time = TimeGrid::from_points(points.chain([setup.time.grid.end()]).collect::<Vec<_>>())?;
+        discrete.change_to(choices.apply(&discrete.solver)?)?;
+    } else {
+        discrete.change_to(tuned.solver().clone())?;
+    }
+    let error_estimate = tuned.error_estimate().hypot(discrete.states.errors[0]);
     let mut warnings = Vec::from_iter(
         tuned.shortfall().map(|warning| warning.to_string().replace("a time limit", "method.time_limit")),
     );
     let mut column_estimates = Map::new();
     if setup.output.csv {
-        for column in estimate_columns(setup, discrete, &tuned.evidence, tuned.error_estimate())? {
+        for column in estimate_columns(setup, discrete, &tuned.evidence, error_estimate)? {
             if column.is_probability && column.greatest < column.error {
                 warnings.push(format!(
                     "{} is at most {:.1e}, and its error may be {:.1e}; lower method.accuracy to trust it",
@@ -72,12 +76,49 @@ pub fn search<const D: usize>(
     }
     let achieved = Achieved {
         accuracy: setup.accuracy.as_ref().map_or(f64::NAN, |accuracy| accuracy.error),
-        error_estimate: tuned.error_estimate(),
+        error_estimate,
         column_estimates,
         passes: tuned.evidence.passes,
-        choices: Chosen::new(&tuned.evidence.choices, discrete.chosen_cells.clone()),
+        choices: Chosen::new(&choices, discrete.chosen_cells.clone()),
     };
-    Ok(Found { march: tuned.into_march().map_err(|error| setup.explain(error))?, achieved, warnings })
+    let march = if breakdown.is_some() { discrete.solver.march() } else { tuned.into_march() };
+    Ok(Found { march: march.map_err(|error| setup.explain(error))?, achieved, warnings, breakdown })
+}
+
+/// Where a nonlinear run breaks down, the search is for the time before that, and the cause is returned too.
+fn tune<const D: usize>(
+    setup: &Setup,
+    discrete: &Discretisation<D>,
+    request: &Accuracy,
+    observer: &mut dyn Observer,
+) -> Result<(Tuned<D>, Option<String>)> {
+    /// The part of the time up to a breakdown that is solved. Nearer to a collapse the cost has no bound.
+    const REACHED: f64 = 0.8;
+    const ATTEMPTS: usize = 4;
+    let mut watch = |progress: trefftz_runtime::internal::Progress| {
+        observer.searching(progress.pass, progress.done, progress.steps, progress.estimate);
+        observer.should_stop()
+    };
+    let start = setup.time.grid.start();
+    let mut solver = discrete.solver.clone();
+    let mut request = request.clone();
+    let mut breakdowns = Vec::new();
+    loop {
+        match tuned_watching(&solver, &request, &mut watch) {
+            Ok(Some(tuned)) => return Ok((tuned, breakdowns.into_iter().next())),
+            Ok(None) => {
+                return Err(Error::new(
+                    ErrorKind::Stopped,
+                    "interrupted in the search for the accuracy; nothing was written",
+                ));
+            }
+            Err(error @ RuntimeError::Breakdown { t, .. }) if t > start && breakdowns.len() < ATTEMPTS => {
+                breakdowns.push(error.to_string());
+                (solver, request) = until(&solver, &request, start + REACHED * (t - start))?;
+            }
+            Err(error) => return Err(setup.explain(error)),
+        }
+    }
 }
 
 /// Changes `discrete` to what was chosen for the run that left a `note`. Refuses changes that its estimates do not cover.
@@ -133,9 +174,18 @@ fn estimate_columns<const D: usize>(
     all.retain(|column| column.name != "error_indicator");
     // What both solutions lack, or what the linear solver leaves, shows in no difference.
     let absolute = error * evidence.norm;
+    let fluxes = all.iter().filter(|column| column.name.starts_with("flux_"));
+    let through =
+        fluxes.map(|column| column.greatest).fold(0.0, f64::max) * (setup.time.grid.end() - setup.time.grid.start());
     for column in &mut all {
         let bound = match column.name.as_str() {
             "norm" => absolute,
+            name if name.starts_with("population_") => {
+                let amplitude = absolute + discrete.states.errors[1] * evidence.norm;
+                amplitude * (2.0 * column.greatest.sqrt() + amplitude)
+            }
+            // It is a change of probability. The rows that were compared hold only what has crossed within their slabs.
+            name if name.starts_with("crossed_") => 4.0 * absolute * evidence.norm + error * through,
             _ if column.is_probability => absolute * (2.0 * column.greatest.sqrt() + absolute),
             _ => error * column.greatest,
         };

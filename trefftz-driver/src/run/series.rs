@@ -1,7 +1,7 @@
 //! The columns of `series.csv`.
 
 use trefftz_runtime::io::{Mark, Series};
-use trefftz_runtime::{Probes, Slab};
+use trefftz_runtime::{Field, Probes, Slab, Subdomain as Gate};
 
 use super::file_names::SERIES;
 use super::folder::Folder;
@@ -27,6 +27,11 @@ pub struct SeriesWriter<'a, const D: usize> {
     expectations: Vec<Observable<D>>,
     /// The parts of `output.probability`, in order.
     parts: Vec<Part<'a, D>>,
+    /// The eigenstates of `output.populations`.
+    states: Vec<Field<D>>,
+    /// The parts of `output.flux`, and what has crossed into each before the slab at hand.
+    gates: Vec<Gate<D>>,
+    crossed: Vec<f64>,
     steps: usize,
 }
 
@@ -45,7 +50,9 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         } else {
             Some(Series::create(folder.file(SERIES), &columns(setup, D))?)
         };
-        Ok(Self { file, ..Self::without_file(setup, discrete) })
+        let mut writer = Self { file, ..Self::without_file(setup, discrete) };
+        writer.crossed.iter_mut().zip(&note.crossed).for_each(|(crossed, stored)| *crossed = *stored);
+        Ok(writer)
     }
 
     /// For a caller that wants the rows alone.
@@ -63,6 +70,9 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
             probes: Probes::new(&discrete.mesh, &points),
             expectations,
             parts: parts.collect(),
+            states: discrete.states.fields.clone(),
+            gates: discrete.gates.clone(),
+            crossed: vec![0.0; discrete.gates.len()],
             steps: discrete.steps(),
         }
     }
@@ -74,7 +84,7 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
             for &t in &output.times[due(&output.times, slab)] {
                 self.add_row(slab, t)?;
             }
-            return Ok(());
+            return self.pass(slab);
         };
         let done = slab.index() + 1;
         if done == 1 {
@@ -82,6 +92,14 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         }
         if done.is_multiple_of(every) || done == self.steps {
             self.add_row(slab, slab.end())?;
+        }
+        self.pass(slab)
+    }
+
+    /// Adds a whole slab to the integrals over time, once its rows are made.
+    pub fn pass(&mut self, slab: &Slab<D>) -> Result {
+        for (crossed, gate) in self.crossed.iter_mut().zip(&self.gates) {
+            *crossed += slab.flux_into(gate, slab.end()).map_err(|error| self.setup.explain(error))?.crossed;
         }
         Ok(())
     }
@@ -117,11 +135,19 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         }
         complex.extend(self.probes.values(slab, t)?.into_iter().flatten());
         row.extend(complex.iter().flat_map(|value| [value.re, value.im]));
+        for state in &self.states {
+            row.push(slab.overlap(state, t)?.norm_sqr());
+        }
+        for (crossed, gate) in self.crossed.iter().zip(&self.gates) {
+            let flux = slab.flux_into(gate, t).map_err(|error| self.setup.explain(error))?;
+            row.extend([flux.current, crossed + flux.crossed]);
+        }
         Ok(row)
     }
 
     /// Notes how far the file reaches.
     pub fn mark(&self, note: &mut Note) -> Result {
+        note.crossed.clone_from(&self.crossed);
         note.series = self.file.as_ref().map(Series::mark).transpose()?.map(|mark| (mark.bytes, mark.checksum));
         Ok(())
     }
@@ -156,5 +182,12 @@ pub fn columns(setup: &Setup, dim: usize) -> Vec<String> {
     }
     let probes = (0..output.probes.len()).flat_map(|k| parts(&format!("probe{k}")));
     columns.extend(probes.map(|name| with_unit(&name, &format!("{length}^-{}", 0.5 * dim as f64))));
+    columns.extend((0..output.populations).map(|n| format!("population_{n}")));
+    for flux in &output.fluxes {
+        columns.extend([
+            with_unit(&format!("flux_{}", flux.name), &format!("1/({time})")),
+            format!("crossed_{}", flux.name),
+        ]);
+    }
     columns
 }

@@ -146,7 +146,10 @@ fn finished(folder: &Folder<'_>, observer: &mut dyn Observer) -> Result<Start> {
 /// A resumed run may change its output and its times. Whether the steps so far are the same is for the solver to say.
 fn check_changes(folder: &Folder<'_>, stored: &Stored, resume: bool, identity: &Identity) -> Result {
     let then = &stored.note.problem;
-    let can_go_on = changed_keys(then, identity).all(|key| key.starts_with("output.") || key.starts_with("time."));
+    // A flux is integrated from the start, and its parts cut the cells.
+    let may_change =
+        |key: &str| (key.starts_with("output.") && !key.starts_with("output.flux")) || key.starts_with("time.");
+    let can_go_on = changed_keys(then, identity).all(may_change);
     if then == identity || (resume && can_go_on) {
         return Ok(());
     }

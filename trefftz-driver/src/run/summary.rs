@@ -109,7 +109,7 @@ pub struct UnitNames {
 }
 
 impl UnitNames {
-    pub(super) fn of(units: Units) -> Self {
+    pub(crate) fn of(units: Units) -> Self {
         let system = SYSTEMS.iter().filter(|(_, known)| *known == units).map(|(name, _)| *name).collect();
         let [length, time, energy] = units.symbols().map(String::from);
         Self { system, length, time, energy }

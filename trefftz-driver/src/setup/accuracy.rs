@@ -21,12 +21,12 @@ pub struct AccuracySetup {
 }
 
 impl AccuracySetup {
-    /// `None` if the file makes all choices itself.
-    pub fn read(root: &Node, formulas: &Formulas<'_>) -> Result<Option<Self>> {
+    /// `None` if the file makes all choices itself. Unless it `evolves`, it needs no steps.
+    pub fn read(root: &Node, formulas: &Formulas<'_>, evolves: bool) -> Result<Option<Self>> {
         let key = |section: &str, name: &str| root.get(section)?.get(name);
         let has_any = |section: &str, names: &[&str]| names.iter().any(|name| key(section, name).is_some());
         let is_complete = has_any("mesh", &["cells", "nodes", "file"])
-            && has_any("time", &["steps", "points"])
+            && (!evolves || has_any("time", &["steps", "points"]))
             && has_any("method", &["p", "wavenumbers"]);
         let error = match key("method", "accuracy") {
             Some(node) => match formulas.real(node)? {
@@ -50,6 +50,12 @@ impl AccuracySetup {
     /// Refuses a key that makes a choice which the search cannot start from.
     pub fn refuse(node: &Node, what: &str) -> crate::Error {
         node.fail(&format!("{what} cannot go with an accuracy"), &format!("remove it, or {BY_HAND}"))
+    }
+
+    /// For the eigenstates of a run, whose energies do not matter.
+    pub fn for_states(&self) -> Accuracy {
+        let accuracy = Accuracy::new(0.01);
+        self.time_limit.map_or(accuracy.clone(), |limit| accuracy.time_limit(limit / 2))
     }
 
     /// `p` is the order to start from.

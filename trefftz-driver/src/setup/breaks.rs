@@ -22,13 +22,15 @@ pub struct Breaks {
 }
 
 impl Breaks {
-    /// A grid with facets wherever the potential has a break.
-    pub fn split_cells<const D: usize>(&mut self, grid: Mesh<D>, potential: &FieldSource) -> Mesh<D> {
+    /// A grid with facets wherever one of the `data` has a break. `what` names them.
+    pub fn split_cells<const D: usize>(&mut self, grid: Mesh<D>, data: &[FieldSource], what: &str) -> Mesh<D> {
         let split = |shapes: Vec<Shape<D>>| match shapes.is_empty() {
             true => Ok(None),
             false => grid.split_along(&shapes).map(Some).map_err(|error| error.to_string()),
         };
-        match edges(potential, &grid, if self.are_coarse { COARSE_ROWS[D - 1] } else { 0 }).and_then(split) {
+        let rows = if self.are_coarse { COARSE_ROWS[D - 1] } else { 0 };
+        let shapes: Result<Vec<_>, String> = data.iter().map(|source| edges(source, &grid, rows)).collect();
+        match shapes.map(|shapes| shapes.concat()).and_then(split) {
             Ok(None) => grid,
             Ok(Some(mesh)) => {
                 self.are_followed = true;
@@ -36,7 +38,7 @@ impl Breaks {
             }
             Err(reason) => {
                 self.warnings.push(format!(
-                    "the cells cannot be cut along the jumps and kinks of the potential, which costs accuracy: {reason}"
+                    "the cells cannot be cut along the jumps and kinks of {what}, which costs accuracy: {reason}"
                 ));
                 grid
             }

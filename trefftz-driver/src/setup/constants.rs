@@ -18,9 +18,8 @@ pub fn in_units(units: Units) -> Vec<(&'static str, f64)> {
     let kilogram = joule * (second / metre).powi(2);
     let ([bohr, _, hartree], [.., electronvolt]) = (Units::Atomic.in_si(), Units::EvNmFs.in_si());
     let (ev, electron) = (electronvolt * joule, units.electron_mass());
-    // Where energies are in electronvolts or hartrees, charges are in elementary ones.
-    let charge = if units == Units::Si { electronvolt } else { 1.0 };
-    let table: [(&[&str], f64); 27] = [
+    let charge = units.elementary_charge();
+    let table: [(&[&str], f64); 28] = [
         (&["meter", "metre"], metre),
         (&["mm"], 1e-3 * metre),
         (&["um", "µm", "μm"], 1e-6 * metre),
@@ -48,6 +47,7 @@ pub fn in_units(units: Units) -> Vec<(&'static str, f64)> {
         (&["e2"], hartree * joule * bohr * metre),
         (&["q_e"], charge),
         (&["volt"], ev / charge),
+        (&["tesla"], ev / charge * second / (metre * metre)),
     ];
     table.into_iter().flat_map(|(names, value)| names.iter().map(move |&name| (name, value))).collect()
 }

@@ -1,18 +1,24 @@
 //! The tables under `[define]`. Each is parsed once for each way in which expressions use it.
 
+use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use num_complex::Complex64;
 use trefftz_expression::{TableUse, Tables};
+use trefftz_runtime::internal::SteadyFunction;
 
 use super::table_file::TableFile;
 use crate::error::Result;
 use crate::table::Table;
 
 #[derive(Default)]
-pub struct DefinedTables(Vec<DefinedTable>);
+pub struct DefinedTables {
+    tables: Vec<DefinedTable>,
+    /// What `eigenstate(n)` reads, once the problem is discretised.
+    eigenstates: RwLock<BTreeMap<usize, Arc<dyn SteadyFunction>>>,
+}
 
 struct DefinedTable {
     name: String,
@@ -27,17 +33,17 @@ impl DefinedTables {
     /// `files` come with their names, in the order that the scope has them.
     pub fn new(files: Vec<(String, TableFile)>) -> Self {
         let table = |(name, file)| DefinedTable { name, file, needs_mesh: false.into(), parsed: Default::default() };
-        Self(files.into_iter().map(table).collect())
+        Self { tables: files.into_iter().map(table).collect(), eigenstates: RwLock::default() }
     }
 
     /// The checksums of the files, by key.
     pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
-        self.0.iter().map(|table| table.file.checksum())
+        self.tables.iter().map(|table| table.file.checksum())
     }
 
     /// Parses a table that is called, or notes that [`Self::cover`] must.
     pub fn prepare(&self, usage: TableUse) -> Result {
-        let table = &self.0[usage.table];
+        let Some(table) = self.tables.get(usage.table) else { return Ok(()) };
         match usage.arguments {
             None => table.needs_mesh.store(true, Ordering::Relaxed),
             Some(count) => fill(&table.parsed[count], || table.file.called(count))?,
@@ -47,15 +53,19 @@ impl DefinedTables {
 
     /// Parses the tables whose bare names are used, for a mesh with these `bounds`. Its refinements share them.
     pub fn cover(&self, bounds: &[[f64; 2]]) -> Result {
-        for table in self.0.iter().filter(|table| table.needs_mesh.load(Ordering::Relaxed)) {
+        for table in self.tables.iter().filter(|table| table.needs_mesh.load(Ordering::Relaxed)) {
             fill(&table.parsed[0], || table.file.over_mesh(bounds))?;
         }
         Ok(())
     }
 
+    pub fn set_eigenstate(&self, n: usize, state: Arc<dyn SteadyFunction>) {
+        self.eigenstates.write().unwrap_or_else(PoisonError::into_inner).insert(n, state);
+    }
+
     /// The table, once it is parsed, and its factor.
     fn get(&self, usage: TableUse) -> Option<(&Table, Complex64)> {
-        let table = &self.0[usage.table];
+        let table = self.tables.get(usage.table)?;
         Some((table.parsed[usage.arguments.unwrap_or(0)].get()?, table.file.factor))
     }
 }
@@ -77,6 +87,11 @@ impl Tables for DefinedTables {
         self.get(usage).map_or(f64::NAN.into(), |(table, factor)| factor * table.slope(axis, &point))
     }
 
+    fn eigenstate(&self, n: usize, axis: Option<usize>, points: &[[f64; 3]]) -> Vec<Complex64> {
+        let state = self.eigenstates.read().unwrap_or_else(PoisonError::into_inner).get(&n).cloned();
+        state.map_or_else(|| vec![f64::NAN.into(); points.len()], |state| state.evaluate(points, axis))
+    }
+
     fn kinks(&self, usage: TableUse, axis: usize) -> Vec<f64> {
         self.get(usage).map(|(table, _)| table.kinks(axis)).unwrap_or_default()
     }
@@ -86,7 +101,9 @@ impl Tables for DefinedTables {
     }
 
     fn explain(&self, usage: TableUse, point: [f64; 3]) -> String {
-        let name = &self.0[usage.table].name;
+        let Some(DefinedTable { name, .. }) = self.tables.get(usage.table) else {
+            return "an eigenstate is needed before it is found; use it only in `initial` and `exact`".into();
+        };
         let spans = self.get(usage).map(|(table, _)| table.spans()).unwrap_or_default();
         let list = |items: Vec<String>| items.join(", ");
         format!(
@@ -99,6 +116,6 @@ impl Tables for DefinedTables {
 
 impl fmt::Debug for DefinedTables {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_list().entries(self.0.iter().map(|table| &table.name)).finish()
+        formatter.debug_list().entries(self.tables.iter().map(|table| &table.name)).finish()
     }
 }

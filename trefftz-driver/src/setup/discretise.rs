@@ -1,11 +1,13 @@
 //! From a checked problem to the runtime's mesh, problem and solver.
 
 use trefftz_runtime::internal::{Totals, initial_norm, totals};
-use trefftz_runtime::{Accuracy, Field, Mesh, Problem, Solver, TimeGrid};
+use trefftz_runtime::{Accuracy, Field, Mesh, Problem, Solver, Subdomain as Part, TimeGrid};
 
 use super::breaks::Breaks;
+use super::eigenstates::States;
+use super::field_source::FieldSource;
 use super::mesh::MeshSetup;
-use super::{Setup, field};
+use super::{Setup, Subdomain, field};
 use crate::error::Result;
 use crate::ranks::Ranks;
 
@@ -22,6 +24,9 @@ pub struct Discretisation<const D: usize> {
     pub request: Option<Accuracy>,
     /// `mesh.cells`, if the problem leaves them open.
     pub chosen_cells: Option<Vec<usize>>,
+    pub states: States<D>,
+    /// The parts of `output.flux`, in order.
+    pub gates: Vec<Part<D>>,
 }
 
 impl<const D: usize> Discretisation<D> {
@@ -43,6 +48,23 @@ impl<const D: usize> Discretisation<D> {
 impl Setup {
     /// Builds the mesh, the problem and a solver that works on `ranks`.
     pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
+        let (mesh, mut breaks, chosen_cells) = self.whole_domain()?;
+        let potentials = self.equation.potential.iter().flat_map(|potential| potential.expressions());
+        let data = potentials.chain(&self.equation.operator.vector_potential);
+        let time =
+            breaks.split_steps(&self.time.grid, data.chain(self.boundary.expressions(self.equation.exact.as_ref())));
+        Ok(Discretisation { breaks, chosen_cells, ..self.discretise_on(&mesh, &time, ranks)? })
+    }
+
+    /// The same for eigenstates: on this process alone, and without the initial state.
+    pub(crate) fn discretise_stationary<const D: usize>(&self) -> Result<Discretisation<D>> {
+        let (mesh, breaks, chosen_cells) = self.whole_domain()?;
+        self.output.check_points(&mesh)?;
+        Ok(Discretisation { breaks, chosen_cells, ..self.scaled(&mesh, &self.time.grid, None, &Ranks::alone())? })
+    }
+
+    /// The mesh, cut along the breaks of the data. With `mesh.cells`, if the problem leaves them open.
+    fn whole_domain<const D: usize>(&self) -> Result<(Mesh<D>, Breaks, Option<Vec<usize>>)> {
         let mut cells = self.mesh.clone();
         let mut cut = self.cut_domain(&cells);
         // A shape may be too intricate for the few cells that we start from.
@@ -57,11 +79,8 @@ impl Setup {
                 cells = more;
             }
         }
-        let (mesh, mut breaks) = cut?;
-        let potentials = self.equation.potential.iter().flat_map(|potential| potential.expressions());
-        let data = potentials.chain(self.boundary.expressions(self.equation.exact.as_ref()));
-        let time = breaks.split_steps(&self.time.grid, data);
-        Ok(Discretisation { breaks, chosen_cells: cells.chosen_cells(), ..self.discretise_on(&mesh, &time, ranks)? })
+        let (mesh, breaks) = cut?;
+        Ok((mesh, breaks, cells.chosen_cells()))
     }
 
     /// The same on cells and steps that breaks in the data have not cut, as in the runs that checkpoints of version 1 hold.
@@ -91,10 +110,15 @@ impl Setup {
     fn split_cells<const D: usize>(&self, mesh: Mesh<D>) -> (Mesh<D>, Breaks) {
         let are_coarse = self.accuracy.is_some() || self.key("mesh", "halve").is_some();
         let mut breaks = Breaks { are_coarse, ..Breaks::default() };
-        let mesh = match self.equation.potential.as_ref().and_then(|potential| potential.source()) {
-            Some(potential) if self.mesh.is_boxes() => breaks.split_cells(mesh, potential),
-            _ => mesh,
-        };
+        let potential = self.equation.potential.as_ref().and_then(|potential| potential.source());
+        let parts = self.output.fluxes.iter().filter_map(|flux| match &flux.of {
+            Subdomain::Where(condition) => Some(condition),
+            Subdomain::Region(_) => None,
+        });
+        let others = self.equation.operator.expressions().chain(parts).cloned().map(FieldSource::Expression);
+        let data: Vec<FieldSource> = potential.cloned().into_iter().chain(others).collect();
+        let what = if data.len() == 1 && potential.is_some() { "the potential" } else { "the data" };
+        let mesh = if self.mesh.is_boxes() { breaks.split_cells(mesh, &data, what) } else { mesh };
         (mesh, breaks)
     }
 
@@ -105,7 +129,22 @@ impl Setup {
         ranks: &Ranks,
     ) -> Result<Discretisation<D>> {
         self.output.check_points(mesh)?;
-        let discrete = self.scaled(mesh, time, 1.0, ranks)?;
+        let states = self.find_states(|| self.scaled(mesh, time, None, &Ranks::alone()))?;
+        let discrete = self.normalized(mesh, time, ranks)?;
+        let gate = |flux: &super::output::Observable<Subdomain>| {
+            let part = match &flux.of {
+                Subdomain::Region(name) => Part::region(&discrete.mesh, name),
+                Subdomain::Where(condition) => Part::new(&discrete.mesh, &field(condition, 1.0)),
+            };
+            part.map_err(|error| flux.node.refuse(error))
+        };
+        let gates = self.output.fluxes.iter().map(gate).collect::<Result<_>>()?;
+        Ok(Discretisation { states, gates, ..discrete })
+    }
+
+    /// With the initial state scaled to norm 1, if it is to be.
+    fn normalized<const D: usize>(&self, mesh: &Mesh<D>, time: &TimeGrid, ranks: &Ranks) -> Result<Discretisation<D>> {
+        let discrete = self.scaled(mesh, time, Some(1.0), ranks)?;
         if !self.equation.normalize {
             return Ok(discrete);
         }
@@ -122,7 +161,7 @@ impl Setup {
                 .initial_key()
                 .fail(&format!("its norm is {norm}, so it cannot be normalised"), "move it into the mesh"));
         }
-        self.scaled(mesh, time, norm.recip(), ranks)
+        self.scaled(mesh, time, Some(norm.recip()), ranks)
     }
 
     /// `mesh` with the cells cut that the potential's jumps and sheets cross, and then `mesh.halve`.
@@ -134,17 +173,21 @@ impl Setup {
         Ok(self.mesh.with_halvings(problem)?.mesh())
     }
 
-    /// The problem with its initial state and exact solution times `factor`.
+    /// The problem with its initial state and exact solution times `factor`. Without one, both are zero.
     fn scaled<const D: usize>(
         &self,
         mesh: &Mesh<D>,
         time: &TimeGrid,
-        factor: f64,
+        factor: Option<f64>,
         ranks: &Ranks,
     ) -> Result<Discretisation<D>> {
-        let exact = self.equation.exact.as_ref().map(|exact| field(exact, factor));
-        let problem = Problem::new(mesh.clone(), time.clone(), self.equation.initial.field(mesh, factor)?);
-        let problem = self.equation.apply(problem)?;
+        let exact =
+            self.equation.exact.as_ref().map(|exact| factor.map_or(Field::zero(), |factor| field(exact, factor)));
+        let initial = factor.map_or(Ok(Field::zero()), |factor| self.equation.initial.field(mesh, factor))?;
+        let mut problem = self.equation.apply(Problem::new(mesh.clone(), time.clone(), initial))?;
+        if let Some(wave_vector) = &self.mesh.bloch {
+            problem = problem.bloch(std::array::from_fn(|l| wave_vector[l]));
+        }
         let problem = self.mesh.with_halvings(self.boundary.apply(problem, exact.as_ref())?)?;
         let mut solver = self.mesh.with_moving_refinement(self.time.with_substeps(self.method.solver(&problem)));
         let totals = totals(&solver).map_err(|error| self.explain(error))?;
@@ -166,6 +209,8 @@ impl Setup {
             totals,
             request,
             chosen_cells: None,
+            states: States::default(),
+            gates: Vec::new(),
         })
     }
 }

@@ -5,12 +5,24 @@ use trefftz_runtime::{Absorber, Problem, Units};
 
 use super::field_source::FieldSource;
 use super::formulas::Formulas;
+use super::operator::OperatorSetup;
 use super::potential::PotentialSetup;
 use super::table_file::Role;
 use crate::error::Result;
-use crate::input::Node;
+use crate::input::{Content, Node};
 
-pub const KEYS: &[&str] = &["initial", "exact", "normalize", "potential", "hbar", "mass", "units"];
+pub const KEYS: &[&str] = &[
+    "initial",
+    "exact",
+    "normalize",
+    "potential",
+    "hbar",
+    "mass",
+    "units",
+    "vector_potential",
+    "charge",
+    "nonlinearity",
+];
 pub const ABSORBER_KEYS: &[&str] = &["width", "wavenumber", "along"];
 
 #[derive(Clone)]
@@ -19,18 +31,28 @@ pub struct EquationSetup {
     pub exact: Option<Expression>,
     pub normalize: bool,
     pub hbar: f64,
-    pub mass: f64,
+    pub operator: OperatorSetup,
     pub units: Option<Units>,
     pub potential: Option<PotentialSetup>,
     absorber: Option<(Node, Absorber)>,
 }
 
 impl EquationSetup {
-    pub fn read(section: &Node, absorber: Option<&Node>, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
-        let exact = section.read("exact", |node| formulas.expression(node, dim))?;
+    /// Unless it `evolves`, it needs no initial state.
+    pub fn read(
+        section: &Node,
+        absorber: Option<&Node>,
+        formulas: &Formulas<'_>,
+        dim: usize,
+        evolves: bool,
+    ) -> Result<Self> {
+        let exact = section.read("exact", |node| formulas.state(node, dim))?;
         let initial = match &exact {
             Some(exact) if section.get("initial").is_none_or(|node| node.is_word("exact")) => {
                 FieldSource::Expression(exact.clone())
+            }
+            None if !evolves && section.get("initial").is_none() => {
+                FieldSource::Expression(formulas.state(&section.with(Content::Number(0.0)), dim)?)
             }
             _ => {
                 let node = section.need("initial", "initial = \"exp(-x^2)\", or an `exact` solution")?;
@@ -44,7 +66,7 @@ impl EquationSetup {
             exact,
             normalize: section.read("normalize", Node::flag)?.unwrap_or(false),
             hbar: constant("hbar")?.unwrap_or(units.map_or(1.0, Units::hbar)),
-            mass: constant("mass")?.unwrap_or(units.map_or(1.0, Units::electron_mass)),
+            operator: OperatorSetup::read(section, formulas, dim)?,
             units,
             potential: section.read("potential", |node| PotentialSetup::read(node, formulas, dim))?,
             absorber: match absorber {
@@ -68,7 +90,7 @@ impl EquationSetup {
         if let Some(units) = self.units {
             problem = problem.units(units);
         }
-        problem = problem.hbar(self.hbar).mass(self.mass);
+        problem = self.operator.apply(problem.hbar(self.hbar))?;
         if let Some(potential) = &self.potential {
             problem = potential.apply(problem)?;
         }

@@ -29,7 +29,7 @@ impl FieldSource {
             return Ok(Self::File(Arc::new(read_table(node, formulas, dim, role)?)));
         }
         refuse_file_name(node)?;
-        formulas.expression(node, dim).map(Self::Expression)
+        formulas.state(node, dim).map(Self::Expression)
     }
 
     /// A key for the file's checksum, and that checksum.

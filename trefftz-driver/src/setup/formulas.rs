@@ -56,6 +56,8 @@ impl<'a> Formulas<'a> {
             let defined = definitions.and_then(|all| all.get(name));
             let given = root.get("equation").and_then(|all| all.get(name));
             match (defined, given) {
+                // A mass by region has no one value for the name.
+                (None, Some(Node { content: Content::Table(_), .. })) => {}
                 (None, Some(node)) if !node.is_word(name) => texts.push((name.into(), text(node)?)),
                 (Some(node), None) if text(node)?.parse() != Ok(default) => {
                     return Err(node.fail_key(
@@ -94,6 +96,13 @@ impl<'a> Formulas<'a> {
 
     /// A function of `dim` coordinates and time.
     pub fn expression(&self, node: &Node, dim: usize) -> Result<Expression> {
+        let expression = self.state(node, dim)?;
+        refuse_eigenstates(node, &expression)?;
+        Ok(expression)
+    }
+
+    /// The same for a wave function, which may use eigenstates.
+    pub fn state(&self, node: &Node, dim: usize) -> Result<Expression> {
         let expression = self.compile(node, dim)?;
         self.prepare_tables(&expression)?;
         Ok(expression)
@@ -105,9 +114,9 @@ impl<'a> Formulas<'a> {
         let text = text_or_infinity(node)?;
         let potential =
             self.scope.compile_potential(&text, dim).map_err(|fault| locate(&fault, self.root, Some(node)))?;
-        self.prepare_tables(&potential.regular)?;
-        for delta in &potential.deltas {
-            self.prepare_tables(&delta.coefficient)?;
+        for expression in potential.deltas.iter().map(|delta| &delta.coefficient).chain([&potential.regular]) {
+            refuse_eigenstates(node, expression)?;
+            self.prepare_tables(expression)?;
         }
         Ok(potential)
     }
@@ -210,6 +219,14 @@ impl<'a> Formulas<'a> {
             _ => Ok(vec![self.count(node, range)?; dim]),
         }
     }
+}
+
+fn refuse_eigenstates(node: &Node, expression: &Expression) -> Result {
+    if expression.table_uses().iter().any(|usage| usage.eigenstate().is_some()) {
+        let help = "use it in `initial` or `exact`; output.populations projects on the states";
+        return Err(node.fail("`eigenstate` cannot be used here", help));
+    }
+    Ok(())
 }
 
 fn wrong_length(node: &Node, dim: usize) -> Error {

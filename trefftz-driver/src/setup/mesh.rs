@@ -25,6 +25,7 @@ pub const KEYS: &[&str] = &[
     "shape",
     "file",
     "periodic",
+    "bloch",
     "walls",
     "refine_where",
     "remove",
@@ -53,6 +54,8 @@ pub struct MeshSetup {
     moving: Vec<(Node, Expression)>,
     /// `halve`, which comes after the potential has cut the cells.
     levels: Option<(Node, Vec<Vec<u8>>)>,
+    /// The wave vector, with a number for each axis.
+    pub bloch: Option<Vec<f64>>,
 }
 
 #[derive(Clone)]
@@ -97,6 +100,7 @@ impl MeshSetup {
             gradings: Vec::new(),
             moving: Vec::new(),
             levels: None,
+            bloch: None,
         };
         let dim = setup.dim();
         setup.levels = section.read("halve", |node| Ok((node.clone(), read_halvings(node, dim)?)))?;
@@ -115,6 +119,7 @@ impl MeshSetup {
         for node in axes {
             setup.operations.push((node.clone(), MeshOperation::Periodic(node.choice(&names[..dim])?)));
         }
+        setup.bloch = section.read("bloch", |node| setup.read_bloch(node, formulas))?;
         for node in section.list("walls") {
             setup.operations.push((node.clone(), MeshOperation::Wall(node.text()?.into())));
         }
@@ -144,6 +149,37 @@ impl MeshSetup {
             }
         }
         Ok(setup)
+    }
+
+    /// It may have a number for each axis, or for each periodic one in the order of `periodic`.
+    fn read_bloch(&self, node: &Node, formulas: &Formulas<'_>) -> Result<Vec<f64>> {
+        if matches!(self.base, BaseMesh::File(_, true)) {
+            return formulas.point(node, self.dim());
+        }
+        let periodic = |(_, operation): &(Node, MeshOperation)| match operation {
+            MeshOperation::Periodic(axis) => Some(*axis),
+            _ => None,
+        };
+        let axes: Vec<usize> = self.operations.iter().filter_map(periodic).collect();
+        if axes.is_empty() {
+            return Err(
+                node.fail_key("a Bloch phase needs periodic ends", "add periodic = [\"x\"], or remove this key")
+            );
+        }
+        let mut wave_vector = formulas.reals(node)?;
+        if wave_vector.len() == axes.len() && axes.len() < self.dim() {
+            let along = |axis: usize| axes.iter().position(|&known| known == axis).map_or(0.0, |k| wave_vector[k]);
+            wave_vector = (0..self.dim()).map(along).collect();
+        }
+        if wave_vector.len() != self.dim() {
+            return Err(
+                node.fail("this has the wrong length", "write one number for each axis, or for each periodic one")
+            );
+        }
+        if (0..self.dim()).any(|axis| wave_vector[axis] != 0.0 && !axes.contains(&axis)) {
+            return Err(node.fail("this has a part along an axis that is not periodic", "make that part zero"));
+        }
+        Ok(wave_vector)
     }
 
     pub fn dim(&self) -> usize {

@@ -8,6 +8,7 @@ mod constants;
 mod defined_tables;
 mod discretise;
 mod doubts;
+mod eigenstates;
 mod equation;
 mod features;
 mod field_source;
@@ -18,6 +19,7 @@ mod header_unit;
 mod inputs;
 mod mesh;
 mod method;
+mod operator;
 mod output;
 mod potential;
 mod shapes;
@@ -38,7 +40,7 @@ pub use discretise::Discretisation;
 pub use formulas::{evaluate, field};
 pub use grid::subdivide;
 pub use method::solver_name;
-pub use output::{OutputSetup, Subdomain};
+pub use output::{Momenta, OutputSetup, Subdomain};
 
 use crate::error::{Error, Result};
 use crate::input::{self, Content, Node, Value};
@@ -88,8 +90,19 @@ impl Setup {
     /// # Errors
     /// The file cannot be read or is refused. The message shows the line.
     pub fn from_file(path: impl AsRef<Path>, settings: &[String]) -> Result<Self> {
-        let path = path.as_ref();
-        let mut setup = Self::read(input::read(path, settings)?, path.parent().unwrap_or(path))?;
+        Self::read_file(path.as_ref(), settings, true)
+    }
+
+    /// The same for a problem that need have no `[time]`, no `[equation]` and no initial state.
+    ///
+    /// # Errors
+    /// Those of [`Self::from_file`].
+    pub fn stationary_from_file(path: impl AsRef<Path>, settings: &[String]) -> Result<Self> {
+        Self::read_file(path.as_ref(), settings, false)
+    }
+
+    fn read_file(path: &Path, settings: &[String], evolves: bool) -> Result<Self> {
+        let mut setup = Self::read(input::read(path, settings)?, path.parent().unwrap_or(path), evolves)?;
         setup.inputs.extend(path.canonicalize());
         Ok(setup)
     }
@@ -101,10 +114,10 @@ impl Setup {
     /// # Errors
     /// The problem is refused. The message names the key.
     pub fn from_value(problem: &Value, folder: impl AsRef<Path>) -> Result<Self> {
-        Self::read(problem.to_root()?, folder.as_ref())
+        Self::read(problem.to_root()?, folder.as_ref(), true)
     }
 
-    fn read(root: Node, folder: &Path) -> Result<Self> {
+    fn read(root: Node, folder: &Path, evolves: bool) -> Result<Self> {
         check_keys(&root)?;
         let mut formulas = Formulas::new(&root, folder)?;
         formulas.set_tables(field_source::read_defined_tables(&formulas)?);
@@ -112,15 +125,22 @@ impl Setup {
 
         let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
         let dim = mesh.dim();
-        let time = TimeSetup::read(section("time")?, &formulas, dim)?;
-        let equation = EquationSetup::read(section("equation")?, root.get("absorber"), &formulas, dim)?;
+        let empty = root.with(Content::Table(Vec::new()));
+        let needed = |name| if evolves { section(name) } else { Ok(root.get(name).unwrap_or(&empty)) };
+        let read_time = if evolves { TimeSetup::read } else { TimeSetup::read_start };
+        let time = read_time(needed("time")?, &formulas, dim)?;
+        let equation = EquationSetup::read(needed("equation")?, root.get("absorber"), &formulas, dim, evolves)?;
         let boundary =
             root.read("boundary", |node| BoundarySetup::read(node, &formulas, dim, equation.exact.is_some()))?;
-        let method =
-            MethodSetup::read(root.get("method").unwrap_or(&root.with(Content::Table(Vec::new()))), &formulas, dim)?;
-        let output = root.read("output", |node| OutputSetup::read(node, &formulas, &mesh, &time.grid))?;
+        let method = MethodSetup::read(root.get("method").unwrap_or(&empty), &formulas, dim)?;
+        let output = OutputSetup::read(root.get("output").unwrap_or(&empty), &formulas, &mesh, &time.grid)?;
+        if let Some(node) = root.get("output").filter(|_| evolves) {
+            output.check_formats(node)?;
+        }
+        // Without the section there are not even times for frames.
+        let output = if evolves && root.get("output").is_none() { OutputSetup::default() } else { output };
         let setup = Self {
-            accuracy: AccuracySetup::read(&root, &formulas)?,
+            accuracy: AccuracySetup::read(&root, &formulas, evolves)?,
             folder: folder.into(),
             inputs: inputs::named_files(&root, folder),
             tables: formulas.tables,
@@ -130,7 +150,7 @@ impl Setup {
             equation,
             boundary: boundary.unwrap_or_default(),
             method,
-            output: output.unwrap_or_default(),
+            output,
             root,
         };
         setup.check_accuracy()?;
@@ -201,9 +221,25 @@ impl Setup {
         keys.into_iter().find(|&(_, name)| name == word).and_then(|(section, name)| self.key(section, name))
     }
 
+    /// The key of a term of the Hamiltonian, if a text of the library's starts with its name.
+    fn operator_key(&self, text: &str) -> Option<&Node> {
+        let keys = [
+            ("the vector potential", "equation", "vector_potential"),
+            ("the mass", "equation", "mass"),
+            ("the nonlinearity", "equation", "nonlinearity"),
+            ("the Bloch", "mesh", "bloch"),
+            ("the moment", "output", "momentum"),
+        ];
+        keys.into_iter()
+            .find(|(subject, ..)| text.starts_with(subject))
+            .and_then(|(_, section, name)| self.key(section, name))
+    }
+
     /// The key that gives the function which the library calls `what`.
     fn function_key(&self, what: &str) -> Option<&Node> {
         if let Some(node) = self.cell_key(what) {
+            Some(node)
+        } else if let Some(node) = self.operator_key(what) {
             Some(node)
         } else if what.contains("initial") {
             Some(self.initial_key())
@@ -221,7 +257,7 @@ impl Setup {
         let node = match &error {
             RuntimeError::NotFinite { what, .. } | RuntimeError::Field { what, .. } => self.function_key(what),
             RuntimeError::BadSetting(message) if is_about_potential(message) => self.key("equation", "potential"),
-            RuntimeError::BadSetting(message) => self.cell_key(message),
+            RuntimeError::BadSetting(message) => self.cell_key(message).or(self.operator_key(message)),
             RuntimeError::IllConditioned { .. } => self.key("method", "space"),
             RuntimeError::TooLarge(_) => Some(&self.mesh.size),
             _ => None,

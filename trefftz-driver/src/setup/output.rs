@@ -23,6 +23,10 @@ pub const KEYS: &[&str] = &[
     "probability",
     "expectation",
     "autocorrelation",
+    "populations",
+    "flux",
+    "current",
+    "momentum",
     "grid",
     "subdivisions",
     "show",
@@ -37,12 +41,22 @@ pub const KEYS: &[&str] = &[
 ];
 
 const MAX_FRAMES: usize = 100_000;
+const MAX_POPULATIONS: usize = 2000;
 
 /// A part of the domain.
 #[derive(Clone)]
 pub enum Subdomain {
     Region(String),
     Where(Expression),
+}
+
+/// Those at which NPZ files give the distribution of momentum.
+#[derive(Clone)]
+pub enum Momenta {
+    /// About the mean of each frame.
+    Automatic,
+    /// The two ends of each axis.
+    Within(Vec<[f64; 2]>),
 }
 
 /// A point that the problem gives.
@@ -84,6 +98,12 @@ pub struct OutputSetup {
     pub probabilities: Vec<Observable<Subdomain>>,
     pub expectations: Vec<Observable<Expression>>,
     pub autocorrelation: bool,
+    /// How many of the lowest eigenstates to project on.
+    pub populations: usize,
+    pub fluxes: Vec<Observable<Subdomain>>,
+    /// Whether VTU and NPZ files have the current density.
+    pub current: bool,
+    pub momentum: Option<Momenta>,
     /// Points along each axis of the NPZ files.
     pub grid: Vec<usize>,
     pub subdivisions: Option<usize>,
@@ -105,7 +125,7 @@ impl OutputSetup {
             name if mesh.has_region(name) => Ok(Subdomain::Region(name.into())),
             _ => formulas.expression(node, dim).map(Subdomain::Where),
         };
-        let columns = ["probes", "csv_every", "probability", "expectation"];
+        let columns = ["probes", "csv_every", "probability", "expectation", "populations", "flux"];
         let flag = |name| section.read(name, Node::flag);
         let count = |name, most| section.read(name, |node| formulas.count(node, 1..=most));
         let positive = |name| section.read(name, |node| formulas.positive(node));
@@ -113,9 +133,14 @@ impl OutputSetup {
         let shows =
             [("density", Show::Density), ("phase", Show::Phase), ("real", Show::Real), ("imaginary", Show::Imaginary)];
         let autocorrelation = flag("autocorrelation")?.unwrap_or(false);
+        let momenta = |node: &Node| match node.flag() {
+            Ok(flag) => Ok(flag.then_some(Momenta::Automatic)),
+            Err(_) => Ok(Some(Momenta::Within(ranges(node, formulas, dim)?))),
+        };
+        let momentum = section.read("momentum", momenta)?.flatten();
         let output = Self {
             vtu: flag("vtu")?.unwrap_or(false),
-            npz: flag("npz")?.unwrap_or(false),
+            npz: flag("npz")?.unwrap_or(momentum.is_some()),
             csv: flag("csv")?.unwrap_or(autocorrelation || columns.iter().any(|name| section.get(name).is_some())),
             png: flag("png")?.unwrap_or(false),
             gif: flag("gif")?.unwrap_or(false),
@@ -125,6 +150,10 @@ impl OutputSetup {
             probabilities: named(section.get("probability"), subdomain)?,
             expectations: named(section.get("expectation"), |node| formulas.expression(node, dim))?,
             autocorrelation,
+            populations: count("populations", MAX_POPULATIONS)?.unwrap_or(0),
+            fluxes: named(section.get("flux"), subdomain)?,
+            current: flag("current")?.unwrap_or(false),
+            momentum,
             grid: section
                 .read("grid", |node| grid(node, formulas, dim))?
                 .unwrap_or(vec![[1001, 201, 65][dim - 1]; dim]),
@@ -132,7 +161,7 @@ impl OutputSetup {
             show: section.read("show", |node| node.choice(&shows))?,
             amplitude: positive("amplitude")?,
             decades: decades(section, formulas)?,
-            zoom: section.read("zoom", |node| zoom(node, formulas, dim))?,
+            zoom: section.read("zoom", |node| Ok(Zoom { node: node.clone(), ranges: ranges(node, formulas, dim)? }))?,
             slice: section.read("slice", point)?,
             fps: positive("fps")?,
             checkpoint_seconds: positive("checkpoint_seconds")?,
@@ -140,11 +169,29 @@ impl OutputSetup {
         };
         let names_a_format = ["vtu", "npz", "csv", "png", "gif"].iter().any(|name| section.get(name).is_some());
         match section.get("frames").or(section.get("times")) {
-            Some(node) if !names_a_format && !output.csv => Err(node.fail_key(
+            Some(node) if !names_a_format && !output.writes_files() => Err(node.fail_key(
                 "nothing is to be written at these times",
                 "set `vtu`, `npz`, `csv`, `png` or `gif` to true",
             )),
             _ => Ok(output),
+        }
+    }
+
+    /// Refuses what a run is asked for, and has no file to write to.
+    pub fn check_formats(&self, section: &Node) -> Result {
+        let needs = [
+            ("flux", self.fluxes.is_empty() || self.csv, "`csv`"),
+            ("current", !self.current || self.vtu || self.npz, "`vtu` or `npz`"),
+            ("momentum", self.momentum.is_none() || self.npz, "`npz`"),
+        ];
+        for (name, is_met, formats) in needs {
+            if let Some(node) = section.get(name).filter(|_| !is_met) {
+                return Err(node.fail_key("no file is written that would hold this", &format!("set {formats} to true")));
+            }
+        }
+        match self.fluxes.iter().find(|flux| matches!(&flux.of, Subdomain::Where(part) if part.depends_on_time())) {
+            Some(flux) => Err(flux.node.fail("a flux needs a part that stays in place", "remove t from this")),
+            None => Ok(()),
         }
     }
 
@@ -234,7 +281,7 @@ fn decades(section: &Node, formulas: &Formulas<'_>) -> Result<Option<f64>> {
     Ok(logarithmic.unwrap_or(decades.is_some()).then_some(decades.unwrap_or(6) as f64))
 }
 
-fn zoom(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Zoom> {
+fn ranges(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<[f64; 2]>> {
     if node.rows().len() != dim {
         let example = vec!["[-1, 1]"; dim].join(", ");
         return Err(node.fail("this needs one range for each axis of the mesh", &format!("write [{example}]")));
@@ -243,7 +290,7 @@ fn zoom(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Zoom> {
         [low, high] if low < high => Ok([low, high]),
         _ => Err(row.fail("a range needs two ends that increase", "write [low, high]")),
     };
-    Ok(Zoom { node: node.clone(), ranges: node.rows().iter().map(range).collect::<Result<_>>()? })
+    node.rows().iter().map(range).collect()
 }
 
 fn grid(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<usize>> {

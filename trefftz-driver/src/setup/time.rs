@@ -49,6 +49,16 @@ impl TimeSetup {
         Ok(Self { grid, size, even: true, substeps })
     }
 
+    /// For a problem that needs only its start. A `section` with more is read in full.
+    pub fn read_start(section: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
+        if section.get("end").or(section.get("points")).is_some() {
+            return Self::read(section, formulas, dim);
+        }
+        let start = section.read("start", |node| formulas.real(node))?.unwrap_or(0.0);
+        let grid = TimeGrid::even(start, start + start.abs().max(1.0), 1).map_err(|error| section.refuse(error))?;
+        Ok(Self { grid, size: section.clone(), even: true, substeps: CellCount::Same(1) })
+    }
+
     pub fn has_substeps(&self) -> bool {
         !matches!(self.substeps, CellCount::Same(1))
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::request::Accuracy;
 use crate::error::{Error, Result};
 use crate::mesh::{Axes, Geometry};
 use crate::problem::{DynProblem, Problem, TimeGrid};
@@ -53,6 +54,21 @@ pub fn with_orders<const D: usize>(solver: &Solver<D>, orders: &[usize]) -> Solv
     let mut options = solver.options.clone();
     options.choices.orders = Some(orders.into());
     Solver::with_options(options)
+}
+
+/// A solver and an accuracy for the part of their run up to an `end`.
+///
+/// # Errors
+/// That is not after the start.
+pub fn until<const D: usize>(solver: &Solver<D>, accuracy: &Accuracy, end: f64) -> Result<(Solver<D>, Accuracy)> {
+    let mut options = solver.options.clone();
+    let problem = Arc::make_mut(&mut options.problem);
+    let points = (0..problem.time.steps()).map(|k| problem.time.point(k)).take_while(|&t| t < end);
+    problem.time = TimeGrid::from_points(points.chain([end]).collect::<Vec<_>>())?;
+    problem.potential.kicks.retain(|kick| kick.time < end);
+    let mut accuracy = accuracy.clone();
+    accuracy.times.iter_mut().for_each(|times| times.retain(|&t| t < end));
+    Ok((Solver::with_options(options), accuracy))
 }
 
 fn halve(mesh: &Arc<Geometry>, halvings: &[Vec<Axes>]) -> Result<Arc<Geometry>> {

@@ -198,7 +198,10 @@ impl Demands {
         let simultaneous = record.local_error() / peaks.max(f64::MIN_POSITIVE);
         let squared_wavenumber = record.squared_wavenumber();
         let on_cell = |(cell, own): (usize, &CellRecord)| Demand {
-            as_wall: ErrorParts { local: own.tail / whole, loss: squared_wavenumber * own.tail_exposure / whole },
+            as_wall: ErrorParts {
+                local: own.tail / whole,
+                loss: (squared_wavenumber * own.tail_exposure + own.tail_phase) / whole,
+            },
             ..Demand::new(own, orders[cell], width(mesh, cell), step, whole, simultaneous)
         };
         let mut demands =

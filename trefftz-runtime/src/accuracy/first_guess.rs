@@ -31,7 +31,7 @@ const MIN_STEPS: f64 = 12.0;
 const MAX_STEPS: f64 = 1e5;
 
 /// What every pass must resolve, as the indicator may not see it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Limits {
     pub widths: Vec<WidthLimit>,
     pub steps: Vec<StepLimit>,
@@ -57,6 +57,11 @@ pub fn first_choices<const D: usize>(solver: &Solver<D>, accuracy: &Accuracy) ->
     accuracy.check(&solver.options)?;
     let guess = Guess::new(&solver.options, accuracy);
     Ok(guess.candidate(&guess.limits()?)?.choices)
+}
+
+/// The widths that cells must keep for their points to see the narrow features of the data.
+pub(crate) fn width_limits(given: &Options, accuracy: &Accuracy) -> Result<Vec<WidthLimit>> {
+    Ok(Guess::new(given, accuracy).limits()?.widths)
 }
 
 pub(super) struct Guess<'a> {
@@ -137,7 +142,7 @@ impl<'a> Guess<'a> {
             // The points need only see a feature. The indicator then resolves it.
             for finding in found {
                 if finding.is_brief {
-                    limits.steps.push(StepLimit { time: finding.t, step: 2.0 * finding.remedy });
+                    limits.steps.push(StepLimit { times: [finding.t; 2], step: 2.0 * finding.remedy });
                 } else {
                     limits.widths.push(WidthLimit { bounds: [finding.x; 2], width: 3.0 * finding.remedy });
                 }
@@ -199,11 +204,16 @@ impl<'a> Guess<'a> {
             let reach = (high + travel).min(to) - (low - travel).max(from);
             reach.0[..problem.mesh.dim].iter().product()
         };
+        let density = |cell: usize| fit.masses[cell] / fitted.mesh.cells[cell].measure;
+        // About the greatest g′|ψ|², which the iteration cannot follow in longer steps.
+        let interaction =
+            2.0 * problem.scaled_nonlinearity().abs() * (0..fit.masses.len()).map(density).fold(0.0, f64::max)
+                / if problem.normalize { mass } else { 1.0 };
         let work = WorkModel::new(problem);
         let p = self.order as f64;
         loop {
             let cell_width = PHASE_PER_CELL[usize::from(problem.mesh.dim == 2)] * p / wavenumber;
-            let step = (PHASE_PER_STEP * p / (0.5 * wavenumber.powi(2)) / problem.rate())
+            let step = ((PHASE_PER_STEP * p / (0.5 * wavenumber.powi(2))).min(interaction.recip()) / problem.rate())
                 .clamp(span / MAX_STEPS, span / MIN_STEPS);
             let cells = volume / (0.7 * cell_width).powi(problem.mesh.dim as i32);
             if cells > 1.0 && cells * work.cell(self.order, (span / step) as usize) > 10.0 * most_work {

@@ -15,7 +15,7 @@ const THINNEST: [f64; 2] = [1e-9, 1e-12];
 const MAX_LEVELS: usize = 64;
 
 /// The longest side of a box or of the bounds of a cut cell. For another cell, the side of a cube of its measure.
-pub(super) fn width(mesh: &Geometry, cell: usize) -> f64 {
+pub(crate) fn width(mesh: &Geometry, cell: usize) -> f64 {
     if !mesh.cells[cell].is_box() && mesh.cut_cell(cell).is_none() {
         return mesh.cells[cell].measure.powf(1.0 / mesh.dim as f64);
     }
@@ -24,7 +24,7 @@ pub(super) fn width(mesh: &Geometry, cell: usize) -> f64 {
 }
 
 /// A re-entrant corner, or a straight piece of such an edge.
-pub(super) struct Corner {
+pub(crate) struct Corner {
     /// With its periodic copies.
     images: Vec<Target>,
 }
@@ -65,7 +65,7 @@ impl Corner {
 
 /// Cells within some bounds are at most so wide. Outside, they may be as wide as they are far away.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct WidthLimit {
+pub(crate) struct WidthLimit {
     pub bounds: [Point; 2],
     pub width: f64,
 }
@@ -79,7 +79,7 @@ impl WidthLimit {
 
 /// A grid that is made from the given one level by level.
 #[derive(Clone)]
-pub(super) struct Halving {
+pub(crate) struct Halving {
     pub grid: Arc<Geometry>,
     pub levels: Vec<Vec<Axes>>,
     thinnest: f64,
@@ -163,7 +163,7 @@ fn long_axes(grid: &Geometry, cell: usize) -> Axes {
 }
 
 /// Carries numbers from the cells of one mesh to those of others that cover the same domain.
-pub(super) struct Overlay<'a> {
+pub(crate) struct Overlay<'a> {
     mesh: &'a Geometry,
     points: Vec<Point>,
 }
@@ -188,7 +188,7 @@ impl<'a> Overlay<'a> {
 }
 
 /// The width that each cell of a `grid` should have, if the cells of the `mesh` that is cut from it are halved so often.
-pub(super) fn widths_after(grid: &Geometry, mesh: &Geometry, halvings: &[i32]) -> Vec<f64> {
+pub(crate) fn widths_after(grid: &Geometry, mesh: &Geometry, halvings: &[i32]) -> Vec<f64> {
     let boxes_of = |cell: usize| -> Vec<usize> {
         if mesh.cutting.is_none() {
             return vec![cell];

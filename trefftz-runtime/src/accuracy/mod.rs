@@ -23,8 +23,10 @@ mod trial;
 mod tuned;
 mod work;
 
-pub use choices::{Choices, halved, with_orders};
+pub use choices::{Choices, halved, until, with_orders};
+pub(crate) use first_guess::width_limits;
 pub use first_guess::{first_choices, initial_norm};
+pub(crate) use halving::{Corner, Halving, Overlay, WidthLimit, width, widths_after};
 pub use patience::Obstacle;
 pub use request::Accuracy;
 pub use search::Progress;

@@ -34,6 +34,8 @@ pub(super) struct CellRecord {
     /// If it is left out as a wall: the greatest mass of the tail in it, and that mass integrated over time.
     pub tail: f64,
     pub tail_exposure: f64,
+    /// The phase, times the mass, that is lost as its curvature is ignored.
+    pub tail_phase: f64,
 }
 
 /// The degree in time by which the frequency is judged. The one above it has no variation in space.
@@ -89,7 +91,8 @@ impl Record {
         let tail: f64 = self.cells.iter().map(|cell| cell.tail).sum();
         let exposure: f64 = self.cells.iter().map(|cell| cell.tail_exposure).sum();
         let mass = self.mass.max(f64::MIN_POSITIVE);
-        (tail / mass).sqrt() + self.squared_wavenumber() * exposure / mass
+        let phase: f64 = self.cells.iter().map(|cell| cell.tail_phase).sum();
+        (tail / mass).sqrt() + (self.squared_wavenumber() * exposure + phase) / mass
     }
 
     /// `is_checked` says whether runs are compared within the slab.
@@ -100,9 +103,10 @@ impl Record {
         self.squared_indicator = step.squared_indicator();
         self.slabs.push(added);
         let tails = tail_masses(&step.state);
-        for (record, &tail) in self.cells.iter_mut().zip(tails.iter().flatten()) {
+        for (record, &[tail, bending]) in self.cells.iter_mut().zip(tails.iter().flatten()) {
             record.tail = record.tail.max(tail);
             record.tail_exposure += step.state.form.space.step * tail;
+            record.tail_phase += step.state.form.space.step * bending;
         }
         let is_sudden = index == 0 || problem.is_kicked(index);
         let is_due = index + 1 >= self.seen + self.stride

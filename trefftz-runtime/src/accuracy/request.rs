@@ -17,10 +17,10 @@ pub(super) const MAX_CHECKS: usize = 24;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Accuracy {
-    pub(super) error: f64,
-    times: Option<Vec<f64>>,
-    pub(super) time_limit: Option<Duration>,
-    pub(super) first_order: Option<usize>,
+    pub(crate) error: f64,
+    pub(super) times: Option<Vec<f64>>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) first_order: Option<usize>,
 }
 
 impl Accuracy {
@@ -46,7 +46,7 @@ impl Accuracy {
     }
 
     /// Refuses a request that is out of range, or a solver whose choices cannot be made for it.
-    pub(super) fn check(&self, options: &Options) -> Result<()> {
+    pub(crate) fn check(&self, options: &Options) -> Result<()> {
         let refuse = |message: String| Err(Error::BadSetting(message));
         options.check()?;
         if !(1e-15..=0.5).contains(&self.error) {

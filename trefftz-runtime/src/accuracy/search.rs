@@ -10,6 +10,7 @@ use super::halving::Corner;
 use super::patience::{Obstacle, PATIENCE, Pass, obstacle, stalls};
 use super::proposal::Proposal;
 use super::request::Accuracy;
+use super::steps::StepLimit;
 use super::trial::{Interruption, Trial, check_times};
 use super::work::WorkModel;
 use crate::error::{Error, Result};
@@ -17,6 +18,9 @@ use crate::solver::{Options, Plan};
 
 /// The usual estimate from a comparison, over the one that the model predicts.
 const CALIBRATION: f64 = 1.3;
+
+/// How often the search starts again with shorter steps.
+const MAX_RETRIES: usize = 6;
 
 /// How far a search has come.
 #[derive(Clone, Copy, Debug)]
@@ -86,8 +90,29 @@ impl<'a> Search<'a> {
         let started = Instant::now();
         accuracy.check(given)?;
         let guess = Guess::new(given, accuracy);
-        let limits = guess.limits()?;
-        let first = guess.candidate(&limits)?;
+        let mut limits = guess.limits()?;
+        let mut retries = 0;
+        loop {
+            let first = guess.candidate(&limits)?;
+            match Search::from_first(given, accuracy, &mut *watch, started, limits.clone(), first) {
+                // Only a failure tells how long the steps may be for the iteration on a nonlinearity.
+                Err(Error::Breakdown { t, step, collapses: false }) if retries < MAX_RETRIES => {
+                    limits.steps.push(StepLimit { times: [t, given.problem.time.end()], step: step / 3.0 });
+                    retries += 1;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn from_first(
+        given: &'a Options,
+        accuracy: &'a Accuracy,
+        watch: &'a mut dyn FnMut(Progress) -> bool,
+        started: Instant,
+        limits: Limits,
+        first: Candidate,
+    ) -> Result<Option<Outcome>> {
         let mut search = Self {
             given,
             accuracy,

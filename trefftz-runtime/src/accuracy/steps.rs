@@ -10,10 +10,10 @@ const MAX_GROWTH: f64 = 4.0;
 /// Uneven slabs cost more matrices, so they must be at most this part as many as even ones.
 const WORTH_UNEVEN: f64 = 0.6;
 
-/// Steps at `time` are at most so long. Others may be as long as they are far away.
+/// Steps between two `times` are at most so long. Others may be as long as they are far away.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StepLimit {
-    pub time: f64,
+    pub times: [f64; 2],
     pub step: f64,
 }
 
@@ -46,7 +46,7 @@ impl<'a> StepProfile<'a> {
         let margin = 1e-3 * (to - from);
         let slabs = self.grid.slab_at(from + margin)..=self.grid.slab_at(to - margin);
         let wanted = factor * self.lengths[slabs].iter().copied().fold(f64::INFINITY, f64::min);
-        let of_limit = |limit: &StepLimit| limit.step.max(2.0 * (from - limit.time).max(limit.time - to));
+        let of_limit = |limit: &StepLimit| limit.step.max(2.0 * (from - limit.times[1]).max(limit.times[0] - to));
         let span = self.grid.end() - self.grid.start();
         let shortest = (1e-10 * span).max(1e4 * self.grid.slack());
         self.limits.iter().map(of_limit).fold(wanted, f64::min).min(span / MIN_STEPS).max(shortest)

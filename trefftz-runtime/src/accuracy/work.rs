@@ -8,16 +8,21 @@ pub(super) struct WorkModel {
     /// Whether the cells of an even grid would share their blocks.
     shares_blocks: bool,
     is_driven: bool,
+    /// Whether every step has a matrix of its own.
+    renews_matrix: bool,
 }
 
 impl WorkModel {
     pub fn new(problem: &DynProblem) -> Self {
         let terms = &problem.potential;
-        let is_free = terms.absorbers.is_empty() && terms.pieces().all(|piece| piece.is_constant());
+        let operator = &problem.operator;
+        let is_free =
+            operator.is_laplacian() && terms.absorbers.is_empty() && terms.pieces().all(|piece| piece.is_constant());
         Self {
             dim: problem.mesh.dim,
             shares_blocks: is_free && problem.mesh.cells.iter().all(|cell| cell.is_box()),
-            is_driven: !terms.pieces().all(|piece| piece.steady),
+            is_driven: !problem.is_steady() || !operator.is_linear(),
+            renews_matrix: !operator.is_steady(),
         }
     }
 
@@ -34,7 +39,8 @@ impl WorkModel {
         let setup = if self.dim == 2 && !self.shares_blocks { 0.7 * unknowns } else { 3.5 * unknowns.sqrt() };
         // Large blocks leave the cache.
         let pace = (unknowns / 150.0).max(1.0).sqrt() * if self.shares_blocks { 1.2e-9 } else { 2.3e-9 };
-        let solving = pace * block * (steps as f64 + setup);
+        let matrices = if self.renews_matrix { steps as f64 } else { 1.0 };
+        let solving = pace * block * (steps as f64 + matrices * setup);
         if !self.is_driven {
             return solving;
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use faer::Mat;
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::error::Result;
@@ -21,26 +22,38 @@ impl HiddenEnergy {
     pub fn new(state: &State, t: f64) -> Result<Self> {
         let time = &state.instant(t)?;
         let form = &*state.form;
-        let [sheets, tails] = form.space.total(&form.own_facets, |facets| Ok(on_facets(state, facets, time)))?;
+        let [sheets, tails] = form.space.total(&form.own_facets, |facets| on_facets(state, facets, time))?;
         // A tail's energy is half kinetic and half potential.
         Ok(Self { kinetic: 0.5 * tails, potential: 0.5 * tails + sheets + on_rough_cells(state, time, t)? })
     }
 }
 
 /// ∫ λ|ψ|² on sheets, and the energy ∫ ½ε|∂ₙψ|² of the tails in walls.
-fn on_facets(state: &State, facets: &[u32], time: &TimeRule) -> [f64; 2] {
+fn on_facets(state: &State, facets: &[u32], time: &TimeRule) -> Result<[f64; 2]> {
     let form = &*state.form;
     let facet = facets[0] as usize;
     let rule = |outer| form.space.side_rule(Side::new(facet, outer), Integrand::Products);
+    if !matches!(form.kind(facet), FacetKind::Sheet(_) | FacetKind::BeforeWall { .. }) {
+        return Ok([0.0; 2]);
+    }
+    let factors = form.facet_flux_at(facet, time, state.middle())?;
+    // The value and the flux.
     let traces = |outer| {
         let rule = rule(outer);
-        state.sample(&form.cells_beside(facets, outer), &rule.points, time, Derivatives::Along(&rule.normals))
+        let plain =
+            state.sample(&form.cells_beside(facets, outer), &rule.points, time, Derivatives::Along(&rule.normals));
+        [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, Complex64::ONE]].map(|pair| {
+            Mat::from_fn(rule.len(), facets.len(), |q, k| {
+                let [of_value, of_slope] = factors.at(q, Side::new(facet, outer)).on_traces(pair);
+                of_value * plain[0][(q, k)] + of_slope * plain[1][(q, k)]
+            })
+        })
     };
     let integral = |density: &dyn Fn(usize, usize) -> f64| -> f64 {
         let weights = rule(false).weights;
         (0..facets.len()).flat_map(|k| (0..).zip(&weights).map(move |(q, w)| w * density(q, k))).sum()
     };
-    match form.kind(facet) {
+    Ok(match form.kind(facet) {
         FacetKind::Sheet(strengths) => {
             let [near, far] = [false, true].map(traces);
             let width = form.space.mesh.width_across(Side::new(facet, false));
@@ -53,10 +66,13 @@ fn on_facets(state: &State, facets: &[u32], time: &TimeRule) -> [f64; 2] {
         }
         FacetKind::BeforeWall { open, lengths } => {
             let flux = &traces(open.is_outer())[1];
-            [0.0, integral(&|q, k| 0.5 * lengths[q % lengths.len()].re * flux[(q, k)].norm_sqr())]
+            [
+                0.0,
+                integral(&|q, k| 0.5 * lengths[q % lengths.len()].re * flux[(q, k)].norm_sqr() / factors.at(q, open).c),
+            ]
         }
         _ => [0.0; 2],
-    }
+    })
 }
 
 /// What the usual rule misses of ∫ Re V′ |ψ|² where V is rough.

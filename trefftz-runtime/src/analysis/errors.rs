@@ -11,8 +11,8 @@ use crate::solver::{Jumps, Slab, Solution, Step};
 pub struct Errors {
     /// The DG norm of the error over space and time.
     pub dg: f64,
-    /// The stronger DG⁺ norm, if it was measured. It needs the exact gradient, and a mesh
-    /// whose periodic sides, if any, are shifted and not turned.
+    /// The stronger DG⁺ norm, if it was measured. It needs the exact gradient, the kinetic term −ħ²Δ/2m,
+    /// and periodic sides, if any, that are shifted without a turn or a Bloch phase.
     pub dg_plus: Option<f64>,
     /// The L² norm of the error at the last time.
     pub l2: f64,
@@ -126,7 +126,8 @@ impl Meter {
                 "the error meter got slab {index} in place of {wanted}; add every slab, in order"
             )));
         }
-        if step.state.form.space.mesh.turned {
+        let operator = &step.state.form.problem.operator;
+        if step.state.form.space.mesh.turned || operator.bloch.is_some() || !operator.is_laplacian() {
             self.beyond_dg = None;
         }
         let misfit = self.misfit(step);

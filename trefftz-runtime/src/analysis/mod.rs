@@ -1,11 +1,14 @@
 //! Numbers computed from a solution.
 
+mod current;
 mod energy;
 mod errors;
+mod flux;
 mod initial_fit;
 mod integrals;
 mod line_test;
 mod misfit;
+mod momentum;
 mod narrow;
 mod observable_rules;
 mod observables;
@@ -16,11 +19,15 @@ mod snapshot;
 mod warning;
 mod warnings;
 
+pub(crate) use current::currents;
 pub use errors::{ErrorMeter, Errors};
+pub use flux::{Flux, Subdomain};
 pub(crate) use initial_fit::InitialCells;
 pub use initial_fit::InitialFit;
 pub(crate) use narrow::findings;
 pub use observables::Observables;
+pub(crate) use sampling::Located;
 pub use sampling::Probes;
 pub use warning::Warning;
 pub use warnings::LocalWarnings;
+pub(crate) use warnings::stationary_warnings;

@@ -32,6 +32,8 @@ enum Datum {
     /// With its time.
     Kick(f64),
     Boundary,
+    VectorPotential,
+    Mass,
 }
 
 impl Datum {
@@ -40,6 +42,8 @@ impl Datum {
             Self::Initial => "the initial state",
             Self::Potential | Self::Sheet | Self::Kick(_) => "the potential",
             Self::Boundary => "the boundary data",
+            Self::VectorPotential => "the vector potential",
+            Self::Mass => "the mass",
         }
     }
 }
@@ -103,6 +107,10 @@ fn search_all(plan: &Plan, walls: &[u32], harmless: f64, mut take: impl FnMut(&S
         (Datum::Potential, cells().map(piece).collect()),
         (Datum::Boundary, boundary.map(data).filter(|site| is_open(site.cell)).collect()),
     ];
+    let components = problem.operator.vector_potential.iter();
+    all.push((Datum::VectorPotential, components.flat_map(on_cells).collect()));
+    let mass = |cell| Some(Site { field: plan.builder.potential.kinetic.mass_field(cell)?, cell, facet: None });
+    all.push((Datum::Mass, cells().filter_map(mass).collect()));
     for (sheet, facets) in problem.potential.sheets.iter().zip(plan.settings.sheets.iter()) {
         all.push((Datum::Sheet, facets.iter().map(|&facet| on_facet(&sheet.strength, facet as usize)).collect()));
     }
@@ -193,7 +201,9 @@ impl Search<'_> {
         let grid = &self.plan.problem.time;
         let times = match self.datum {
             Datum::Kick(t) => [t; 2],
-            Datum::Potential | Datum::Boundary if !site.field.steady => [grid.start(), grid.end()],
+            Datum::Potential | Datum::Boundary | Datum::VectorPotential if !site.field.steady => {
+                [grid.start(), grid.end()]
+            }
             _ => [grid.start(); 2],
         };
         let bounds = self.bounds(site);
@@ -369,6 +379,9 @@ impl Search<'_> {
         };
         let effect = match self.datum {
             Datum::Potential => size / problem.kinetic_scale() * exposure,
+            // For a wave of a few radians across the cell.
+            Datum::VectorPotential => size * problem.charge().abs() / problem.hbar() * 4.0 / cell.diameter * exposure,
+            Datum::Mass => size / problem.mass() * 8.0 / cell.diameter.powi(2) * exposure,
             Datum::Sheet => size / problem.kinetic_scale() * cell.diameter,
             Datum::Kick(_) => size / problem.hbar(),
             Datum::Initial => test.root_mean_square * (share * cell.measure).sqrt() / norm(),

@@ -5,6 +5,7 @@ use num_complex::Complex64;
 use super::energy::HiddenEnergy;
 use crate::error::Result;
 use crate::point::{MAX_DIM, Point};
+use crate::problem::Coefficients;
 use crate::solver::{Slab, State};
 use crate::space::{Derivatives, Integrand, Role};
 
@@ -14,15 +15,15 @@ use crate::space::{Derivatives, Integrand, Role};
 pub struct Observables<const D: usize> {
     /// The L² norm of ψ.
     pub norm: f64,
-    /// ⟨H⟩: the sum of the next two.
+    /// ⟨H⟩, or with a nonlinearity the energy functional over ‖ψ‖²: the sum of the next two.
     pub energy: f64,
-    /// ⟨p²⟩/2m, from the gradient within each cell, and the tails in high walls.
+    /// ⟨p²/2m⟩, from the gradient within each cell, and the tails in high walls.
     pub kinetic_energy: f64,
-    /// ⟨Re V⟩.
+    /// ⟨Re V + ½g|ψ|²⟩.
     pub potential_energy: f64,
     /// ⟨x⟩.
     pub position: [f64; D],
-    /// ⟨p⟩.
+    /// ⟨p⟩, where p = −iħ∇ − qA does not depend on the gauge.
     pub momentum: [f64; D],
     /// ⟨x²⟩ − ⟨x⟩² along each axis.
     pub position_variance: [f64; D],
@@ -45,7 +46,7 @@ impl<const D: usize> Slab<D> {
         let mut kinetic_energy = 0.0;
         let mut potential_energy = 0.0;
         if moments.mass > 0.0 {
-            let kinetic = 0.5 * moments.wavenumber_squared() + hidden.kinetic / moments.mass;
+            let kinetic = moments.kinetic + hidden.kinetic / moments.mass;
             kinetic_energy = potential.problem.kinetic_scale() * kinetic;
             potential_energy = potential.unscale((moments.potential + hidden.potential / moments.mass).into()).re;
         }
@@ -68,8 +69,10 @@ impl<const D: usize> Slab<D> {
 /// ∫ |ψ|², and means with respect to it.
 pub(super) struct Moments {
     mass: f64,
-    /// Of Re V′.
+    /// Of Re V′ + ½g′|ψ|².
     potential: f64,
+    /// Of ½ c |Dψ|²/|ψ|².
+    kinetic: f64,
     /// The middle of the mesh.
     origin: Point,
     /// Along each axis: x and x² from the origin, and the wavenumber and its square.
@@ -82,8 +85,11 @@ impl Moments {
         let time = state.instant(t)?;
         let [low, high] = space.mesh.bounds();
         let origin = (low + high) * 0.5;
-        let sums: [f64; 2 + 4 * MAX_DIM] = space.total(&space.owned, |cells| {
-            let mut sums = [0.0; 2 + 4 * MAX_DIM];
+        let strength = state.form.problem.scaled_nonlinearity();
+        // A snapshot tells what the cells must resolve, which is the plain gradient.
+        let is_plain = space.step == 0.0 || state.form.problem.operator.is_laplacian();
+        let sums: [f64; 3 + 4 * MAX_DIM] = space.total(&space.owned, |cells| {
+            let mut sums = [0.0; 3 + 4 * MAX_DIM];
             if space.role(cells[0] as usize) == Role::Wall {
                 return Ok(sums);
             }
@@ -91,15 +97,24 @@ impl Moments {
             let parts = state.sample(cells, &rule.points, &time, Derivatives::Gradient);
             for (k, &cell) in cells.iter().enumerate() {
                 let v = space.felt(cell as usize, potential_on(state, cell, &rule.points, t)?);
+                let coefficients = if is_plain {
+                    Vec::new()
+                } else {
+                    state.form.potential.kinetic.at(cell as usize, &rule.points, t)?
+                };
                 let anchor = space.mesh.anchor(cell as usize) - origin;
                 for (q, (&point, w)) in rule.points.iter().zip(&rule.weights).enumerate() {
+                    let at = coefficients.get(q).unwrap_or(&Coefficients::PLAIN);
                     let psi = parts[0][(q, k)];
                     let mass = w * psi.norm_sqr();
-                    (sums[0], sums[1]) = (sums[0] + mass, sums[1] + mass * v[q].re);
-                    for (l, (sums, derivative)) in sums[2..].chunks_mut(4).zip(&parts[1..]).enumerate() {
-                        let (x, slope) = (anchor[l] + point[l], derivative[(q, k)]);
+                    sums[0] += mass;
+                    sums[1] += mass * (v[q].re + 0.5 * strength * psi.norm_sqr());
+                    for (l, derivative) in parts[1..].iter().enumerate() {
+                        let x = anchor[l] + point[l];
+                        let slope = at.covariant(l, psi, derivative[(q, k)]);
                         let terms = [mass * x, mass * x * x, w * (psi.conj() * slope).im, w * slope.norm_sqr()];
-                        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+                        sums[2] += 0.5 * at.c * terms[3];
+                        sums[3 + 4 * l..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
                     }
                 }
             }
@@ -109,8 +124,9 @@ impl Moments {
         Ok(Self {
             mass: sums[0],
             potential: mean(1),
+            kinetic: mean(2),
             origin,
-            axes: std::array::from_fn(|l| [2, 3, 4, 5].map(|k| mean(4 * l + k))),
+            axes: std::array::from_fn(|l| [3, 4, 5, 6].map(|k| mean(4 * l + k))),
         })
     }
 

@@ -2,22 +2,25 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use faer::{Mat, Scale};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::current::currents;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
 use crate::point::Point;
 use crate::problem::{DynField, DynProblem, Potential, Problem};
 use crate::solver::{Slab, State};
 use crate::space::Derivatives;
+use crate::team::Partition;
 
 /// The most points of a lattice.
 const MAX_POINTS: f64 = 1e8;
 
 /// Points that are located in a mesh once, to be sampled at many times.
 #[derive(Clone)]
-pub struct Probes<const D: usize>(Located);
+pub struct Probes<const D: usize>(pub(crate) Located);
 
 impl<const D: usize> Probes<D> {
     /// Locates `points`. Those outside the mesh are kept, and have no value.
@@ -51,6 +54,23 @@ impl<const D: usize> Probes<D> {
     /// `t` is outside the slab, or the slab belongs to another mesh.
     pub fn values(&self, slab: &Slab<D>, t: f64) -> Result<Vec<Option<Complex64>>> {
         self.0.values(&slab.0.state, t)
+    }
+
+    /// The [current density](Slab::current) at each point at time `t`; `None` outside the mesh.
+    ///
+    /// # Errors
+    /// Those of [`Self::values`], or the vector potential is not finite at a point.
+    pub fn currents(&self, slab: &Slab<D>, t: f64) -> Result<Vec<Option<[f64; D]>>> {
+        let state = &*slab.0.state;
+        let time = state.instant(t)?;
+        let components = self.0.of_state(state, D, |cell, points| {
+            let parts = state.sample(&[cell], points, &time, Derivatives::Gradient);
+            let currents = currents(state, cell as usize, points, &parts, 0, t)?;
+            Ok(Mat::from_fn(points.len(), D, |q, axis| currents[q][axis].into()))
+        })?;
+        let at_point =
+            |k: usize| components[0][k].map(|_| std::array::from_fn(|axis| components[axis][k].unwrap_or_default().re));
+        Ok((0..components[0].len()).map(at_point).collect())
     }
 
     /// V at each point at time `t`; `None` outside the mesh, and where it is not finite.
@@ -111,7 +131,7 @@ impl<const D: usize> std::fmt::Debug for Probes<D> {
 }
 
 #[derive(Clone)]
-struct Located {
+pub(crate) struct Located {
     mesh: Arc<Geometry>,
     coordinates: Vec<f64>,
     /// `(cell, point)` for the points in the mesh, sorted.
@@ -121,7 +141,7 @@ struct Located {
 }
 
 impl Located {
-    fn new(mesh: &Arc<Geometry>, coordinates: Vec<f64>) -> Self {
+    pub fn new(mesh: &Arc<Geometry>, coordinates: Vec<f64>) -> Self {
         let locate = |(k, x)| mesh.locate(Point::new(x)).map(|cell| (cell as u32, k));
         let mut found: Vec<_> = coordinates.par_chunks(mesh.dim).enumerate().filter_map(locate).collect();
         found.par_sort_unstable();
@@ -137,7 +157,7 @@ impl Located {
         located
     }
 
-    fn check_mesh(&self, mesh: &Arc<Geometry>) -> Result<()> {
+    pub fn check_mesh(&self, mesh: &Arc<Geometry>) -> Result<()> {
         match Arc::ptr_eq(&self.mesh, mesh) {
             true => Ok(()),
             false => Err(Error::BadSetting("the probes belong to another mesh; make them from the problem's".into())),
@@ -177,24 +197,43 @@ impl Located {
     }
 
     fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
-        let mesh = &state.form.space.mesh;
-        if mesh.origin.as_ref().is_some_and(|origin| Arc::ptr_eq(origin, &self.mesh)) {
-            return self.in_refined(mesh).values(state, t);
+        let time = state.instant(t)?;
+        let phase = Scale(state.form.potential.phase(t));
+        let sample =
+            |cell, points: &[Point]| Ok(state.sample(&[cell], points, &time, Derivatives::None).remove(0) * phase);
+        Ok(self.of_state(state, 1, sample)?.remove(0))
+    }
+
+    /// As [`Self::columns`], on the cells of a `state`. Each is sampled by the rank that owns it.
+    fn of_state(&self, state: &State, count: usize, f: impl OnCell) -> Result<Vec<Vec<Option<Complex64>>>> {
+        let space = &state.form.space;
+        if space.mesh.origin.as_ref().is_some_and(|origin| Arc::ptr_eq(origin, &self.mesh)) {
+            return self.in_refined(&space.mesh).of_state(state, count, f);
         }
-        self.check_mesh(mesh)?;
-        let (time, dim) = (state.instant(t)?, self.mesh.dim);
-        let partition = &state.form.space.partition;
-        let sample = |run: &[(u32, usize)]| {
-            if !partition.owns(run[0].0) {
-                return vec![Complex64::ZERO; run.len()];
-            }
-            state.sample(&[run[0].0], &self.points(run), &time, Derivatives::None)[0].col_as_slice(0).to_vec()
+        self.check_mesh(&space.mesh)?;
+        self.columns(&space.partition, count, f)
+    }
+
+    /// So many functions at all points, where `f(cell, points)` has a column for each. They are `None` outside the mesh.
+    pub fn columns(&self, partition: &Partition, count: usize, f: impl OnCell) -> Result<Vec<Vec<Option<Complex64>>>> {
+        let sample = |run: &[(u32, usize)]| match partition.owns(run[0].0) {
+            true => f(run[0].0, &self.points(run)),
+            false => Ok(Mat::zeros(run.len(), count)),
         };
-        let mut sampled: Vec<_> = self.runs().into_par_iter().flat_map_iter(sample).collect();
-        partition.team.sum_all(&mut sampled);
-        let phase = state.form.potential.phase(t);
-        let mut values = vec![None; self.coordinates.len() / dim];
-        self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = Some(phase * value));
-        Ok(values)
+        let parts: Vec<Result<_>> = self.runs().into_par_iter().map(sample).collect();
+        let parts = partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
+        let column = |column: usize| {
+            let mut sampled: Vec<_> = parts.iter().flat_map(|part| part.col_as_slice(column)).copied().collect();
+            partition.team.sum_all(&mut sampled);
+            let mut values = vec![None; self.coordinates.len() / self.mesh.dim];
+            self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = Some(value));
+            values
+        };
+        Ok((0..count).map(column).collect())
     }
 }
+
+/// Gives some functions at points from a cell's anchor, with a column for each.
+pub(crate) trait OnCell: Fn(u32, &[Point]) -> Result<Mat<Complex64>> + Sync {}
+
+impl<F: Fn(u32, &[Point]) -> Result<Mat<Complex64>> + Sync> OnCell for F {}

@@ -95,6 +95,16 @@ pub enum Warning {
         /// The cause.
         obstacle: Obstacle,
     },
+    /// Eigenstates leave out a part of the problem, as it is not Hermitian.
+    #[non_exhaustive]
+    NotHermitian {
+        /// Which part.
+        what: &'static str,
+    },
+    /// The cells are too coarse to tell the levels apart, or to be sure that none is missed.
+    UnresolvedLevels,
+    /// The ground state of a condensate in a magnetic field, or with a Bloch phase, may be only a local minimum of the energy.
+    LocalMinimum,
 }
 
 impl fmt::Display for Warning {
@@ -157,6 +167,17 @@ impl fmt::Display for Warning {
                 f,
                 "the accuracy of {accuracy:e} is out of reach, and the estimated error is {estimate:.1e}: {obstacle}"
             ),
+            Self::NotHermitian { what } => {
+                write!(f, "{what} is not Hermitian, so the eigenstates are those without it")
+            }
+            Self::UnresolvedLevels => f.write_str(
+                "the cells are too coarse for these levels, so some may be missed or out of order; \
+                 use smaller cells or a higher p, or ask for an accuracy",
+            ),
+            Self::LocalMinimum => f.write_str(
+                "the condensate is a minimum of the energy, but another pattern of vortices may have a lower one; \
+                 compare with other cells",
+            ),
         }
     }
 }
@@ -177,7 +198,7 @@ impl Warning {
         step.state.final_mass_on(self.cells()) > 1e-16 * step.mass()
     }
 
-    fn cells(&self) -> &[usize] {
+    pub(super) fn cells(&self) -> &[usize] {
         match self {
             Self::JumpInCell { cell_indices, .. } | Self::Narrow { cell_indices, .. } => cell_indices,
             _ => &[],

@@ -42,6 +42,15 @@ impl<const D: usize> Solver<D> {
     }
 }
 
+/// What would spoil the eigenstates on the cells of a `plan`, of which some are `walls`. `is_occupied` tells of a cell.
+pub(crate) fn stationary_warnings(plan: &Plan, walls: &[u32], is_occupied: impl Fn(usize) -> bool) -> Vec<Warning> {
+    let mut warnings = if plan.builder.potential.is_zero() { Vec::new() } else { survey(plan, walls) };
+    // A narrow well may hold a state that was not found, so it matters wherever it is.
+    warnings.retain(|warning| !warning.is_local() || warning.cells().iter().any(|&cell| is_occupied(cell)));
+    warnings.extend(narrow_features(plan, walls));
+    warnings
+}
+
 /// The [local](Warning::is_local) warnings that have not yet mattered, on the cells that a march has come to.
 #[derive(Debug)]
 pub struct LocalWarnings {

@@ -54,7 +54,8 @@ fn between_substeps(
         pairs.extend([[1, 1], [0, 1]]);
         // Real functions keep their symmetry, whatever those of other cells are.
         let is_real = |side| projection(side, 0).is_none_or(|projection| projection.basis.im.is_none());
-        if !(subspace.symmetric || (form.space.time_symmetric && is_real(0) && is_real(1))) {
+        let is_reversible = form.space.time_symmetric && form.problem.operator.is_reversible();
+        if !(subspace.symmetric || (is_reversible && is_real(0) && is_real(1))) {
             pairs.push([1, 0]);
         }
     }
@@ -132,18 +133,23 @@ fn block(terms: &FacetTerms, traces: &[Traces<'_>], sides: [usize; 2], tests: Te
         let products = [&value, &mixed, &mixed.adjoint(), &flux];
         return SplitMatrix::sum(&coupling(0).into_iter().flatten().zip(products).collect::<Vec<_>>());
     }
+    let couplings: Vec<_> = (0..terms.rows()).map(coupling).collect();
     let mut products = Vec::new();
     for (part, of_test) in (0..test.parts.len()).zip(tests.part_factors()) {
         for (trial, of_trial) in trial.parts.iter().zip([Complex64::ONE, Complex64::I]) {
             for (a, b) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                let factor = |point: usize| of_test * of_trial * coupling(point)[a][b];
+                let factor = |row: usize| of_test * of_trial * couplings[row % couplings.len()][a][b];
                 if terms.is_uniform() {
                     products.push((factor(0), test.weighted[part][a].against(&trial[b], time_symmetric)));
                     continue;
                 }
                 for unit in [Complex64::ONE, Complex64::I] {
-                    let weights: Vec<f64> = (0..).zip(test.weights).map(|(q, w)| w * (factor(q) / unit).re).collect();
-                    let weighted = test.parts[part][a].weighted(&test.time.tabulated_weights(&weights));
+                    let mut weights = test.time.tabulated_weights(test.weights);
+                    weights.iter_mut().enumerate().for_each(|(row, w)| *w *= (factor(row) * unit.conj()).re);
+                    if weights.iter().all(|&w| w == 0.0) {
+                        continue;
+                    }
+                    let weighted = test.parts[part][a].weighted(&weights);
                     products.push((unit, weighted.against(&trial[b], time_symmetric)));
                 }
             }

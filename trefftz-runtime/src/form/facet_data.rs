@@ -27,7 +27,12 @@ pub(super) fn measure(potential: &Potential, space: &SlabSpace, sheets: &[Vec<u3
             let side = Side::new(facet, outer == 1);
             let lengths =
                 decay_lengths(potential, space.mesh.cell_of(side), &space.side_rule(side, Integrand::Products), t)?;
-            values = lengths.into_iter().zip(strengths).map(|(length, lambda)| behind_sheet(length, lambda)).collect();
+            // The tail falls as exp(−x √(2V/c)) in the wall, and the flux c ∂ₙψ is continuous.
+            let [in_wall, before] = [side, Side::new(facet, outer != 1)]
+                .map(|side| potential.kinetic.on_side(side, &space.side_rule(side, Integrand::Products), t));
+            for (q, (in_wall, before)) in in_wall?.into_iter().zip(before?).enumerate() {
+                values[q] = behind_sheet(lengths[q] * before.c / in_wall.c.sqrt(), strengths[q] / before.c);
+            }
         }
         if values.iter().all(|&value| value == values[0]) {
             values.truncate(1);

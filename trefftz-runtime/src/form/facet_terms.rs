@@ -12,7 +12,7 @@ pub(super) type Coupling = [Pair; 2];
 pub(crate) struct FacetTerms {
     /// The sides on which there are functions: both, one or none.
     pub sides: Vec<Side>,
-    /// Each term at each point of the facet's rule, or just once if it is the same at all.
+    /// Each term at each point of the facet's rule, and at each time if it changes; or just once if it is the same at all.
     pub terms: Vec<Vec<Term>>,
 }
 
@@ -22,8 +22,13 @@ pub(super) fn at_row(term: &[Term], row: usize) -> &Term {
 }
 
 impl FacetTerms {
+    /// After so many rows of samples the terms repeat.
+    pub(super) fn rows(&self) -> usize {
+        self.terms.iter().map(Vec::len).fold(1, usize::max)
+    }
+
     pub(super) fn is_uniform(&self) -> bool {
-        self.terms.iter().all(|term| term.len() == 1)
+        self.rows() == 1
     }
 
     /// At a point, between test functions on one of the sides and trial functions on one.
@@ -47,7 +52,7 @@ impl FacetTerms {
     }
 
     /// What multiplies trace `k` of the conjugated test function on a side, given the terms' `residuals`.
-    pub(super) fn against(&self, residuals: &[Mat<Complex64>], side: usize, k: usize) -> Mat<Complex64> {
+    pub fn against(&self, residuals: &[Mat<Complex64>], side: usize, k: usize) -> Mat<Complex64> {
         let mut sum = Mat::zeros(residuals[0].nrows(), residuals[0].ncols());
         for (term, residual) in self.terms.iter().zip(residuals) {
             add_multiple(&mut sum, residual, term, |term| term.test[side][k]);

@@ -5,6 +5,7 @@ mod assemble;
 mod cell_blocks;
 mod facet_blocks;
 mod facet_data;
+mod facet_flux;
 mod facet_terms;
 mod load;
 pub(crate) mod norm;

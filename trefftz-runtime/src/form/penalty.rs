@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 #[non_exhaustive]
 pub enum Penalty {
     /// Tuned to the order: α = s/h and β = h/(3s), with s = max(1, 0.6 p²); in 1D, α is at most 2/h.
-    /// Later versions may tune it further.
+    /// Across a 3D box that is over 32 times as long as wide, h is 32 times its width. Later versions may tune it further.
     #[default]
     Auto,
     /// α = 1/h and β = h.
@@ -27,6 +27,13 @@ pub enum Penalty {
 pub(crate) struct Weights {
     pub alpha: f64,
     pub beta: f64,
+}
+
+impl Weights {
+    /// Where the flux is c times the normal derivative.
+    pub fn for_flux_factor(self, c: f64) -> Self {
+        Self { alpha: self.alpha * c, beta: self.beta / c }
+    }
 }
 
 impl Penalty {

@@ -53,7 +53,7 @@ impl Remainder {
         })
     }
 
-    /// The coefficients in P of Wψ, on the cells that this rank owns.
+    /// The coefficients in P of Wψ + g′|ψ|²ψ, on the cells that this rank owns.
     ///
     /// The iteration asks for nothing else, and does not need it to be linear in ψ.
     pub fn times(&self, form: &Form, psi: &[Complex64]) -> Vec<Complex64> {
@@ -77,8 +77,32 @@ impl Remainder {
         for (group, pairs) in self.groups.iter().zip(parts) {
             space.add_to(&mut f, &group.cells, &pairs);
         }
+        if !form.problem.operator.is_linear() {
+            add_interaction(form, psi, &mut f);
+        }
         f
     }
+}
+
+/// Adds the coefficients in P of g′|ψ|²ψ to `sum`.
+fn add_interaction(form: &Form, psi: &[Complex64], sum: &mut [Complex64]) {
+    /// The cells that are a unit of parallel work.
+    const CELLS: usize = 16;
+    let space = &form.space;
+    let strength = form.problem.scaled_nonlinearity();
+    let on_cells = |cells: &[u32]| {
+        let tables = form.volume_tables(cells[0] as usize);
+        let factor = strength / space.substep(cells[0] as usize);
+        let mut values = tables.tables[0].sample(space.pairs(psi, cells).as_ref());
+        for k in 0..cells.len() {
+            let weighted = values.col_as_slice_mut(k).iter_mut().zip(&tables.all_weights);
+            weighted.for_each(|(psi, w)| *psi *= factor * w * psi.norm_sqr());
+        }
+        (cells.to_vec(), tables.tables[0].test(&values))
+    };
+    let modal = space.owned.members.iter().filter(|cells| space.role(cells[0] as usize) == Role::Modal);
+    let batches: Vec<&[u32]> = modal.flat_map(|cells| cells.chunks(CELLS)).collect();
+    form.add_parts(batches.into_par_iter().map(on_cells).collect(), sum);
 }
 
 fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch) -> Result<Finding> {

@@ -1,12 +1,15 @@
 //! A problem and a space on one slab: what holds on each facet, and the data there.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use faer::Mat;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::facet_data::{self, FacetData};
+use super::facet_flux::FacetFlux;
 use super::facet_terms::FacetTerms;
 use super::norm::WallNorm;
 use super::penalty::{Penalty, Weights};
@@ -49,6 +52,8 @@ pub(crate) struct Form {
     pub rough_corrections: OnceLock<BTreeMap<u32, Mat<f64>>>,
     settings: FormSettings,
     facet_data: FacetData,
+    /// For the facets that have terms, unless every flux is just ∂ₙψ.
+    fluxes: BTreeMap<u32, FacetFlux>,
     stored: StoredTables,
 }
 
@@ -70,7 +75,7 @@ pub(crate) enum FacetKind<'a> {
 impl Form {
     pub fn new(potential: &Potential, settings: &FormSettings, space: SlabSpace, reference_time: f64) -> Result<Self> {
         let problem = potential.problem.clone();
-        let is_used_often = settings.integrates_jumps || !(problem.conditions.are_closed() && potential.is_zero());
+        let is_used_often = settings.integrates_jumps || !(problem.conditions.are_closed() && potential.is_free());
         let facet_data = facet_data::measure(potential, &space, &settings.sheets, reference_time)?;
         let mut form = Self {
             potential: potential.clone(),
@@ -81,10 +86,12 @@ impl Form {
             settings: settings.clone(),
             has_real_walls: !space.partition.team.any(facet_data.values().flatten().any(|value| value.im != 0.0)),
             facet_data,
+            fluxes: BTreeMap::new(),
             stored: StoredTables::new(&space, is_used_often),
             problem,
             space,
         };
+        form.fluxes = form.measure_fluxes()?;
         let mesh = &form.space.mesh;
         let seen_from = |side| (form.space.class(mesh.cell_of(side)), mesh.position_of(side) as u32);
         let key = |facet: usize| {
@@ -93,7 +100,8 @@ impl Form {
                 .facet_data
                 .get(&(facet as u32))
                 .map(|all| all.iter().map(|x| [x.re, x.im].map(f64::to_bits)).collect::<Vec<_>>());
-            (facet as u32, (seen_from(Side::new(facet, false)), far, settings.conditions[facet], bits))
+            let flux = form.fluxes.get(&(facet as u32)).map(FacetFlux::bits);
+            (facet as u32, (seen_from(Side::new(facet, false)), far, settings.conditions[facet], bits, flux))
         };
         let has_terms = |&facet: &usize| !matches!(form.kind(facet), FacetKind::WithinWall);
         let facets = Classes::new(form.space.nearby_facets().filter(has_terms).map(key));
@@ -102,6 +110,48 @@ impl Form {
             facets.among(form.space.nearby_facets().filter(has_terms).filter(is_own).map(|facet| facet as u32));
         form.facets = facets;
         Ok(form)
+    }
+
+    fn measure_fluxes(&self) -> Result<BTreeMap<u32, FacetFlux>> {
+        let operator = &self.problem.operator;
+        if operator.is_laplacian() && operator.bloch.is_none() {
+            return Ok(BTreeMap::new());
+        }
+        let has_terms = |&facet: &usize| !matches!(self.kind(facet), FacetKind::WithinWall);
+        // Where A changes, the reference time is the middle of the slab.
+        let on_facet = |facet: usize| {
+            let time = self.space.facet_time_rule(facet, self.integrand(facet));
+            Ok((facet as u32, self.facet_flux_at(facet, &time, self.reference_time)?))
+        };
+        let facets: Vec<usize> = self.space.nearby_facets().filter(has_terms).collect();
+        let found: Vec<Result<_>> = facets.into_par_iter().map(on_facet).collect();
+        self.space.partition.team.agree(found.into_iter().collect())
+    }
+
+    /// On a facet that has terms, at the times of a rule on the slab around the time `middle`.
+    pub fn facet_flux_at(&self, facet: usize, time: &TimeRule, middle: f64) -> Result<FacetFlux> {
+        let sides = self.open_sides(facet).into_iter();
+        let rules: Vec<_> = sides.map(|side| (side, self.space.side_rule(side, self.integrand(facet)))).collect();
+        let mut times: Vec<f64> = time.instants.iter().map(|at| middle + at.offset / self.problem.rate()).collect();
+        if self.problem.operator.is_steady() {
+            times.truncate(1);
+        }
+        FacetFlux::measure(&self.potential.kinetic, &rules, &times)
+    }
+
+    /// At the times of the facet's own rule.
+    pub fn facet_flux(&self, facet: usize) -> Cow<'_, FacetFlux> {
+        self.fluxes.get(&(facet as u32)).map_or_else(|| Cow::Owned(FacetFlux::plain()), Cow::Borrowed)
+    }
+
+    /// The sides of a facet on which there are functions.
+    pub fn open_sides(&self, facet: usize) -> Vec<Side> {
+        match self.kind(facet) {
+            FacetKind::Interior | FacetKind::Sheet(_) => vec![Side::new(facet, false), Side::new(facet, true)],
+            FacetKind::Boundary(_) => vec![Side::new(facet, false)],
+            FacetKind::BeforeWall { open, .. } => vec![open],
+            FacetKind::WithinWall => Vec::new(),
+        }
     }
 
     fn is_wall(&self, side: Side) -> bool {
@@ -170,32 +220,46 @@ impl Form {
     }
 
     pub fn terms(&self, facet: usize) -> FacetTerms {
+        self.terms_with(facet, &self.facet_flux(facet))
+    }
+
+    /// At the times of a `flux`.
+    pub fn terms_with(&self, facet: usize, flux: &FacetFlux) -> FacetTerms {
         let weights = self.weights(facet);
-        let interior = |strengths: &[Complex64]| FacetTerms {
-            sides: vec![Side::new(facet, false), Side::new(facet, true)],
-            terms: vec![
-                vec![terms::jump(weights)],
-                strengths.iter().map(|lambda| terms::flux_jump(weights, lambda.re)).collect(),
-            ],
+        let interior = |strengths: &[Complex64]| {
+            let lambda = |row: usize| strengths[row % strengths.len()].re;
+            vec![
+                flux.across(1, |_, c| terms::jump(weights.for_flux_factor(c))),
+                flux.across(strengths.len(), |row, c| terms::flux_jump(weights.for_flux_factor(c), lambda(row))),
+            ]
         };
-        match self.kind(facet) {
+        let terms = match self.kind(facet) {
             FacetKind::Interior => interior(&[Complex64::ZERO]),
             FacetKind::Sheet(strengths) => interior(strengths),
-            FacetKind::Boundary(condition) => FacetTerms {
-                sides: vec![Side::new(facet, false)],
-                terms: vec![vec![terms::boundary(condition.kind, weights)]],
-            },
+            FacetKind::Boundary(condition) => {
+                vec![flux.beside(Side::new(facet, false), 1, |_| terms::boundary(condition.kind, weights))]
+            }
             FacetKind::BeforeWall { open, lengths } => {
                 let mesh = &self.space.mesh;
                 let order = self.space.size_of(mesh.cell_of(open)).order;
                 let weights = self.settings.penalty.on_facet(order, mesh.dim, self.penalty_length(open));
-                FacetTerms {
-                    sides: vec![open],
-                    terms: vec![lengths.iter().map(|&length| terms::decay(weights, length)).collect()],
-                }
+                vec![flux.beside(open, lengths.len(), |row| terms::decay(weights, lengths[row % lengths.len()]))]
             }
-            FacetKind::WithinWall => FacetTerms { sides: Vec::new(), terms: Vec::new() },
-        }
+            FacetKind::WithinWall => Vec::new(),
+        };
+        FacetTerms { sides: self.open_sides(facet), terms }
+    }
+
+    /// Before a wall whose curvature is H, the tail is longer or shorter by ε²H/2 than it is taken to be. That changes the
+    /// energy by H/2ε for each unit of the tail's mass. It is zero on other facets.
+    pub fn bending_energy(&self, facet: usize) -> f64 {
+        let FacetKind::BeforeWall { open, lengths } = self.kind(facet) else { return 0.0 };
+        let rule = self.space.side_rule(open, Integrand::Products);
+        let curvature =
+            |q: usize| (rule.normals[q] - rule.normals[0]).norm() / (rule.points[q] - rule.points[0]).norm();
+        let total = (1..rule.len()).map(curvature).fold(0.0, f64::max) * (self.space.mesh.dim - 1) as f64;
+        let length = lengths.iter().map(|length| length.norm()).fold(0.0, f64::max);
+        if length > 0.0 { 0.5 * total / length } else { 0.0 }
     }
 
     /// The condition on a boundary facet, and its weights in the norms.
@@ -242,7 +306,15 @@ impl Form {
     /// The data g on boundary facets of one class, during the slab around the time `middle`.
     pub fn wall_data(&self, facets: &[u32], rule: &Rule, time: &TimeRule, middle: f64) -> Result<Mat<Complex64>> {
         let condition = self.condition(facets[0] as usize);
-        self.gather(&self.cells_beside(facets, false), time, middle, |anchor, t| condition.data(anchor, rule, t))
+        let has_drift = condition.needs_flux() && !self.problem.operator.vector_potential.is_empty();
+        // Facets of one class have equal fluxes.
+        let drift = |t: f64| -> Result<Vec<f64>> {
+            let coefficients = self.potential.kinetic.on_side(Side::new(facets[0] as usize, false), rule, t)?;
+            Ok(coefficients.iter().zip(&rule.normals).map(|(at, &normal)| at.a.dot(normal)).collect())
+        };
+        self.gather(&self.cells_beside(facets, false), time, middle, |anchor, t| {
+            condition.data(anchor, rule, &if has_drift { drift(t)? } else { Vec::new() }, t)
+        })
     }
 
     /// The matrix and the load must use one rule on a facet.

@@ -343,8 +343,13 @@ fn identity(plan: &Plan) -> String {
         let mut counts = plan.cells.resolutions.iter().flat_map(|cell| [cell.order as f64, cell.substeps as f64]);
         order += &format!(" by cell {:08x}", checksum(&mut counts));
     }
+    let operator = &plan.problem.operator;
+    let beyond = match operator.bloch {
+        None if operator.term_beyond_potential().is_none() => String::new(),
+        bloch => format!("operator={:e} {:e} {bloch:?}\n", operator.nonlinearity, plan.problem.charge()),
+    };
     format!(
-        "mesh={} {cells:08x}\n{TIME_GRID}{}\nspace={}\norder={order}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n",
+        "mesh={} {cells:08x}\n{TIME_GRID}{}\nspace={}\norder={order}\nscaling={:?}\npenalty={:?}\nhbar={:e}\nmass={:e}\n{beyond}",
         mesh.dim,
         steps_so_far::describe(time),
         family.name(),

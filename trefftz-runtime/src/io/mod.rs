@@ -21,4 +21,4 @@ pub use checkpoint::Checkpoint;
 pub use gmsh::GmshFile;
 pub use npz::NpzWriter;
 pub use series::{Mark, Series};
-pub use vtk::{write_pvd, write_pvtu, write_vtu};
+pub use vtk::{VtuWriter, write_pvd, write_pvtu, write_vtu};

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::atomic::write_atomically;
 use super::version::VTU_VERSION;
 use super::vtk_size::check_pieces;
+use crate::analysis::currents;
 use crate::error::{Error, Result};
 use crate::problem::Units;
 use crate::solver::{Slab, State};
@@ -24,15 +25,7 @@ use crate::space::Derivatives;
 /// More than three dimensions, no subdivisions, more than 5 × 10⁷ pieces, `t` outside the slab,
 /// a file that cannot be written, or a run on several ranks.
 pub fn write_vtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
-    if !slab.0.state.form.space.partition.team.is_alone() {
-        return Err(Error::BadSetting("one VTU file cannot be written from several ranks; use `write_pvtu`".into()));
-    }
-    write_piece(path.as_ref(), &slab.0.state, t, subdivisions)
-}
-
-fn write_piece(path: &Path, state: &State, t: f64, subdivisions: usize) -> Result<()> {
-    let grid = Grid::new(state, t, subdivisions)?;
-    write_atomically(path, |out| grid.write(out, t))
+    VtuWriter::new(subdivisions).write(path, slab, t)
 }
 
 /// As [`write_vtu`], for a run on any number of ranks. With `path` = `NAME.pvtu`, rank k writes its
@@ -41,15 +34,68 @@ fn write_piece(path: &Path, state: &State, t: f64, subdivisions: usize) -> Resul
 /// # Errors
 /// As for [`write_vtu`], on any rank.
 pub fn write_pvtu<const D: usize>(path: impl AsRef<Path>, slab: &Slab<D>, t: f64, subdivisions: usize) -> Result<()> {
-    let (path, team) = (path.as_ref(), &slab.0.state.form.space.partition.team);
+    VtuWriter::new(subdivisions).write_pieces(path, slab, t)
+}
+
+/// Writes what [`write_vtu`] and [`write_pvtu`] do, and more arrays on request.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct VtuWriter {
+    subdivisions: usize,
+    has_current: bool,
+}
+
+impl VtuWriter {
+    /// Each edge of a cell is cut into so many parts.
+    pub fn new(subdivisions: usize) -> Self {
+        Self { subdivisions, has_current: false }
+    }
+
+    /// Adds the [current density](Slab::current), as the array `current` of three components.
+    pub fn with_current(self) -> Self {
+        Self { has_current: true, ..self }
+    }
+
+    /// As [`write_vtu`].
+    ///
+    /// # Errors
+    /// Those of that function.
+    pub fn write<const D: usize>(self, path: impl AsRef<Path>, slab: &Slab<D>, t: f64) -> Result<()> {
+        if !slab.0.state.form.space.partition.team.is_alone() {
+            return Err(Error::BadSetting(
+                "one VTU file cannot be written from several ranks; use `write_pvtu`".into(),
+            ));
+        }
+        write_piece(path.as_ref(), &slab.0.state, t, self)
+    }
+
+    /// As [`write_pvtu`].
+    ///
+    /// # Errors
+    /// Those of that function.
+    pub fn write_pieces<const D: usize>(self, path: impl AsRef<Path>, slab: &Slab<D>, t: f64) -> Result<()> {
+        write_pieces(path.as_ref(), &slab.0.state, t, self)
+    }
+}
+
+fn write_piece(path: &Path, state: &State, t: f64, writer: VtuWriter) -> Result<()> {
+    let grid = Grid::new(state, t, writer)?;
+    write_atomically(path, |out| grid.write(out, t))
+}
+
+fn write_pieces(path: &Path, state: &State, t: f64, writer: VtuWriter) -> Result<()> {
+    let team = &state.form.space.partition.team;
     let piece = |rank: usize| path.with_extension(format!("{rank}.vtu"));
-    team.agree(write_piece(&piece(team.rank()), &slab.0.state, t, subdivisions))?;
+    team.agree(write_piece(&piece(team.rank()), state, t, writer))?;
     let array = |(name, _): &Quantity| format!("<PDataArray type=\"Float64\" Name=\"{name}\"/>\n");
     let source = |rank| {
         format!("<Piece Source=\"{}\"/>\n", escaped(&piece(rank).file_name().unwrap_or_default().to_string_lossy()))
     };
-    let (arrays, pieces): (String, String) =
-        (QUANTITIES.iter().map(array).collect(), (0..team.size()).map(source).collect());
+    let mut arrays: String = QUANTITIES.iter().map(array).collect();
+    if writer.has_current {
+        arrays += "<PDataArray type=\"Float64\" Name=\"current\" NumberOfComponents=\"3\"/>\n";
+    }
+    let pieces: String = (0..team.size()).map(source).collect();
     team.on_first(|| {
         write_atomically(path, |out| {
             writeln!(
@@ -83,6 +129,9 @@ pub fn write_pvd(path: impl AsRef<Path>, files: impl IntoIterator<Item = (f64, i
     })
 }
 
+/// The points of a cell that are sampled together.
+const POINTS: usize = 1000;
+
 /// A point array's name, and how it follows from ψ.
 type Quantity = (&'static str, fn(Complex64) -> f64);
 
@@ -95,6 +144,8 @@ struct Grid {
     dim: usize,
     points: Vec<[f64; 3]>,
     values: Vec<Complex64>,
+    /// At each point, if they are asked for.
+    currents: Option<Vec<[f64; 3]>>,
     corners: Vec<u32>,
     /// Where each piece's corners end.
     ends: Vec<u32>,
@@ -102,7 +153,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(state: &State, t: f64, parts: usize) -> Result<Self> {
+    fn new(state: &State, t: f64, VtuWriter { subdivisions: parts, has_current }: VtuWriter) -> Result<Self> {
         let (space, time) = (&state.form.space, state.instant(t)?);
         let mesh = &space.mesh;
         if mesh.dim > 3 || parts == 0 {
@@ -110,14 +161,13 @@ impl Grid {
         }
         check_pieces(mesh, &space.partition.owned, parts)?;
         let mut grid = Self { units: state.form.problem.units, dim: mesh.dim, ..Self::default() };
+        grid.currents = has_current.then(Vec::new);
+        let derivatives = if has_current { Derivatives::Gradient } else { Derivatives::None };
         let phase = state.form.potential.phase(t);
         for batches in space.owned.batches().chunks(256) {
             let sample = |cells: &&[u32]| {
                 let cut = mesh.subdivide(cells[0] as usize, parts);
-                let values = cut
-                    .points
-                    .chunks(1000)
-                    .map(|points| state.sample(cells, points, &time, Derivatives::None).remove(0));
+                let values = cut.points.chunks(POINTS).map(|points| state.sample(cells, points, &time, derivatives));
                 (values.collect::<Vec<_>>(), cut)
             };
             for (cells, (values, cut)) in batches.iter().zip(batches.par_iter().map(sample).collect::<Vec<_>>()) {
@@ -136,7 +186,14 @@ impl Grid {
                     }
                     let anchor = mesh.anchor(cell as usize);
                     grid.points.extend(cut.points.iter().map(|&x| (anchor + x).to_array()));
-                    grid.values.extend(values.iter().flat_map(|part| part.col_as_slice(k)).map(|value| phase * value));
+                    for (points, parts) in cut.points.chunks(POINTS).zip(&values) {
+                        grid.values.extend(parts[0].col_as_slice(k).iter().map(|value| phase * value));
+                        if let Some(all) = &mut grid.currents {
+                            all.extend(
+                                currents(state, cell as usize, points, parts, k, t)?.iter().map(|j| j.to_array()),
+                            );
+                        }
+                    }
                 }
             }
         }
@@ -156,7 +213,7 @@ impl Grid {
         let mut array = |kind: &str, name: &str, bytes: usize, label: &str| {
             let start = offset;
             offset += 8 + bytes;
-            let width = if name == "Points" { " NumberOfComponents=\"3\"" } else { "" };
+            let width = if matches!(name, "Points" | "current") { " NumberOfComponents=\"3\"" } else { "" };
             format!(
                 "<DataArray type=\"{kind}\" Name=\"{name}\"{width} format=\"appended\" offset=\"{start}\">{label}</DataArray>\n"
             )
@@ -165,7 +222,8 @@ impl Grid {
         let ends = array("Int32", "offsets", 4 * cells, "");
         let corners = array("Int32", "connectivity", 4 * self.corners.len(), "");
         let coordinates = array("Float64", "Points", 24 * points, &length);
-        let mut quantities = String::new();
+        let mut quantities =
+            self.currents.as_ref().map_or(String::new(), |_| array("Float64", "current", 24 * points, ""));
         for (name, _) in QUANTITIES.into_iter().rev() {
             quantities
                 .insert_str(0, &array("Float64", name, 8 * points, if name == "density" { &density } else { "" }));
@@ -187,6 +245,9 @@ impl Grid {
         append(out, self.ends.iter().map(|k| k.to_le_bytes()))?;
         append(out, self.corners.iter().map(|k| k.to_le_bytes()))?;
         append(out, self.points.as_flattened().iter().map(|x| x.to_le_bytes()))?;
+        if let Some(currents) = &self.currents {
+            append(out, currents.as_flattened().iter().map(|x| x.to_le_bytes()))?;
+        }
         for (_, quantity) in QUANTITIES.into_iter().rev() {
             append(out, self.values.iter().map(|&psi| quantity(psi).to_le_bytes()))?;
         }

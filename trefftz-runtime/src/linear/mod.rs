@@ -40,6 +40,7 @@ pub(crate) use condition::condition;
 pub(crate) use matrix::{BlockMatrix, Entry};
 pub use method::LinearSolver;
 pub(crate) use method::Method;
+pub(crate) use ordering::Ordering;
 pub(crate) use policy::{BreakEven, Policy};
 pub use profile::Profile;
 pub(crate) use slab_solver::SlabSolver;

@@ -84,13 +84,21 @@ impl BoundaryCondition {
         self.data.is_zero()
     }
 
-    /// g at the points of a facet's rule.
-    pub fn data(&self, anchor: Point, rule: &Rule, t: f64) -> Result<Vec<Complex64>> {
+    /// Whether g depends on the vector potential.
+    pub fn needs_flux(&self) -> bool {
+        self.is_solution && self.kind != BoundaryKind::Dirichlet
+    }
+
+    /// g at the points of a facet's rule. `drift` has qAₙ/ħ there, or nothing.
+    pub fn data(&self, anchor: Point, rule: &Rule, drift: &[f64], t: f64) -> Result<Vec<Complex64>> {
         const WHAT: &str = "the boundary data";
         let mut values = self.data.values(WHAT, anchor, &rule.points, t)?;
         if self.is_solution {
             let [of_value, of_flux] = self.kind.operator();
-            let fluxes = self.data.normal_derivatives(WHAT, anchor, rule, t)?;
+            let mut fluxes = self.data.normal_derivatives(WHAT, anchor, rule, t)?;
+            for ((flux, value), a) in fluxes.iter_mut().zip(&values).zip(drift) {
+                *flux -= Complex64::I * a * value;
+            }
             values.iter_mut().zip(fluxes).for_each(|(value, flux)| *value = of_value * *value + of_flux * flux);
         }
         Ok(values)
@@ -110,8 +118,19 @@ impl BoundaryConditions {
         index.checked_sub(1).map_or(&self.default, |k| &self.named[k as usize].1)
     }
 
-    fn all(&self) -> impl Iterator<Item = &BoundaryCondition> {
+    pub fn all(&self) -> impl Iterator<Item = &BoundaryCondition> {
         [&self.default].into_iter().chain(self.named.iter().map(|(_, condition)| condition))
+    }
+
+    /// With zero data, and Neumann walls for Robin ones.
+    pub fn closed(&self) -> Self {
+        let close = |condition: &BoundaryCondition| BoundaryCondition {
+            kind: if condition.kind == BoundaryKind::Dirichlet { condition.kind } else { BoundaryKind::Neumann },
+            data: condition.data.zero_like(),
+            is_solution: false,
+        };
+        let named = self.named.iter().map(|(name, condition)| (name.clone(), close(condition))).collect();
+        Self { default: close(&self.default), named }
     }
 
     /// Whether the data are zero, so that no wall lets anything in.

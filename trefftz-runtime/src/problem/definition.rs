@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::boundary::{Boundary, BoundaryConditions};
 use super::field::{DynField, Field};
+use super::operator::Operator;
 use super::terms::Terms;
 use super::time::TimeGrid;
 use super::units::Units;
@@ -37,11 +38,28 @@ impl<const D: usize> Problem<D> {
             initial: initial.into().0,
             conditions,
             potential,
+            operator: Operator::default(),
             hbar: None,
             mass: None,
             normalize: false,
             units: None,
         })
+    }
+
+    /// The same without times and an initial state, for [`Self::eigenstates`]. Its functions are evaluated at t = 0.
+    pub fn stationary(mesh: Mesh<D>) -> Self {
+        Self::new(mesh, TimeGrid::even(0.0, 1.0, 1).expect("this is a time grid"), Field::zero())
+    }
+
+    /// Replaces the times and the initial state, so that a [stationary](Self::stationary) problem can start from its eigenstates.
+    ///
+    /// # Errors
+    /// The problem has kicks already.
+    pub fn evolving(self, time: TimeGrid, initial: impl Into<Field<D>>) -> Result<Self> {
+        if !self.0.potential.kicks.is_empty() {
+            return Err(Error::BadSetting("the kicks belong to the earlier times; add them afterwards".into()));
+        }
+        Ok(Self(DynProblem { time, initial: initial.into().0, ..self.0 }))
     }
 
     /// Sets V(x, t) on all cells that have none of their own. It may be complex, with Im V ≤ 0.
@@ -65,8 +83,9 @@ impl<const D: usize> Problem<D> {
         Self(DynProblem { hbar: Some(hbar), ..self.0 })
     }
 
-    /// Sets the particle's mass.
-    pub fn mass(self, mass: f64) -> Self {
+    /// Sets the particle's mass, on all cells that have none of their own.
+    pub fn mass(mut self, mass: f64) -> Self {
+        self.0.operator.masses.retain(|piece| piece.region.is_some());
         Self(DynProblem { mass: Some(mass), ..self.0 })
     }
 
@@ -126,6 +145,7 @@ pub(crate) struct DynProblem {
     pub initial: DynField,
     pub conditions: BoundaryConditions,
     pub potential: Terms,
+    pub operator: Operator,
     /// If they are set.
     hbar: Option<f64>,
     mass: Option<f64>,
@@ -139,8 +159,32 @@ impl DynProblem {
         self.hbar.or(self.units.map(Units::hbar)).unwrap_or(1.0)
     }
 
-    pub fn mass(&self) -> f64 {
+    /// Of the cells that have no function for it.
+    pub fn constant_mass(&self) -> f64 {
         self.mass.or(self.units.map(Units::electron_mass)).unwrap_or(1.0)
+    }
+
+    /// The m of the solver's units. Where the mass varies, it is about the least, so that no tail is longer and no wave
+    /// faster than in those units.
+    pub fn mass(&self) -> f64 {
+        let pieces = &self.operator.masses;
+        let has_constant = pieces.iter().all(|piece| piece.region.is_some());
+        let constant = if has_constant { self.constant_mass() } else { f64::INFINITY };
+        pieces.iter().map(|piece| piece.least).fold(constant, |least, mass| if mass < least { mass } else { least })
+    }
+
+    pub fn charge(&self) -> f64 {
+        self.operator.charge.or(self.units.map(|units| -units.elementary_charge())).unwrap_or(1.0)
+    }
+
+    /// g′ = mg/ħ².
+    pub fn scaled_nonlinearity(&self) -> f64 {
+        self.operator.nonlinearity / self.kinetic_scale()
+    }
+
+    /// Whether the Hamiltonian is declared not to depend on time.
+    pub fn is_steady(&self) -> bool {
+        self.operator.is_steady() && self.potential.pieces().all(|piece| piece.steady)
     }
 
     /// ħ/m: the solver's time, a length squared, for each unit of the user's.
@@ -163,7 +207,7 @@ impl DynProblem {
         let mass = self.mass();
         let scales = [hbar, mass, self.kinetic_scale(), self.rate() * self.time.length(0)];
         if scales.iter().all(|x| x.is_normal() && *x > 0.0) {
-            return Ok(());
+            return self.operator.check();
         }
         Err(Error::BadSetting(format!(
             "hbar = {hbar:e} and mass = {mass:e} are out of range; give positive numbers in one system of units"

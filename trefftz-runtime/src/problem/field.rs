@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
 
-use super::feature::{self, Feature, FeatureFinder, Neighbourhood};
+use super::feature::{self, DynNeighbourhood, Feature, FeatureFinder, Neighbourhood};
 use super::treatment::Treatments;
 use crate::error::{Error, Result};
 use crate::mesh::{DynShape, Shape};
@@ -141,6 +141,26 @@ impl<const D: usize> Field<D> {
     }
 }
 
+/// Evaluates a steady field whose dimension is known only at run time.
+pub trait SteadyFunction: Send + Sync {
+    /// The value at each point, or the derivative along an `axis`. The points have three coordinates, whatever the dimension.
+    /// It is NaN if the field fails.
+    fn evaluate(&self, points: &[[f64; 3]], axis: Option<usize>) -> Vec<Complex64>;
+}
+
+impl<const D: usize> SteadyFunction for Field<D> {
+    fn evaluate(&self, points: &[[f64; 3]], axis: Option<usize>) -> Vec<Complex64> {
+        let points: Vec<Point> = points.iter().map(|x| Point::new(x)).collect();
+        let values = match axis {
+            None => self.0.values("", Point::ZERO, &points, 0.0),
+            Some(axis) => self.0.gradients("", Point::ZERO, &points, 0.0).map(|gradients| {
+                gradients.chunks(D).map(|gradient| gradient.get(axis).copied().unwrap_or_default()).collect()
+            }),
+        };
+        values.unwrap_or_else(|_| vec![f64::NAN.into(); points.len()])
+    }
+}
+
 impl<const D: usize, V: Into<Complex64>, F: Fn([f64; D], f64) -> V + Send + Sync + 'static> From<F> for Field<D> {
     fn from(f: F) -> Self {
         Self::new(f)
@@ -179,6 +199,10 @@ impl DynField {
         self.is_constant() && self.offset == 0.0
     }
 
+    pub fn zero_like(&self) -> Self {
+        Self { dim: self.dim, ..Field::<1>::zero().0 }
+    }
+
     /// Whether both are the same constant, or clones of one field.
     pub fn is_same(&self, other: &Self) -> bool {
         self.offset == other.offset
@@ -201,6 +225,28 @@ impl DynField {
             values: self.values.clone().map(scaled),
             gradients: self.gradients.clone().map(scaled),
             offset: self.offset * factor,
+            ..self.clone()
+        }
+    }
+
+    /// The field at time `t`, as a steady one without a gradient. Each value passes through `map`.
+    pub fn frozen(&self, t: f64, map: fn(Complex64) -> Complex64) -> Self {
+        let values = |f: Batch| -> Batch {
+            Arc::new(move |x, _, out| {
+                f(x, t, out)?;
+                out.iter_mut().for_each(|value| *value = map(*value));
+                Ok(())
+            })
+        };
+        let features = |find: FeatureFinder| -> FeatureFinder {
+            Arc::new(move |near| find(&DynNeighbourhood { times: [t; 2], interval: 0.0, ..*near }))
+        };
+        Self {
+            values: self.values.clone().map(values),
+            gradients: None,
+            steady: true,
+            features: self.features.clone().map(features),
+            treatments: Arc::default(),
             ..self.clone()
         }
     }

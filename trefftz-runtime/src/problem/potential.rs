@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::definition::DynProblem;
 use super::field::DynField;
+use super::kinetic::Kinetic;
 use super::named;
 use crate::error::Result;
 use crate::mesh::names;
@@ -18,10 +19,11 @@ use crate::point::Point;
 
 const WHAT: &str = "the potential";
 
-/// V, resolved to the cells.
+/// V, resolved to the cells, with the kinetic term beside it.
 #[derive(Clone)]
 pub(crate) struct Potential {
     pub problem: Arc<DynProblem>,
+    pub kinetic: Kinetic,
     pieces: Arc<[u32]>,
     /// V̄, as the constant of one piece and a rest. Kept apart, neither swamps the other.
     pub shift: [f64; 2],
@@ -34,7 +36,7 @@ impl Potential {
         let set = |(name, _): &'_ (String, DynField)| Ok(names::find(&mesh.regions, "region", name)?.to_vec());
         let sets = regions.iter().map(|region| Ok((&*region.0, set(region)?))).collect::<Result<Vec<_>>>()?;
         let pieces = named::assign(mesh.cells.len(), &sets, |a, b| regions[a].1.is_same(&regions[b].1))?;
-        Ok(Self { problem: problem.clone(), pieces: pieces.into(), shift: [0.0; 2] })
+        Ok(Self { problem: problem.clone(), kinetic: Kinetic::new(problem)?, pieces: pieces.into(), shift: [0.0; 2] })
     }
 
     /// V̄ is the level of a plateau that holds much of the initial state, so that the cells on
@@ -108,9 +110,14 @@ impl Potential {
         self.problem.potential.absorbers.is_empty() && self.problem.potential.pieces().all(level)
     }
 
-    /// Whether V is declared not to depend on time.
+    /// Whether the equation within every cell is that of a free particle.
+    pub fn is_free(&self) -> bool {
+        self.is_zero() && self.problem.operator.term_beyond_potential().is_none()
+    }
+
+    /// Whether V and the vector potential are declared not to depend on time.
     pub fn is_steady(&self) -> bool {
-        self.problem.potential.pieces().all(|piece| piece.steady)
+        self.problem.is_steady()
     }
 
     /// Tells the functions that give V apart.
@@ -156,7 +163,12 @@ impl Potential {
         let anchor = problem.mesh.anchor(cell);
         let mut values = self.scale(piece, piece.variation(WHAT, anchor, points, t)?);
         for absorber in &problem.potential.absorbers {
-            values.iter_mut().zip(absorber.values(WHAT, anchor, points, t)?).for_each(|(v, more)| *v += more);
+            let mut layer = absorber.values(WHAT, anchor, points, t)?;
+            // A layer suits its wavenumber if it scales as the kinetic energy does.
+            if !problem.operator.masses.is_empty() {
+                layer.iter_mut().zip(self.kinetic.inverse_masses(cell, points)?).for_each(|(v, c)| *v *= c);
+            }
+            values.iter_mut().zip(layer).for_each(|(v, more)| *v += more);
         }
         Ok(values)
     }

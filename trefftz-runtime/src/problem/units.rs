@@ -51,6 +51,11 @@ impl Units {
         if self == Self::Atomic { 1.0 } else { ELECTRON_MASS * (length / time).powi(2) / energy }
     }
 
+    /// The elementary charge in these units. Where energies are in electronvolts or hartrees, it is 1.
+    pub fn elementary_charge(self) -> f64 {
+        if self == Self::Si { ELECTRONVOLT } else { 1.0 }
+    }
+
     /// A line for the files that a run writes.
     pub(crate) fn describe(units: Option<Self>, dim: usize) -> String {
         let Some([length, time, energy]) = units.map(Self::symbols) else { return "those of the problem".into() };

@@ -125,6 +125,22 @@ impl TimeRule {
         self.instants.iter().map(alone).collect()
     }
 
+    /// As [`Self::composite`], from the start of the slab to the offset `until`. That time comes last, with weight 0.
+    pub fn until(step: f64, substeps: [usize; 2], degree: usize, until: f64) -> Self {
+        let ends_of = |count: usize| (0..count).map(move |k| (k as f64 / count as f64 - 0.5) * step);
+        let mut ends: Vec<f64> = substeps.into_iter().flat_map(ends_of).filter(|&end| end < until).collect();
+        ends.push(until);
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
+        let mut nodes = Vec::new();
+        for pair in ends.windows(2) {
+            let length = pair[1] - pair[0];
+            nodes.extend(gauss(degree, 0).iter().map(|&(s, w)| (pair[0] + s * length, w * length)));
+        }
+        nodes.push((until, 0.0));
+        Self::new(nodes, false)
+    }
+
     /// The first and the last time of a slab of length `step`, with weights 1.
     pub fn ends(step: f64, time_symmetric: bool) -> Self {
         Self::new(vec![(-0.5 * step, 1.0), (0.5 * step, 1.0)], time_symmetric)

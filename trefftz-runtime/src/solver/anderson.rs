@@ -16,14 +16,25 @@ struct Iterate {
     image: Vec<Complex64>,
 }
 
-#[derive(Default)]
 pub(super) struct Anderson {
+    /// Whether F is linear over the complex numbers. If not, only real factors can mix its steps.
+    is_complex_linear: bool,
     latest: Option<Iterate>,
     /// Combinations of differences between iterates, whose steps are orthonormal.
     differences: VecDeque<Iterate>,
 }
 
 impl Anderson {
+    pub fn new(is_complex_linear: bool) -> Self {
+        Self { is_complex_linear, latest: None, differences: VecDeque::new() }
+    }
+
+    /// The factor of `unit` in `step`.
+    fn component(&self, team: &Team, unit: &[Complex64], step: &[Complex64]) -> Complex64 {
+        let product = team.sum(dot(unit, step, true));
+        if self.is_complex_linear { product } else { product.re.into() }
+    }
+
     /// The next x, from the `step` F at the latest one and its `image` x + F. Ghosts are zero in the step.
     ///
     /// It is the combination of the images whose combination of steps is least.
@@ -35,7 +46,7 @@ impl Anderson {
         }
         let mut next = image.clone();
         for difference in &self.differences {
-            let factor = team.sum(dot(&difference.step, &step, true));
+            let factor = self.component(team, &difference.step, &step);
             update(&mut next, &difference.image, |x, image| x - factor * image);
         }
         self.latest = Some(Iterate { step, image });
@@ -49,7 +60,7 @@ impl Anderson {
         let length = |step: &[Complex64]| team.sum(dot(step, step, true)).re.sqrt();
         let whole = length(&difference.step);
         for earlier in &self.differences {
-            let factor = team.sum(dot(&earlier.step, &difference.step, true));
+            let factor = self.component(team, &earlier.step, &difference.step);
             update(&mut difference.step, &earlier.step, |x, earlier| x - factor * earlier);
             update(&mut difference.image, &earlier.image, |x, earlier| x - factor * earlier);
         }

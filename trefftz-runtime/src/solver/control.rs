@@ -38,7 +38,7 @@ impl Control {
 
     /// The splitting for the first slab of a plan.
     pub fn first_splitting(&self, plan: &Plan) -> Result<Splitting> {
-        if plan.builder.potential.is_zero() {
+        if plan.builder.potential.is_zero() && plan.builder.potential.is_steady() {
             return Ok(self.steady_splitting(plan, Arc::default()));
         }
         let examined = Examined::new(plan, plan.cells.slabs.start, None)?;
@@ -57,7 +57,10 @@ impl Control {
     pub fn splitting_on(&self, plan: &Plan, examined: &Examined, driven: bool) -> Splitting {
         let builder = &plan.builder;
         let variation = builder.partition.team.max(examined.survey.variation(&examined.walls));
-        if !builder.families.is_trefftz() || 0.5 * variation * builder.step(examined.index) > self.limit {
+        let operator = &plan.problem.operator;
+        // A nonlinearity can only be iterated on, and a vector potential that changes cannot.
+        let changes_too_much = operator.is_linear() && 0.5 * variation * builder.step(examined.index) > self.limit;
+        if !builder.families.is_trefftz() || changes_too_much || !operator.is_steady() {
             return self.whole_splitting(plan, examined);
         }
         Splitting {

@@ -63,7 +63,7 @@ impl Iteration<'_> {
         }
         let mut psi =
             before.map_or_else(|| vec![Complex64::ZERO; self.load.len()], |before| before.predict(&form.space));
-        let mut anderson = Anderson::default();
+        let mut anderson = Anderson::new(form.problem.operator.is_linear());
         let mut residuals: Vec<f64> = Vec::new();
         let mut last_change = f64::INFINITY;
         for rounds in 1..=MAX_ROUNDS {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::collapse::has_collapsed;
 use super::control::Control;
 use super::iteration::Iteration;
 use super::plan::Plan;
@@ -14,7 +15,7 @@ use super::step::{Balance, Step};
 use super::strategy::{Strategy, sparse_bytes};
 use super::system::SlabSystem;
 use super::thin_cells::{check_cancellation, with_thinnest_cell};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::form::Remainder;
 use crate::linear::{Profile, SlabSolver};
 use crate::space::Tests;
@@ -119,6 +120,9 @@ impl Marcher {
 
     /// The next slab's system, unsolved, with all of V in its matrix.
     pub fn into_next_system(mut self) -> Result<SlabSystem> {
+        if !self.plan.problem.operator.is_linear() {
+            return Err(Error::BadSetting("the nonlinearity leaves a slab no single matrix; set it to zero".into()));
+        }
         let index = self.next_index();
         self.follow_cells(index)?;
         let before = self.latest.as_ref().map(|step| &*step.state);
@@ -145,9 +149,18 @@ impl Marcher {
             self.stages.put_back(&self.plan, ready);
             match step {
                 Some(step) => return Ok(self.latest.insert(step).clone()),
+                None if failures > 0 && !self.plan.problem.operator.is_linear() => {
+                    return Err(self.breakdown(index, false));
+                }
                 None => failures += 1,
             }
         }
+    }
+
+    /// The error of a nonlinear run that cannot pass slab `index`.
+    fn breakdown(&self, index: usize, collapses: bool) -> Error {
+        let time = &self.plan.problem.time;
+        Error::Breakdown { t: time.point(index), step: time.length(index), collapses }
     }
 
     /// Solves a slab whose matrix holds all of V. `None` if it must be done again with other test functions.
@@ -190,7 +203,8 @@ impl Marcher {
         let mut iteration = Iteration { stage, remainder, linear: &mut self.linear, load: &load, tolerance, floor };
         let mut outcome = iteration.solve(before_state)?;
         // With so small a W, it is the linear solver that fails.
-        while outcome.is_none() && remainder.size < 0.3 && iteration.linear.fall_back() {
+        let is_linear = self.plan.problem.operator.is_linear();
+        while outcome.is_none() && is_linear && remainder.size < 0.3 && iteration.linear.fall_back() {
             outcome = iteration.solve(before_state)?;
         }
         let profile = &mut self.linear.profile;
@@ -209,6 +223,9 @@ impl Marcher {
         control.watch_balance(iterated.imbalance - lost, allowance, remainder.size);
         if iterated.rounds > SLOW {
             control.tighten(remainder.size);
+        }
+        if !is_linear && has_collapsed(&step.state, step.mass(), lost)? {
+            return Err(self.breakdown(index, true));
         }
         Ok(Some(step))
     }

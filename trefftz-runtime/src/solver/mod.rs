@@ -4,6 +4,7 @@ mod anderson;
 mod block_sizes;
 mod cell_choices;
 mod cells;
+mod collapse;
 mod control;
 mod cost;
 mod estimate;
@@ -30,6 +31,7 @@ mod totals;
 mod transfer;
 
 pub use cell_choices::MAX_SUBSTEPS;
+pub(crate) use collapse::{CRITICAL_STRENGTH, may_collapse};
 pub(crate) use control::{Control, Examined};
 pub use estimate::Estimate;
 pub(crate) use jumps::Jumps;

@@ -49,8 +49,14 @@ impl Options {
         if self.choices.p.is_some() && self.space.highest_order().is_none() {
             return refuse("p cannot differ between cells in plane waves or a space of your own; use polynomials");
         }
-        let is_steady = self.problem.potential.pieces().all(|piece| piece.steady);
-        if self.choices.substeps.is_some() && !is_trefftz && !is_steady {
+        let operator = &self.problem.operator;
+        if let Some(term) = operator.term_beyond_potential().filter(|_| !is_trefftz) {
+            return refuse(&format!("{term} needs the Trefftz space; use that one"));
+        }
+        if self.choices.substeps.is_some() && !operator.is_steady() {
+            return refuse("substeps cannot go with a vector potential that changes with time; use shorter steps");
+        }
+        if self.choices.substeps.is_some() && !is_trefftz && !self.problem.is_steady() {
             return refuse(
                 "substeps and a potential that changes with time go together only in the Trefftz space; \
                  use that space, or shorter steps everywhere",

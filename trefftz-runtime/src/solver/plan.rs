@@ -59,6 +59,14 @@ impl Plan {
         Self::new(options, Distribution::new(options, 0, None)?)
     }
 
+    /// For eigenstates, with the constant V̄ of the potential given.
+    pub fn with_shift(options: &Options, shift: [f64; 2]) -> Result<Self> {
+        let distribution = Distribution::new(options, 0, None)?;
+        let mut potential = Potential::unshifted(&Arc::new(options.problem.on_mesh(&distribution.cells.mesh)))?;
+        potential.shift = shift;
+        Self::with_potential(Arc::new(options.clone()), distribution, potential)
+    }
+
     /// The same with every order one less, and each cell on the same rank.
     pub fn with_lower_orders(&self) -> Result<Self> {
         let mut options = (*self.options).clone();

@@ -6,7 +6,7 @@ use super::control::{Control, Examined};
 use super::plan::Plan;
 use super::stage::{Stage, StageLayout};
 use super::state::State;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::form::Remainder;
 use crate::space::{Splitting, Survey, When};
 
@@ -74,7 +74,15 @@ impl Stages {
                 return Ok(ready);
             }
             let remainder = self.remainder(plan, &ready.stage, &examined.survey)?;
-            if remainder.fits && remainder.size <= 2.0 * self.control.limit {
+            let is_linear = plan.problem.operator.is_linear();
+            if !is_linear && !remainder.fits {
+                return Err(Error::BadSetting(
+                    "the potential turns rough within a step, which cannot go with a nonlinearity; \
+                     smooth it, or use smaller cells"
+                        .into(),
+                ));
+            }
+            if remainder.fits && (!is_linear || remainder.size <= 2.0 * self.control.limit) {
                 return Ok(Ready::new(plan, ready.stage, remainder));
             }
         }
@@ -152,6 +160,7 @@ impl Stages {
 impl Ready {
     fn new(plan: &Plan, stage: Stage, remainder: Remainder) -> Self {
         let mends_rounding = stage.subspace.layout.iterates && plan.builder.loses_digits(stage.form.space.step);
-        Self { stage, remainder: (remainder.size > 0.0 || mends_rounding).then(|| Arc::new(remainder)) }
+        let iterates = remainder.size > 0.0 || mends_rounding || !plan.problem.operator.is_linear();
+        Self { stage, remainder: iterates.then(|| Arc::new(remainder)) }
     }
 }

@@ -183,7 +183,8 @@ impl SpaceBuilder {
             mesh: self.potential.problem.mesh.clone(),
             partition: self.partition.clone(),
             step: self.step(index),
-            time_symmetric: self.families.time_symmetric,
+            // The terms on facets must be so too, for half of the times to serve.
+            time_symmetric: self.families.time_symmetric && self.potential.problem.operator.is_steady(),
             real: true,
             varies: false,
             signature: 0,

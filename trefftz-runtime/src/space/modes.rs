@@ -221,7 +221,7 @@ fn next_degree(candidates: &Mat<f64>, leading: &[usize], lower: usize, weights: 
 }
 
 /// ∫ f φᵢ φⱼ, from the modes and f at the points of a rule.
-pub(super) fn weighted_products(modes: &Mat<f64>, weights: &[f64], f: &[Complex64]) -> SplitMatrix {
+pub(crate) fn weighted_products(modes: &Mat<f64>, weights: &[f64], f: &[Complex64]) -> SplitMatrix {
     let part = |of: fn(&Complex64) -> f64| {
         let weights: Vec<f64> = weights.iter().zip(f).map(|(w, v)| w * of(v)).collect();
         inner_products(modes.as_ref(), modes.as_ref(), &weights)
@@ -231,7 +231,7 @@ pub(super) fn weighted_products(modes: &Mat<f64>, weights: &[f64], f: &[Complex6
 }
 
 /// Σ_q `weights[q] a[q, i] b[q, j]`.
-fn inner_products(a: MatRef<'_, f64>, b: MatRef<'_, f64>, weights: &[f64]) -> Mat<f64> {
+pub(crate) fn inner_products(a: MatRef<'_, f64>, b: MatRef<'_, f64>, weights: &[f64]) -> Mat<f64> {
     let mut weighted = b.to_owned();
     for j in 0..weighted.ncols() {
         weighted.col_as_slice_mut(j).iter_mut().zip(weights).for_each(|(x, w)| *x *= w);

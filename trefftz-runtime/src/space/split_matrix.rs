@@ -87,6 +87,14 @@ impl SplitMatrix {
         Self { re: of(&self.re), im: self.im.as_ref().map(of) }
     }
 
+    pub fn minus(&self, other: &Self) -> Self {
+        let im = match (&self.im, &other.im) {
+            (Some(ours), Some(theirs)) => Some(ours - theirs),
+            (ours, theirs) => ours.clone().or_else(|| theirs.as_ref().map(|im| -im)),
+        };
+        Self { re: &self.re - &other.re, im }
+    }
+
     /// The conjugate transpose.
     pub fn adjoint(&self) -> Self {
         Self { re: self.re.transpose().to_owned(), im: self.im.as_ref().map(|im| -im.transpose()) }

@@ -12,6 +12,9 @@ use super::builder::{SpaceBuilder, When};
 use super::element::Role;
 use super::projection::Tests;
 use crate::error::Result;
+use crate::mesh::Side;
+use crate::point::Point;
+use crate::problem::Coefficients;
 
 /// The largest |Im V′|Δt for which adjoint test functions are used. Steps were contractions up to it in all trials.
 const MILD_ABSORPTION: f64 = 2.0;
@@ -37,7 +40,7 @@ pub(crate) struct Splitting {
 pub(crate) enum CellPotential {
     /// Zero, whatever V is.
     Zero,
-    /// The fingerprint of its samples.
+    /// The fingerprint of its samples, and of those of the kinetic term.
     Smooth(u64),
     /// It needs a rule of its own on this cell.
     Rough(u32),
@@ -66,6 +69,8 @@ struct Finding {
     /// The least and the greatest Im V′.
     imaginary: [f64; 2],
     varies: bool,
+    /// Whether the kinetic term is −½Δ.
+    is_laplacian: bool,
 }
 
 impl SubspaceLayout {
@@ -87,9 +92,11 @@ impl SubspaceLayout {
         let potential = &builder.potential;
         let mut layout = Self::without_potential(potential.problem.mesh.cells.len());
         layout.when = splitting.slab.map_or(When::At(splitting.time), When::During);
+        let operator = &potential.problem.operator;
+        layout.symmetric = operator.is_reversible();
         if builder.families.is_trefftz() {
             for cells in builder.shapes.members.iter() {
-                if builder.is_too_long_for_kernels(cells[0] as usize, step) {
+                if !operator.is_linear() || builder.is_too_long_for_kernels(cells[0] as usize, step) {
                     cells.iter().for_each(|&cell| layout.roles[cell as usize] = Role::Modal);
                 }
             }
@@ -100,15 +107,15 @@ impl SubspaceLayout {
         if !builder.families.is_trefftz() {
             return Ok(layout);
         }
-        layout.iterates = splitting.weak > 0.0 && builder.loses_digits(step);
-        if potential.is_zero() {
+        layout.iterates = !operator.is_linear() || (splitting.weak > 0.0 && builder.loses_digits(step));
+        if potential.is_zero() && operator.is_laplacian() {
             return Ok(layout);
         }
         let findings = layout.examine(builder, splitting.time)?;
         let team = &builder.partition.team;
         let is_weak = |found: &Finding| {
             let is_smooth = matches!(found.potential, CellPotential::Smooth(_));
-            is_smooth && found.imaginary == [0.0; 2] && found.size * step <= splitting.weak
+            is_smooth && found.is_laplacian && found.imaginary == [0.0; 2] && found.size * step <= splitting.weak
         };
         let weak = findings.iter().filter(|found| is_weak(found) && builder.partition.owns(found.cell));
         let distinct = weak.map(|found| found.potential).collect::<HashSet<_>>().len();
@@ -127,10 +134,10 @@ impl SubspaceLayout {
         let has_gain = team.any(findings.iter().any(|found| found.imaginary[1] > 0.0));
         layout.is_real = loss == 0.0 && !has_gain;
         layout.iterates |= splitting.driven || shares_blocks;
-        if !varies && !layout.is_real && !has_gain && loss * step <= MILD_ABSORPTION {
+        if layout.symmetric && !varies && !layout.is_real && !has_gain && loss * step <= MILD_ABSORPTION {
             layout.tests = splitting.tests;
         }
-        layout.symmetric = !varies && (layout.is_real || layout.tests == Tests::Adjoint);
+        layout.symmetric &= !varies && (layout.is_real || layout.tests == Tests::Adjoint);
         Ok(layout)
     }
 
@@ -146,16 +153,19 @@ impl SubspaceLayout {
                 _ => times.iter().map(|&t| sample(t)).collect::<Result<Vec<_>>>()?.concat(),
             };
             let size = values.iter().map(|v| v.l1_norm()).fold(0.0, f64::max);
+            let kinetic = kinetic_fingerprint(builder, cell as usize, &test.rule.points, times)?;
+            let is_laplacian = kinetic.is_none();
             let potential = if test.is_rough(potential, cell as usize, &at_reference, t)? {
                 CellPotential::Rough(cell)
-            } else if size > negligible {
-                CellPotential::Smooth(fingerprint(&values))
+            } else if size > negligible || !is_laplacian {
+                CellPotential::Smooth(fingerprint(&values) ^ kinetic.unwrap_or(0))
             } else {
-                return Ok(Finding { cell, potential: CellPotential::Zero, size, imaginary: [0.0; 2], varies: false });
+                let potential = CellPotential::Zero;
+                return Ok(Finding { cell, potential, size, imaginary: [0.0; 2], varies: false, is_laplacian });
             };
             let imaginary = values.iter().fold([0.0; 2], |[low, high], v| [v.im.min(low), v.im.max(high)]);
             let varies = values.chunks(at_reference.len()).any(|values| values != at_reference);
-            Ok(Finding { cell, potential, size, imaginary, varies })
+            Ok(Finding { cell, potential, size, imaginary, varies, is_laplacian })
         };
         let open = builder.partition.held.iter().copied().filter(|&cell| self.roles[cell as usize] != Role::Wall);
         let shapes = builder.shapes.among(open);
@@ -174,4 +184,30 @@ fn fingerprint(values: &[Complex64]) -> u64 {
     let mut hasher = DefaultHasher::new();
     values.iter().for_each(|v| [v.re, v.im].map(f64::to_bits).hash(&mut hasher));
     hasher.finish()
+}
+
+/// Of the kinetic term at some points of a cell and some times. `None` if it is −½Δ at all of them.
+fn kinetic_fingerprint(builder: &SpaceBuilder, cell: usize, points: &[Point], times: &[f64]) -> Result<Option<u64>> {
+    let problem = &builder.potential.problem;
+    if problem.operator.is_laplacian() {
+        return Ok(None);
+    }
+    let mut hasher = DefaultHasher::new();
+    let mut is_plain = true;
+    let mut is_uniform = true;
+    for &t in if problem.operator.is_steady() { &times[..1] } else { times } {
+        let samples = builder.potential.kinetic.at(cell, points, t)?;
+        is_plain &= samples.iter().all(|&at| at == Coefficients::PLAIN);
+        is_uniform &= samples.iter().all(|&at| at == samples[0]);
+        for at in samples {
+            [at.c].iter().chain(&at.a.0[..problem.mesh.dim]).for_each(|x| x.to_bits().hash(&mut hasher));
+        }
+    }
+    // The rules on its facets follow its neighbours' orders, and are no longer all exact.
+    if !is_uniform {
+        for side in &problem.mesh.cell_sides[cell] {
+            builder.size(problem.mesh.cell_of(Side::new(side.facet(), !side.is_outer()))).order.hash(&mut hasher);
+        }
+    }
+    Ok((!is_plain).then(|| hasher.finish()))
 }

@@ -16,6 +16,7 @@ use super::builder::SpaceBuilder;
 use super::cellwise::for_each_cell;
 use super::combination::Combination;
 use super::element::Role;
+use super::kinetic_matrix::{KineticMatrix, ModeGradients};
 use super::modes::weighted_products;
 use super::projection::{Projection, Tests};
 use super::slab_space::SlabSpace;
@@ -47,7 +48,13 @@ struct Shape {
     rule: Rule,
     /// The modes at its points.
     modes: Mat<f64>,
-    half_laplacian: Mat<f64>,
+    kinetic: ShapeKinetic,
+}
+
+enum ShapeKinetic {
+    HalfLaplacian(SplitMatrix),
+    /// Each cell makes its own matrix from these.
+    Varying(ModeGradients),
 }
 
 impl Subspace {
@@ -77,7 +84,12 @@ impl Subspace {
             let modal = space.modal(cell);
             let rule = builder.potential_rule(cell);
             let modes = modal.modes.values(&rule.points);
-            let shape = Shape { half_laplacian: 0.5 * modal.modes.laplacian(&rule, &modes), rule, modes };
+            let kinetic = if builder.potential.problem.operator.is_laplacian() {
+                ShapeKinetic::HalfLaplacian(SplitMatrix::real(0.5 * modal.modes.laplacian(&rule, &modes)))
+            } else {
+                ShapeKinetic::Varying(ModeGradients::new(&modal.modes, &rule.points))
+            };
+            let shape = Shape { rule, modes, kinetic };
             let on_class = |&class: &u32| {
                 (class, self.projections_on(builder, space, &shape, self.classes.first(class as usize), t))
             };
@@ -108,6 +120,14 @@ impl Subspace {
     ) -> Result<(Vec<Projection>, Option<Rule>)> {
         let potential = &builder.potential;
         let mut times = builder.times(cell, self.layout.when);
+        let kinetic = match &shape.kinetic {
+            ShapeKinetic::HalfLaplacian(matrix) => Cow::Borrowed(std::slice::from_ref(matrix)),
+            ShapeKinetic::Varying(gradients) => {
+                let matrix = KineticMatrix::new(&potential.kinetic, space, cell, &shape.rule, gradients);
+                let times = if potential.problem.operator.is_steady() { &times[..1] } else { &times };
+                Cow::Owned(times.iter().map(|&t| matrix.at(t)).collect::<Result<Vec<_>>>()?)
+            }
+        };
         if potential.is_steady_on(cell) {
             times.truncate(1);
         }
@@ -136,9 +156,11 @@ impl Subspace {
                 own_rule = Some(rule);
             }
         }
-        let spatial = |v: SplitMatrix| SplitMatrix { re: &shape.half_laplacian - v.re, im: v.im.map(|im| -im) };
-        let per_substep = matrices.len().div_ceil(space.substeps(cell));
-        let mut spatial = matrices.into_iter().map(spatial).peekable();
+        // Either list has one matrix for all times, or one for each.
+        let count = matrices.len().max(kinetic.len());
+        let per_substep = count.div_ceil(space.substeps(cell));
+        let mut spatial =
+            (0..count).map(|k| kinetic[k % kinetic.len()].minus(&matrices[k % matrices.len()])).peekable();
         let mut projections = Vec::new();
         while spatial.peek().is_some() {
             let of_substep = spatial.by_ref().take(per_substep).collect();

@@ -31,7 +31,36 @@ pub(crate) fn find_walls(
     has_data: impl Fn(usize) -> bool,
 ) -> Result<Vec<u32>> {
     let problem = &builder.potential.problem;
-    let mesh = &*problem.mesh;
+    let step = problem.duration() / problem.time.steps() as f64;
+    // A short step follows a strong pulse, which is over before any tail could form.
+    let shortness = if builder.potential.is_steady() { 1.0 } else { (step / builder.step(slab)).max(1.0) };
+    walls_among(builder, survey, step, |heights, plateaus| {
+        let is_followed = |&cell: &u32| heights.level(cell as usize) <= shortness * heights.fastest(cell as usize);
+        let can_follow = |plateau: &[u32]| plateau.iter().any(is_followed);
+        if plateaus.iter().any(|plateau| can_follow(plateau)) {
+            let masses = masses()?;
+            let limit = OCCUPIED * masses.iter().sum::<f64>();
+            let is_occupied = |plateau: &[u32]| plateau.iter().map(|&cell| masses[cell as usize]).sum::<f64>() > limit;
+            let is_fed = |&cell: &u32| problem.mesh.cell_sides[cell as usize].iter().any(|side| has_data(side.facet()));
+            plateaus.retain(|plateau| !(can_follow(plateau) && (is_occupied(plateau) || plateau.iter().any(is_fed))));
+        }
+        Ok(())
+    })
+}
+
+/// The same for eigenstates, where no step limits the energies.
+pub(crate) fn stationary_walls(builder: &SpaceBuilder, survey: &Survey) -> Result<Vec<u32>> {
+    walls_among(builder, survey, 0.0, |_, _| Ok(()))
+}
+
+/// `step` is the mean length of a slab. `reopen` takes out the plateaus that must stay open.
+fn walls_among(
+    builder: &SpaceBuilder,
+    survey: &Survey,
+    step: f64,
+    reopen: impl FnOnce(&Heights<'_>, &mut Vec<Vec<u32>>) -> Result<()>,
+) -> Result<Vec<u32>> {
+    let mesh = &*builder.potential.problem.mesh;
     let team = &builder.partition.team;
     let may_be_wall = |(cell, [level, _]): (u32, [f64; 2])| {
         (2.0 * level).sqrt() * mesh.cells[cell as usize].diameter >= steep(builder, cell as usize)
@@ -44,21 +73,9 @@ pub(crate) fn find_walls(
         ranges[cell as usize] = range;
     }
     team.sum_all(&mut ranges);
-    let step = problem.duration() / problem.time.steps() as f64;
     let heights = Heights { mesh, ranges, builder, step };
-
     let mut plateaus = heights.plateaus();
-    // A short step follows a strong pulse, which is over before any tail could form.
-    let shortness = if builder.potential.is_steady() { 1.0 } else { (step / builder.step(slab)).max(1.0) };
-    let is_followed = |&cell: &u32| heights.level(cell as usize) <= shortness * heights.fastest(cell as usize);
-    let can_follow = |plateau: &[u32]| plateau.iter().any(is_followed);
-    if plateaus.iter().any(|plateau| can_follow(plateau)) {
-        let masses = masses()?;
-        let limit = OCCUPIED * masses.iter().sum::<f64>();
-        let is_occupied = |plateau: &[u32]| plateau.iter().map(|&cell| masses[cell as usize]).sum::<f64>() > limit;
-        let is_fed = |&cell: &u32| mesh.cell_sides[cell as usize].iter().any(|side| has_data(side.facet()));
-        plateaus.retain(|plateau| !(can_follow(plateau) && (is_occupied(plateau) || plateau.iter().any(is_fed))));
-    }
+    reopen(&heights, &mut plateaus)?;
     let mut walls = plateaus.concat();
     walls.extend((0..mesh.cells.len()).filter(|&cell| heights.level(cell).is_infinite()).map(|cell| cell as u32));
     walls.sort_unstable();

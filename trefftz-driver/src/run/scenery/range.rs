@@ -1,6 +1,7 @@
 //! Chooses the values of V that a picture spans, so that a steep wall or a pole does not flatten the rest.
 
 use trefftz_runtime::Probes;
+use trefftz_runtime::internal::least_mass;
 
 use crate::error::Result;
 use crate::setup::{Discretisation, Setup};
@@ -51,7 +52,7 @@ impl Energies {
             samples.iter().find(reaches).map(|&(v, _)| v)
         };
         let wavenumber = solver.initial_fit().map_err(|error| setup.explain(error))?.wavenumber;
-        let kinetic = (setup.equation.hbar * wavenumber).powi(2) / (2.0 * setup.equation.mass);
+        let kinetic = (setup.equation.hbar * wavenumber).powi(2) / (2.0 * least_mass(problem));
         Ok(quantile(TAIL).zip(quantile(1.0 - TAIL)).map(|(low, high)| Self { low, high: high + kinetic }))
     }
 }
