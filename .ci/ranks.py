@@ -37,6 +37,7 @@ csv = true
 npz = true
 png = true
 grid = 20
+flux = {{ right = "x > 0" }}
 """
 CASES = {
     "grid": (SQUARE, ""),
@@ -44,6 +45,8 @@ CASES = {
     "periodic": (f"{SQUARE}\nperiodic = true", ""),
     "cut": (f'{SQUARE}\ninside = "0.2 < hypot(x - 1, y) < 2.7"', 'potential = "if(hypot(x + 1, y) < 0.9, -3, 0)"'),
     "driven": (SQUARE, 'potential = "x^2/2 + y*sin(9*t)"'),
+    "fields": (f'{SQUARE}\nperiodic = ["x"]\nbloch = [0.4, 0]', 'vector_potential = ["-y", "0"]\nmass = "1 + (y > 1)"'),
+    "condensate": (SQUARE, "nonlinearity = 5"),
     "local": (f'{SQUARE}\ngrade = {{ towards = [0, 0], levels = 4 }}\nrefine_where = "abs(x - 9*t) < 0.6"', ""),
     "rough": (SQUARE, 'potential = "if(x > 2.25, inf, abs(y - 0.2)) + y*sin(9*t) + delta(y - 1) + x*delta(t - 0.11)"'),
 }
@@ -98,6 +101,16 @@ def ranks_reach_an_accuracy(binary: str, folder: Path) -> None:
         assert summary["error_estimate"] < 1e-3 and not summary["warnings"], summary
     alone, shared = (np.load(folder / name / "psi_0002.npz")["psi"] for name in ("0", "3"))
     assert np.linalg.norm(alone - shared) < 3e-3 * np.linalg.norm(alone)
+
+
+def eigenstates_serve_all_ranks(binary: str, folder: Path) -> None:
+    problem = write(folder, "driven")
+    settings = ("equation.initial=eigenstate(0)", "output.populations=1")
+    for ranks in (0, 2):
+        solve(launcher(binary, ranks) + arguments(problem, folder / str(ranks), *settings))
+    assert_same(folder / "0", folder / "2")
+    eigen = ["eigen", str(problem), "-n", "3", "--json", "--out", str(folder / "levels")]
+    np.testing.assert_allclose(*(solve(launcher(binary, ranks) + eigen)["energies"] for ranks in (0, 2)))
 
 
 def pieces_fill_the_mesh(binary: str, _: Path) -> None:
@@ -159,6 +172,7 @@ def main(binary: str, example: str) -> None:
     for check in (
         ranks_agree,
         ranks_reach_an_accuracy,
+        eigenstates_serve_all_ranks,
         pieces_fill_the_mesh,
         stopped_runs_resume_on_other_ranks,
         failures_give_one_message,

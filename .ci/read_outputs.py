@@ -38,13 +38,37 @@ times = {times}
 vtu = true
 npz = true
 csv = true
+current = true
 grid = {grid}
+"""
+BOX = """
+[mesh]
+box = [[0, 12], [0, 10]]
+cells = 6
+[time]
+end = 0.1
+steps = 2
+[equation]
+initial = "exp(i*x - ((x - 6)^2 + (y - 5)^2)/2)"
+[method]
+p = 6
+[output]
+frames = 1
+momentum = true
+grid = [13, 9]
 """
 
 
 def exact(points: NDArray[np.float64], t: float) -> NDArray[np.complex128]:
     x, y, z = np.moveaxis(points, -1, 0)
     return np.asarray(1 + x**2 + 1j * t + 2 * y + 1j * x * y + 3j * z)
+
+
+def current(points: NDArray[np.float64], t: float, dim: int) -> NDArray[np.float64]:
+    x, y, _ = np.moveaxis(points, -1, 0)
+    gradient = np.stack([2 * x + 1j * y, 2 + 1j * x, np.full_like(x, 3) * 1j], axis=-1)
+    gradient[..., dim:] = 0
+    return np.asarray((exact(points, t).conj()[..., None] * gradient).imag)
 
 
 def check_vtu(path: Path, t: float, dim: int, measure: float, tolerance: float) -> None:
@@ -55,7 +79,10 @@ def check_vtu(path: Path, t: float, dim: int, measure: float, tolerance: float) 
     sizes.Update()
     grid = sizes.GetOutput()
     data = {name: vtk_to_numpy(grid.GetPointData().GetArray(name)) for name in ("psi_re", "psi_im", "density", "phase")}
-    psi = exact(vtk_to_numpy(grid.GetPoints().GetData()), t)
+    points = vtk_to_numpy(grid.GetPoints().GetData())
+    psi = exact(points, t)
+    flow = vtk_to_numpy(grid.GetPointData().GetArray("current"))
+    np.testing.assert_allclose(flow, current(points, t, dim), atol=1e-6)
     np.testing.assert_allclose(data["psi_re"] + 1j * data["psi_im"], psi, atol=1e-8)
     np.testing.assert_allclose(np.sqrt(data["density"]) * np.exp(1j * data["phase"]), psi, atol=1e-8)
     pieces = vtk_to_numpy(grid.GetCellData().GetArray(["Length", "Area", "Volume"][dim - 1]))
@@ -91,7 +118,11 @@ def check_npz(path: Path, t: float, shape: list[int]) -> None:
     with np.load(path) as arrays:
         assert arrays["t"] == t and arrays["format_version"] == 1 and list(arrays["psi"].shape) == shape
         axes = [arrays.get(name, np.zeros(1)) for name in "xyz"]
-        psi = exact(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1), t).reshape(shape)
+        points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape([*shape, 3])
+        psi = exact(points, t)
+        for axis, name in enumerate("xyz"[: len(shape)]):
+            flow = np.where(arrays["inside"], current(points, t, len(shape))[..., axis], np.nan)
+            np.testing.assert_allclose(arrays[f"current_{name}"], flow, atol=1e-6)
         assert arrays["inside"].any() and str(arrays["units"]).startswith("length: bohr")
         np.testing.assert_allclose(arrays["psi"], np.where(arrays["inside"], psi, np.nan), atol=1e-8)
 
@@ -116,6 +147,29 @@ def check(command: list[str], mesh: str, dim: int, tolerance: float = 1e-12) -> 
         np.testing.assert_allclose(series["norm"][-1], summary["norm"], rtol=1e-10)
 
 
+def check_states(binary: str) -> None:
+    """The two lowest of a box, and the momenta of a packet."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        problem = folder / "problem.toml"
+        problem.write_text(BOX)
+        for command in (["eigen", "-n", "2"], ["run"]):
+            subprocess.run([binary, *command, problem], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        with np.load(folder / "problem-eigen" / "states.npz") as arrays:
+            x, y = np.meshgrid(arrays["x"], arrays["y"], indexing="ij")
+            np.testing.assert_allclose(arrays["psi"], [box_state(n, x, y) for n in (1, 2)], atol=1e-4)
+            np.testing.assert_allclose(arrays["energies"], np.pi**2 / 2 * (np.array([1, 4]) / 144 + 1 / 100))
+        mesh = meshio.read(folder / "problem-eigen" / "state_0001.vtu")
+        np.testing.assert_allclose(mesh.point_data["psi_re"], box_state(2, *mesh.points.T[:2]), atol=1e-4)
+        with np.load(folder / "problem-out" / "psi_0000.npz") as arrays:
+            px, py = np.meshgrid(arrays["px"], arrays["py"], indexing="ij")
+            np.testing.assert_allclose(arrays["momentum_density"], np.exp(-((px - 1) ** 2) - py**2), atol=1e-4)
+
+
+def box_state(n: int, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(np.sin(n * np.pi * x / 12) * np.sin(np.pi * y / 10) / 30**0.5)
+
+
 def grid_mesh(dim: int, shape: str) -> str:
     return f'box = {[[0, 1], [-1, 1], [2, 2.5]][:dim]}\ncells = {[3, 2, 2][:dim]}\nshape = "{shape}"'
 
@@ -133,7 +187,8 @@ def main(binary: str) -> None:
     # meshio's recoding of the data depends on the number of points modulo 3.
     for cells in (4, 5):
         check([binary], f"box = [[0, 1]]\ncells = {cells}", 1)
-    print(f"{len(cases) + 6} passed, 0 failed")
+    check_states(binary)
+    print(f"{len(cases) + 7} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -1,16 +1,18 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md.
 
-Usage: compare.py [speed] [accuracy] [shapes] [size] [scaling] [limits]
+Usage: compare.py [speed] [accuracy] [levels] [shapes] [size] [scaling] [limits]
 
-Without a section's name, all are run. The speed section runs the scripts in peers/, which need
-`pip install ngsolve scipy`.
+Without a section's name, all are run. The sections speed and levels run the scripts in peers/,
+which need `pip install ngsolve scipy`.
 """
 
 import json
 import math
 import subprocess
 import sys
+import tempfile
+import time
 from functools import partial
 
 from measure import PROBLEMS, ROOT, Summary, build, medians, row, run, table
@@ -122,6 +124,30 @@ def accuracy(binary: str) -> None:
         row(problem, f"{error:.0e}", f"{replies[0]['error_estimate']:.1e}", str(replies[0]["passes"]), *figures)
 
 
+def levels(binary: str) -> None:
+    """Errors are relative, and the greatest of any level. The reference is a much finer run of the peer."""
+    script = [sys.executable, str(ROOT / "benches" / "peers" / "ngsolve_eigsh.py")]
+    finer: list[Summary] = []
+    peer_seconds([*script, "12", "10"], finer)
+    own: list[Summary] = []
+    its: list[Summary] = []
+
+    def our_seconds() -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            command = [binary, "eigen", str(PROBLEMS / "stadium-levels.toml"), "-n", "100", "--json", "--out", folder]
+            start = time.perf_counter()
+            own.append(json.loads(subprocess.run(command, check=True, capture_output=True).stdout))
+            return time.perf_counter() - start
+
+    def error(replies: list[Summary]) -> str:
+        pairs = zip(replies[0]["energies"], finer[0]["energies"], strict=True)
+        return f"{max(abs(energy / reference - 1) for energy, reference in pairs):.1e}"
+
+    ours, theirs = medians(7, our_seconds, partial(peer_seconds, script, its))
+    table("Problem", "Our error", "Our seconds", "Its error", "Its seconds", "Speed-up")
+    row("stadium-levels", error(own), f"{ours:.3g}", error(its), f"{theirs:.3g}", f"{theirs / ours:.2g}")
+
+
 def shapes(binary: str) -> None:
     """Errors are distances from a much finer run, on a lattice."""
     spacing = 0.2
@@ -187,7 +213,7 @@ def limits(binary: str) -> None:
 
 
 def main(arguments: list[str]) -> None:
-    sections = {section.__name__: section for section in (speed, accuracy, shapes, size, scaling, limits)}
+    sections = {section.__name__: section for section in (speed, accuracy, levels, shapes, size, scaling, limits)}
     if not set(arguments) <= set(sections):
         sys.exit(__doc__)
     binary = build()

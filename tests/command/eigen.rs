@@ -141,7 +141,7 @@ fn a_condensate_stays_in_its_ground_state() {
     assert_near(bench.column("population_0").pop().unwrap(), 1.0, 1e-6);
     assert_near(bench.column("energy").pop().unwrap(), numbers(&ground["energies"])[0], 1e-5);
     bench.run_with(&[]).ends(2, &["equation.initial", "only the ground state"]);
-    bench.eigen(&["-n", "2"]).ends(2, &["equation.nonlinearity", "ground state"]);
+    bench.eigen(&["-n", "2", "--overwrite"]).ends(2, &["equation.nonlinearity", "ground state"]);
 }
 
 #[test]
@@ -155,4 +155,6 @@ fn misuses_of_eigenstates_are_named() {
     bench.eigen(&["--near", "1e30"]).ends(2, &["memory"]);
     let square = Bench::new(BOX);
     square.run_with(&["time.end=0.01", "equation.initial=eigenstate(1)"]).ends(0, &["levels 1 to 2 are degenerate"]);
+    let cut = ["time.end=0.01", "equation.initial=eigenstate(0)", "output.populations=2"];
+    square.run_with(&cut).ends(0, &["only the sum", "output.populations = 3"]);
 }

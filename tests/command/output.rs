@@ -66,7 +66,8 @@ fn every_example_is_valid() {
     let problems: Vec<_> = paths.filter(|path| path.extension().is_some_and(|extension| extension == "toml")).collect();
     assert!(!problems.is_empty());
     for problem in problems {
-        let reply = Bench::new("").call(&["check", problem.to_str().unwrap()]);
+        let is_a_run = std::fs::read_to_string(&problem).unwrap().contains("[time]");
+        let reply = Bench::new("").call(&[if is_a_run { "check" } else { "mesh" }, problem.to_str().unwrap()]);
         assert_eq!((reply.status, &*reply.err), (Some(0), ""), "{problem:?}");
     }
 }

@@ -99,3 +99,36 @@ fn the_driven_well() {
     assert_near(at("kinetic_energy", excited), 2.0 * std::f64::consts::PI.powi(2), 0.1);
     assert_near(in_first_state(quoted_number("and back at t = ", ". ")), 1.0, 0.005);
 }
+
+#[test]
+fn the_atom_in_a_laser_pulse() {
+    let bench = solved("laser.toml");
+    let bound = bench.column("population_0");
+    assert_near(bound[0], 1.0, 1e-4);
+    assert_eq!(format!("{:.1}", 100.0 * bound[bound.len() - 1]), quoted("`population_0` says that ", "%"));
+    // This softening is the one that gives hydrogen's energy.
+    assert_near(bench.column("energy (hartree)")[0], -0.5, 1e-5);
+}
+
+#[test]
+fn the_states_of_the_billiard() {
+    let levels = Bench::new(example("stadium-levels.toml")).eigen(&["-n", "1"]).json();
+    assert_eq!(format!("{:.5}", levels["energies"][0].as_f64().unwrap()), quoted("the lowest is ", ","));
+}
+
+#[test]
+fn the_ring() {
+    let bench = solved("ring.toml");
+    let on_axis = || bench.column("probe0_re").pop().unwrap().hypot(bench.column("probe0_im").pop().unwrap());
+    assert!(on_axis() < 0.01);
+    bench.run_with(&["output.png=false", &quoted("on the axis. With `--set ", "`")]).ends(0, &[]);
+    assert!(on_axis() > 1.0);
+}
+
+#[test]
+fn the_solitons() {
+    // a sech(ax) has the mass 2a.
+    let right = solved("solitons.toml").column("probability_right");
+    assert_near(right[0], 2.0, 1e-3);
+    assert_near(right[right.len() - 1], 3.0, 1e-3);
+}

@@ -211,6 +211,37 @@ fn condensates() {
 }
 
 #[test]
+fn an_attracting_condensate_finds_the_best_place() {
+    let ground = |problem: Problem<1>| problem.nonlinearity(-2.0).eigenstates(1, 1e-6).unwrap().energies()[0];
+    // A soliton has E = V − mg²/24. The linear ground state lies in the light part.
+    let step = |low: f64, high: f64| Field::steady(move |[x]: [f64; 1]| if x > 5.0 { high } else { low });
+    let layers = Problem::stationary(Mesh::grid([[-15.0, 15.0]], [3]).unwrap()).potential(step(0.0, 0.1));
+    assert_close(ground(layers.varying_mass(step(1.0, 4.0)).unwrap()), 0.1 - 2.0 / 3.0, 1e-6);
+    // At a Neumann wall it is half of a soliton of twice the mass.
+    let hill = Field::steady(|[x]: [f64; 1]| if x < 10.0 { 0.1 } else { 0.0 });
+    let walled = Problem::stationary(Mesh::grid([[0.0, 30.0]], [3]).unwrap()).potential(hill);
+    assert_close(ground(walled.boundary("xmin", Boundary::neumann(Field::constant(0.0)))), 0.1 - 2.0 / 3.0, 1e-6);
+}
+
+#[test]
+fn a_line_of_flux_needs_a_hole() {
+    let around = |centre: f64, core: f64| {
+        let square = move |[x, y]: [f64; 2]| (x - centre).powi(2) + y * y + core;
+        let field = [
+            Field::steady(move |at| -0.05 * at[1] / square(at)),
+            Field::steady(move |at| 0.05 * (at[0] - centre) / square(at)),
+        ];
+        let problem = Problem::stationary(Mesh::grid([[-1.0, 1.0]; 2], [2, 2]).unwrap()).vector_potential(field);
+        let is_named =
+            |warnings: &[Warning]| warnings.iter().any(|warning| matches!(warning, Warning::FluxLine { .. }));
+        let solver = on_cells(&problem, 3);
+        [is_named(&solver.warnings().unwrap()), is_named(solver.eigenstates(1).unwrap().warnings())]
+    };
+    assert_eq!([around(0.0, 0.0), around(0.37, 0.0)], [[true; 2]; 2]);
+    assert_eq!([around(1.5, 0.0), around(0.37, 0.01)], [[false; 2]; 2]);
+}
+
+#[test]
 fn what_cannot_be_had_is_said() {
     let refusal = |result: Result<Eigenstates<1>, Error>| result.unwrap_err().to_string();
     assert!(refusal(line(0.0, 1.0).eigenstates(0, 1e-3)).contains("1 to 2000"));

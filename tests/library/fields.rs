@@ -125,7 +125,7 @@ fn bloch_waves_in_each_space() {
     for cells in [1, 2, 3] {
         let mesh = unit_grid::<2>(cells).build().unwrap().periodic(0).unwrap().periodic(1).unwrap();
         let problem = Problem::new(mesh, TimeGrid::even(0.0, 1.0, 5).unwrap(), wave).bloch([1.3, -0.4]);
-        assert!(solve(&problem, 5).errors(wave).unwrap().l2 < 1e-8);
+        assert!(solve(&problem, 6).errors(wave).unwrap().l2 < 1e-9);
         assert!(Solver::polynomial(&problem, Polynomials::Full, 5).solve().unwrap().errors(wave).unwrap().l2 < 1e-3);
     }
 }

@@ -260,16 +260,15 @@ impl<const D: usize> Run<'_, D> {
 
     /// A nonlinear run that cannot go on saves what it has.
     fn next_slab(&mut self) -> Result<Option<Slab<D>>> {
-        let is_last = self.march.latest().is_some_and(|slab| slab.index() + 2 == self.discrete.steps());
-        let message = match self.note.breakdown.clone().filter(|_| is_last) {
-            Some(message) => message,
+        let t = self.march.latest().map_or(self.setup.time.grid.start(), |slab| slab.end());
+        let message = match self.note.breakdown.as_ref().filter(|breakdown| t >= breakdown.reached) {
+            Some(breakdown) => breakdown.message.clone(),
             None => match self.march.next().transpose() {
                 Err(error @ RuntimeError::Breakdown { .. }) if self.recorder.is_some() => error.to_string(),
                 outcome => return outcome.map_err(|error| self.setup.explain(error)),
             },
         };
         self.save(self.seconds())?;
-        let t = self.march.latest().map_or(f64::NAN, |slab| slab.end());
         let kept = format!("the results up to t = {t:.5e} are in {}", self.folder.path.display());
         Err(Error::new(ErrorKind::SolveFailed, format!("{message}\n  note: {kept}")))
     }

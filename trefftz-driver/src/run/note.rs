@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::search::Achieved;
+use super::search::{Achieved, Breakdown};
 
 /// All that decides the results of a problem, by key.
 pub type Identity = BTreeMap<String, String>;
@@ -33,9 +33,9 @@ pub struct Note {
     /// What the search for an accuracy has found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub achieved: Option<Achieved>,
-    /// Why that search got no further than the start of the last slab, which is never solved.
+    /// If that search did not reach the end.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub breakdown: Option<String>,
+    pub breakdown: Option<Breakdown>,
     /// For each part of `output.flux`, what has crossed into it so far.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub crossed: Vec<f64>,

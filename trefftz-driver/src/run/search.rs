@@ -33,13 +33,20 @@ pub struct Achieved {
     pub choices: Chosen,
 }
 
+/// Why the search for a nonlinear run has not reached the end.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Breakdown {
+    /// The time up to which it holds the accuracy.
+    pub reached: f64,
+    pub message: String,
+}
+
 /// The result of a search, before any of it is written.
 pub struct Found<const D: usize> {
     pub march: March<D>,
     pub achieved: Achieved,
     pub warnings: Vec<String>,
-    /// See [`Note::breakdown`].
-    pub breakdown: Option<String>,
+    pub breakdown: Option<Breakdown>,
 }
 
 /// Changes `discrete` to what the search chooses.
@@ -49,15 +56,9 @@ pub fn search<const D: usize>(
     request: &Accuracy,
     observer: &mut dyn Observer,
 ) -> Result<Found<D>> {
-    let (tuned, breakdown) = tune(setup, discrete, request, observer)?;
-    let mut choices = tuned.evidence.choices.clone();
-    if breakdown.is_some() {
-        let points = (0..=choices.time.steps()).map(|k| choices.time.point(k));
-        choices.time = TimeGrid::from_points(points.chain([setup.time.grid.end()]).collect::<Vec<_>>())?;
-        discrete.change_to(choices.apply(&discrete.solver)?)?;
-    } else {
-        discrete.change_to(tuned.solver().clone())?;
-    }
+    let given = discrete.solver.clone();
+    let (tuned, cause) = tune(setup, discrete, request, observer)?;
+    discrete.change_to(tuned.solver().clone())?;
     let error_estimate = tuned.error_estimate().hypot(discrete.states.errors[0]);
     let mut warnings = Vec::from_iter(
         tuned.shortfall().map(|warning| warning.to_string().replace("a time limit", "method.time_limit")),
@@ -73,6 +74,14 @@ pub fn search<const D: usize>(
             }
             column_estimates.insert(column.name, column.error.into());
         }
+    }
+    let mut choices = tuned.evidence.choices.clone();
+    let breakdown = cause.map(|message| Breakdown { reached: choices.time.end(), message });
+    if breakdown.is_some() {
+        // The problem keeps its end, behind a step that is never taken.
+        let points = (0..=choices.time.steps()).map(|k| choices.time.point(k));
+        choices.time = TimeGrid::from_points(points.chain([setup.time.grid.end()]).collect::<Vec<_>>())?;
+        discrete.change_to(choices.apply(&given)?)?;
     }
     let achieved = Achieved {
         accuracy: setup.accuracy.as_ref().map_or(f64::NAN, |accuracy| accuracy.error),

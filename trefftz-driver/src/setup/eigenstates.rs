@@ -78,6 +78,15 @@ impl Setup {
                 set.end - 1
             ));
         }
+        if let Some(set) = (0..populations).map(|n| states.degenerate_set(n)).find(is_cut) {
+            let remedy =
+                if set.end > populations { format!("; set output.populations = {}", set.end) } else { String::new() };
+            warnings.push(format!(
+                "levels {} to {} are degenerate, so only the sum of their populations has a meaning{remedy}",
+                set.start,
+                set.end - 1
+            ));
+        }
         let mut fields = Vec::new();
         for n in named.iter().copied().chain(0..populations).collect::<BTreeSet<_>>() {
             let field = states.state(n)?;

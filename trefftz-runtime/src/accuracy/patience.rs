@@ -31,7 +31,7 @@ impl fmt::Display for Obstacle {
         f.write_str(match self {
             Self::RoughData => {
                 "the error falls too slowly, as it does with rough data; smooth any jump or kink in them, \
-                 make the initial state meet the boundary data, or set a time limit up to which to go on"
+                 make any initial state meet the boundary data, or set a time limit up to which to go on"
             }
             Self::Rounding => "rounding errors prevail; ask for less",
             Self::Memory => "a finer run would not fit in memory; ask for less, or use more memory",

@@ -77,6 +77,12 @@ pub enum Warning {
         /// One such place.
         x: Vec<f64>,
     },
+    /// The vector potential has a pole, as that of a line of flux has, at a place where nothing makes ψ vanish.
+    #[non_exhaustive]
+    FluxLine {
+        /// One such place.
+        x: Vec<f64>,
+    },
     /// Some of the initial state lies where V is so high that it acts as a wall. That part is lost at once.
     #[non_exhaustive]
     StartsInWall {
@@ -155,6 +161,12 @@ impl fmt::Display for Warning {
                 f,
                 "the potential is too singular to integrate at {}, so the result depends on the mesh; \
                  soften it there, or end the mesh there with ψ = 0",
+                point(x)
+            ),
+            Self::FluxLine { x } => write!(
+                f,
+                "the vector potential is too singular to integrate at {}, so neither the result nor its estimate can be trusted; \
+                 cut a hole around that place, or spread the flux over a disc",
                 point(x)
             ),
             Self::StartsInWall { share, x } => write!(

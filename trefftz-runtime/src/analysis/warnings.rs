@@ -1,6 +1,7 @@
 //! Looks over a problem for what would spoil a run without stopping it.
 
 use std::mem::{Discriminant, discriminant};
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -10,7 +11,7 @@ use super::reflection::poor_absorbers;
 use super::warning::Warning;
 use crate::error::Result;
 use crate::point::Point;
-use crate::problem::{BoundaryKind, Potential};
+use crate::problem::{BoundaryKind, DynProblem, Potential};
 use crate::solver::{Examined, March, Plan, Solver};
 use crate::space::{RoughnessTest, adaptive_rule, initial_masses};
 
@@ -30,11 +31,12 @@ impl<const D: usize> Solver<D> {
         let plan = self.plan()?;
         let kick = amplifying_kick(&plan);
         if plan.builder.potential.is_zero() {
-            return Ok(kick.into_iter().chain(narrow_features(&plan, &[])).collect());
+            return Ok(kick.into_iter().chain(flux_line(&plan, &[])).chain(narrow_features(&plan, &[])).collect());
         }
         let walls = Examined::new(&plan, 0, None)?.walls;
         let mut warnings = survey(&plan, &walls);
         warnings.extend(kick);
+        warnings.extend(flux_line(&plan, &walls));
         warnings.extend(starts_in_wall(&plan, &walls)?);
         warnings.extend(narrow_features(&plan, &walls));
         warnings.extend(poor_absorbers(&plan, &walls)?);
@@ -47,6 +49,7 @@ pub(crate) fn stationary_warnings(plan: &Plan, walls: &[u32], is_occupied: impl 
     let mut warnings = if plan.builder.potential.is_zero() { Vec::new() } else { survey(plan, walls) };
     // A narrow well may hold a state that was not found, so it matters wherever it is.
     warnings.retain(|warning| !warning.is_local() || warning.cells().iter().any(|&cell| is_occupied(cell)));
+    warnings.extend(flux_line(plan, walls));
     warnings.extend(narrow_features(plan, walls));
     warnings
 }
@@ -129,7 +132,7 @@ fn survey(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
         let on_cell = |&cell: &u32| {
             let mut finding = examine(potential, cell as usize, &times, integrates);
             if integrates && finding.jump.is_none() && walls.binary_search(&cell).is_err() {
-                finding.divergence = divergence(plan, &test, cell as usize, walls, times[0]);
+                finding.divergence = divergence(plan, potential, &test, cell as usize, walls, times[0]);
             }
             (cell, finding)
         };
@@ -148,9 +151,35 @@ fn survey(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
     [gain, jump, divergence].into_iter().flatten().collect()
 }
 
-/// A place in a cell at which V cannot be integrated, unless a wall makes ψ vanish there.
-fn divergence(plan: &Plan, test: &RoughnessTest, cell: usize, walls: &[u32], t: f64) -> Option<Vec<f64>> {
-    let potential = &plan.builder.potential;
+/// Takes the square of each component of A as a potential, and looks for a place at which that cannot be integrated.
+fn flux_line(plan: &Plan, walls: &[u32]) -> Option<Warning> {
+    let given = &plan.problem;
+    let t = given.time.start() + 0.618 * (given.time.end() - given.time.start());
+    let factor = 0.5 * given.charge().powi(2) / given.mass();
+    given.operator.vector_potential.iter().find_map(|component| {
+        let mut problem = DynProblem::clone(given);
+        problem.potential.regions.clear();
+        problem.potential.default = component.frozen(t, move |value| factor * value * value);
+        let potential = Potential::unshifted(&Arc::new(problem)).ok()?;
+        let on_batch = |cells: &[u32]| {
+            let standard = plan.builder.standard(cells[0] as usize);
+            let test = RoughnessTest::new(&potential, standard, plan.builder.potential_degree(standard));
+            let mut open = cells.iter().filter(|cell| walls.binary_search(cell).is_err());
+            open.find_map(|&cell| divergence(plan, &potential, &test, cell as usize, walls, t))
+        };
+        plan.builder.shapes.batches().into_par_iter().find_map_first(on_batch).map(|x| Warning::FluxLine { x })
+    })
+}
+
+/// A place in a cell at which a `potential` cannot be integrated, unless a wall makes ψ vanish there.
+fn divergence(
+    plan: &Plan,
+    potential: &Potential,
+    test: &RoughnessTest,
+    cell: usize,
+    walls: &[u32],
+    t: f64,
+) -> Option<Vec<f64>> {
     let mesh = &plan.problem.mesh;
     if !test.is_rough(potential, cell, &potential.scaled(cell, &test.rule.points, t).ok()?, t).ok()? {
         return None;

@@ -15,6 +15,8 @@ use crate::space::{Integrand, Role};
 
 /// The steps after which the preconditioner is first renewed, and the most between renewals.
 const RENEWALS: [usize; 2] = [4, 60];
+/// An attracting state is tried about so many cells, and followed down from so many of those.
+const TRIALS: [usize; 2] = [256, 4];
 const MAX_STEPS: usize = 4000;
 
 /// Energies are in the solver's units, from V̄.
@@ -30,7 +32,8 @@ pub(super) struct GroundState {
     pub may_be_local: bool,
 }
 
-/// From a `start`. `gap` is about that between the lowest linear levels. With `shakes`, it makes sure not to end on a saddle.
+/// From a `start`. `gap` is about that between the lowest linear levels. With `shakes`, it makes sure not to end on a saddle,
+/// and tries an attracting state in other places.
 pub(super) fn ground_state<T: Number>(
     form: &Form,
     spectrum: Spectrum<'_, T>,
@@ -56,6 +59,16 @@ pub(super) fn ground_state<T: Number>(
         if other.energy() < best.energy() - 1e-6 * best.interaction.abs() {
             best = other;
             remaining = rest;
+        }
+    }
+    if shakes && descent.strength < 0.0 {
+        for start in descent.starts_elsewhere(&best)? {
+            let (other, rest) = descent.minimize(start)?;
+            // Where V is flat, the places differ only by the errors of their cells.
+            if other.energy() < best.energy() - 1e-3 * best.interaction.abs() {
+                best = other;
+                remaining = rest;
+            }
         }
     }
     let may_be_local = shakes && has_saddles && descent.strength > 0.0 && {
@@ -147,6 +160,29 @@ impl<'a, T: Number> Descent<'a, T> {
         let image = matrix.times(vector.as_ref());
         let interaction = 0.5 * self.strength * quartics.iter().sum::<f64>();
         Point { linear: dot(&vector, &image), interaction, vector, image, values }
+    }
+
+    /// The lowest of some states that lie about single cells, with the tails of the one that was `found`.
+    /// They overlap neither that nor one another.
+    fn starts_elsewhere(&self, found: &Point<T>) -> Result<Vec<Point<T>>> {
+        let matrix = self.spectrum.matrix;
+        let factor = self.spectrum.factor_below(found.chemical_potential(), self.gap)?;
+        let open: Vec<usize> = (0..matrix.diagonal.len()).filter(|&cell| !matrix.range(cell).is_empty()).collect();
+        let rows: Vec<usize> =
+            open.iter().step_by(open.len().div_ceil(TRIALS[0])).map(|&cell| matrix.range(cell).start).collect();
+        let mut trials = factor.solved(from_fn(matrix.size(), rows.len(), |i, j| f64::from(i == rows[j]).into()));
+        normalize_columns(&mut trials);
+        let trial = |j: usize| self.at(trials.subcols(j, 1).to_owned());
+        let mut by_energy: Vec<(f64, usize)> = (0..rows.len()).map(|j| (trial(j).energy(), j)).collect();
+        by_energy.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut starts: Vec<Point<T>> = Vec::new();
+        for (_, j) in by_energy {
+            let is_apart = |other: &Point<T>| overlaps(other.vector.as_ref(), trials.subcols(j, 1)).norm_l2() < 0.1;
+            if starts.len() < TRIALS[1] && is_apart(found) && starts.iter().all(is_apart) {
+                starts.push(trial(j));
+            }
+        }
+        Ok(starts)
     }
 
     /// H′ψ + g′|ψ|²ψ − μψ, which is half of the gradient on the sphere.

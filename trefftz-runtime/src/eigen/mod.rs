@@ -18,9 +18,11 @@ mod pass;
 mod refinement;
 mod request;
 mod search;
+mod size;
 mod spectrum;
 mod states;
 mod stationary;
+mod task;
 
 pub use request::Levels;
 pub use states::{Eigenstates, eigenstates_watching};

@@ -13,79 +13,24 @@ use super::estimate::{LevelError, level_errors};
 use super::factor::Pattern;
 use super::hamiltonian::{Hamiltonian, sizes};
 use super::lanczos::{Lanczos, Pairs};
-use super::request::{Levels, MAX_LEVELS};
+use super::request::MAX_LEVELS;
+use super::size::Size;
 use super::spectrum::{Found, Spectrum};
 use super::stationary;
+use super::task::{Outcome, Solved, Task};
 use crate::accuracy::width;
 use crate::error::{Error, Result};
 use crate::form::Form;
-use crate::memory::memory_limit;
-use crate::point::Point;
-use crate::sizes::{available, count, needed};
 use crate::solver::{Options, Plan};
 
 /// Levels closer than this part of their mean spacing are one set, unless their errors tell them apart.
 const CLOSE: f64 = 1e-3;
+/// They must be so many times their errors apart for that. An estimate far below the accuracy may be too low.
+const APART: f64 = 10.0;
 /// An energy below this part of the gap to the next counts as zero.
 const NEAR_ZERO: f64 = 0.01;
 /// The phase across a cell, for each unit of its order, up to which it holds a wave at least roughly.
 const PHASE_PER_CELL: f64 = 2.2;
-
-/// What a pass is asked for.
-#[derive(Clone, Copy)]
-pub(super) struct Task {
-    pub levels: Levels,
-    /// Without one, the cells are final.
-    pub accuracy: Option<f64>,
-    /// V̄.
-    pub shift: [f64; 2],
-    /// A guess at the span of the wanted energies.
-    pub spread: f64,
-    /// And at how many more levels are tied to the last.
-    pub tied: usize,
-}
-
-pub(super) enum Outcome {
-    /// For each cell, whether it is too wide for waves of the wanted energies. The lowest energy is given if it is known.
-    Unresolved {
-        cells: Vec<bool>,
-        levels: Option<[f64; 2]>,
-    },
-    Solved(Box<Solved>),
-}
-
-/// Energies are in the solver's units, from V̄. Lists run over the chosen levels, in rising order.
-pub(super) struct Solved {
-    pub plan: Arc<Plan>,
-    pub form: Arc<Form>,
-    pub energies: Vec<f64>,
-    pub vectors: Mat<Complex64>,
-    pub errors: Vec<LevelError>,
-    /// What the errors are relative to.
-    pub scales: Vec<f64>,
-    pub state_errors: Vec<f64>,
-    /// Each error over what is allowed.
-    pub excesses: Vec<f64>,
-    /// Whether the cells are too coarse for the levels to be told apart, or for the waves.
-    pub is_unclear: bool,
-    /// The cells on which V has a pole, each with its place.
-    pub poles: Vec<(usize, Point)>,
-    /// The degenerate sets.
-    pub sets: Vec<Range<usize>>,
-    /// The number of levels below these, if they were counted.
-    pub first: Option<usize>,
-    /// The span of the energies that were computed.
-    pub spread: f64,
-    pub condensate: Option<GroundState>,
-    /// The multiplications of a factorisation.
-    pub work: f64,
-}
-
-impl Solved {
-    pub fn excess(&self) -> f64 {
-        self.excesses.iter().copied().fold(0.0, f64::max)
-    }
-}
 
 pub(super) fn solve(options: &Options, task: Task) -> Result<Outcome> {
     let plan = Arc::new(Plan::with_shift(options, task.shift)?);
@@ -99,36 +44,6 @@ pub(super) fn solve(options: &Options, task: Task) -> Result<Outcome> {
         Pass::<f64>::new(&form, &pattern, size, task)?.solve()
     } else {
         Pass::<Complex64>::new(&form, &pattern, size, task)?.solve()
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Size<'a> {
-    plan: &'a Arc<Plan>,
-    unknowns: usize,
-    /// See [`Pattern::cost`].
-    cost: [f64; 2],
-}
-
-impl Size<'_> {
-    /// Refuses so many `levels` if they would not fit in memory.
-    fn check(self, levels: usize) -> Result<()> {
-        let problem = &self.plan.problem;
-        let blocks =
-            (problem.mesh.cells.len() + problem.mesh.facets.len()) as f64 * self.plan.builder.mean_block_entries();
-        let vectors = (9 * levels + 300).min(4 * self.unknowns) as f64;
-        let number = if problem.operator.is_reversible() { 8.0 } else { 16.0 };
-        let bytes = number * (1.2 * self.cost[0] + 2.0 * blocks + vectors * (self.unknowns as f64 + vectors));
-        if bytes <= memory_limit() {
-            return Ok(());
-        }
-        Err(Error::TooLarge(format!(
-            "{levels} levels on {} unknowns need about {} of memory, and there are {}; \
-             ask for fewer or lower levels, or use fewer cells",
-            count(self.unknowns as f64),
-            needed(bytes),
-            available(memory_limit())
-        )))
     }
 }
 
@@ -166,9 +81,12 @@ impl<'a, T: Number> Pass<'a, T> {
     /// For each cell, whether it is too wide for the waves of an `energy` by more than a `factor`.
     fn too_wide(&self, energy: f64, factor: f64) -> Vec<bool> {
         let space = &self.form.space;
+        // In 1D a soliton may settle anywhere, so all cells must hold one. It falls as exp(−|g′|x/2c).
+        let of_soliton = if space.mesh.dim == 1 { -2.0 * self.form.problem.scaled_nonlinearity() } else { 0.0 };
         let on_cell = |(cell, medium): (usize, &Medium)| {
             let most = factor * PHASE_PER_CELL * space.size_of(cell).order as f64;
-            medium.wavenumber(energy) * width(&space.mesh, cell) > most
+            let wavenumber = medium.wavenumber(energy).max(of_soliton / medium.least_c);
+            medium.least_potential < f64::INFINITY && wavenumber * width(&space.mesh, cell) > most
         };
         self.hamiltonian.media.iter().enumerate().map(on_cell).collect()
     }
@@ -277,7 +195,9 @@ impl<'a, T: Number> Pass<'a, T> {
     /// Whether two computed levels, which are `gap` apart, cannot be told from one another.
     fn are_tied(&self, measured: &Measured<T>, pair: [usize; 2], gap: f64) -> bool {
         let [first, second] = pair.map(|k| &measured.errors[k]);
-        gap <= (first.energy + second.energy).min(CLOSE * self.spacing(measured)) + first.rounding + second.rounding
+        gap <= (APART * (first.energy + second.energy)).min(CLOSE * self.spacing(measured))
+            + first.rounding
+            + second.rounding
     }
 
     /// How many of the computed levels to give: those that were asked for, and all that are tied to the last.

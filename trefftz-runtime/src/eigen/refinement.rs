@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::estimate::LevelError;
-use super::pass::Solved;
+use super::task::Solved;
 use crate::accuracy::{Corner, Halving, Overlay, WidthLimit, width, widths_after};
 use crate::error::Result;
 use crate::mesh::Geometry;
@@ -121,6 +121,8 @@ impl Refiner<'_> {
         let mut halvings = vec![0; mesh.cells.len()];
         for cell in (0..mesh.cells.len()).filter(|&cell| gains[cell] > 1.0 && !is_graded[cell]) {
             let raise = (gains[cell].ln() / -ratios[cell].ln()).ceil();
+            // In 3D one more order costs about 5 times as much, and a halving 64 times.
+            let raise = if mesh.dim > 2 { 1.0 } else { raise };
             let room = self.highest_order.saturating_sub(cells.orders[cell]) as f64;
             if ratios[cell] < SLOW && raise <= room.min(MAX_RAISE) {
                 next.orders[cell] += raise as usize;

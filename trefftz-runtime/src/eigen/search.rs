@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use super::pass::{self, Outcome, Solved, Task};
+use super::pass;
 use super::refinement::{Cells, Refiner};
 use super::request::Levels;
 use super::stationary::{lowest_shift, shift_at, unit};
+use super::task::{Outcome, Solved, Task};
 use crate::accuracy::{Accuracy, Corner, Obstacle, Progress, width_limits};
 use crate::error::{Error, Result};
 use crate::solver::{CRITICAL_STRENGTH, Options};
@@ -83,7 +84,7 @@ pub(super) fn to_accuracy(
 ) -> Result<Finished> {
     let started = Instant::now();
     let dim = given.problem.mesh.dim;
-    let highest_order = given.space.order(dim).min([10, 8, 5].get(dim - 1).copied().unwrap_or(3));
+    let highest_order = given.space.order(dim).min([10, 8, 6].get(dim - 1).copied().unwrap_or(3));
     let usual = [6, 6, 4].get(dim - 1).copied().unwrap_or(3);
     let limits = width_limits(given, accuracy)?;
     let refiner = Refiner { given, corners: Corner::all(&given.problem.mesh), highest_order };
@@ -107,7 +108,7 @@ pub(super) fn to_accuracy(
                 let next = refiner.halved(&cells, &marks.into_iter().map(i32::from).collect::<Vec<_>>())?;
                 if next.are_like(&cells) || passes >= MAX_PASSES {
                     return Err(Error::SolveFailed(
-                        "the waves get ever shorter at some place, so the levels may have no lower bound; \
+                        "the waves get ever shorter at some place, as in a well like −1/r², whose levels may have no lower bound; \
                          soften the potential there"
                             .into(),
                     ));

@@ -230,7 +230,7 @@ impl DynField {
     }
 
     /// The field at time `t`, as a steady one without a gradient. Each value passes through `map`.
-    pub fn frozen(&self, t: f64, map: fn(Complex64) -> Complex64) -> Self {
+    pub fn frozen(&self, t: f64, map: impl Fn(Complex64) -> Complex64 + Copy + Send + Sync + 'static) -> Self {
         let values = |f: Batch| -> Batch {
             Arc::new(move |x, _, out| {
                 f(x, t, out)?;

@@ -8,8 +8,9 @@ use crate::space::{Derivatives, Integrand};
 
 /// In 2D nothing collapses unless |g′|‖ψ‖² is more than this, which it is for the Townes soliton.
 pub(crate) const CRITICAL_STRENGTH: f64 = 5.850_448_262;
-/// A collapsing state has ∫ |ψ|⁴ at least so many times as large as at the start.
-const CONCENTRATION: f64 = 8.0;
+/// Either shows a collapse: the growth of ∫ |ψ|⁴ since the start, with the attraction over the kinetic energy.
+/// No stationary state has more attraction than kinetic energy, so that needs less growth.
+const SIGNS: [[f64; 2]; 2] = [[8.0, 0.7], [3.0, 1.0]];
 /// The part of the mass that a slab must lose before a collapse counts as beyond the cells and the steps.
 const LOSS: f64 = 1e-4;
 
@@ -45,5 +46,7 @@ pub(super) fn has_collapsed(state: &State, mass: f64, lost: f64) -> Result<bool>
         Ok(sums)
     })?;
     // The energy is conserved, so the attraction all but cancels the growing kinetic energy.
-    Ok(quartic > CONCENTRATION * initial_quartic && 0.5 * strength * quartic > 0.7 * kinetic)
+    Ok(SIGNS
+        .iter()
+        .any(|[growth, share]| quartic > growth * initial_quartic && 0.5 * strength * quartic > share * kinetic))
 }

@@ -84,6 +84,24 @@ fn results_do_not_depend_on_the_ranks() {
     }
 }
 
+#[test]
+fn nor_do_they_with_further_terms() {
+    let field = [Field::steady(|[_, y]| 3.0 * y), Field::constant(0.5)];
+    let layers = Field::steady(|[_, y]| if y > 1.0 / 3.0 { 2.0 } else { 1.0 });
+    let layered = problem(grid()).vector_potential(field).varying_mass(layers).unwrap().bloch([0.7, 0.0]);
+    let all_figures = |problem: &Problem<2>, solver: Solver<2>| {
+        let part = crate::Subdomain::new(&problem.mesh(), &Field::steady(|[x, _]| f64::from(x > 0.5))).unwrap();
+        let flux = solver.solve().unwrap().slab_at(0.055).flux_into(&part, 0.055).unwrap();
+        [figures(problem, solver), vec![flux.current, flux.crossed]].concat()
+    };
+    for problem in [layered, problem(grid()).nonlinearity(4.0)] {
+        let alone = all_figures(&problem, solver(&problem));
+        for shared in on_ranks(3, |team| all_figures(&problem, solver(&problem).in_team(team))) {
+            assert!(shared.iter().zip(&alone).all(|(a, b)| (a - b).abs() < 1e-9), "{shared:?} {alone:?}");
+        }
+    }
+}
+
 /// With orders and sub-steps that differ from cell to cell, and a refinement that moves.
 fn local_solver(problem: &Problem<2>) -> Solver<2> {
     let front = |[x, _]: [f64; 2], t: f64| f64::from((x - 15.0 * t).abs() < 0.2);
