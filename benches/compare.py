@@ -128,7 +128,7 @@ def levels(binary: str) -> None:
     """Errors are relative, and the greatest of any level. The reference is a much finer run of the peer."""
     script = [sys.executable, str(ROOT / "benches" / "peers" / "ngsolve_eigsh.py")]
     finer: list[Summary] = []
-    peer_seconds([*script, "12", "10"], finer)
+    peer_seconds([*script, "13", "4"], finer)
     own: list[Summary] = []
     its: list[Summary] = []
 

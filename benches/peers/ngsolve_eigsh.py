@@ -24,12 +24,12 @@ Vector = NDArray[np.float64]
 
 LEVELS = 100
 # The fastest that were found for a relative error of 1e-6.
-SETTINGS = [10, 4]
+SETTINGS = [9, 3.5]
 
 
 def make_mesh(order: int, cells: float) -> ng.Mesh:
     outline = occ.WorkPlane().MoveTo(-1, -1).Line(2).Arc(1, 180).Line(2).Arc(1, 180).Face()
-    mesh = ng.Mesh(occ.OCCGeometry(outline, dim=2).GenerateMesh(maxh=2 / cells, quad_dominated=True))
+    mesh = ng.Mesh(occ.OCCGeometry(outline, dim=2).GenerateMesh(maxh=2 / cells))
     mesh.Curve(order)
     return mesh
 
