@@ -37,7 +37,6 @@ csv = true
 npz = true
 png = true
 grid = 20
-flux = {{ right = "x > 0" }}
 """
 CASES = {
     "grid": (SQUARE, ""),
@@ -50,7 +49,13 @@ CASES = {
     "local": (f'{SQUARE}\ngrade = {{ towards = [0, 0], levels = 4 }}\nrefine_where = "abs(x - 9*t) < 0.6"', ""),
     "rough": (SQUARE, 'potential = "if(x > 2.25, inf, abs(y - 0.2)) + y*sin(9*t) + delta(y - 1) + x*delta(t - 0.11)"'),
 }
-BY_CELL = ("method.p=2 + (x > 0)", "time.substeps=1 + (y > 2)")
+FLUX = ("output.flux.right=x > 0",)
+SETTINGS: dict[str, tuple[str, ...]] = {
+    "local": ("method.p=2 + (x > 0)", "time.substeps=1 + (y > 2)"),
+    "cut": FLUX,
+    "fields": FLUX,
+    "condensate": FLUX,
+}
 
 
 def launcher(binary: str, ranks: int) -> list[str]:
@@ -85,7 +90,7 @@ def assert_same(one: Path, other: Path) -> None:
 def ranks_agree(binary: str, folder: Path) -> None:
     for case in CASES:
         problem = write(folder, case)
-        settings = BY_CELL if case == "local" else ()
+        settings = SETTINGS.get(case, ())
         for ranks in range(4):
             out = folder / f"{case}-{ranks}"
             assert solve(launcher(binary, ranks) + arguments(problem, out, *settings))["ranks"] == max(ranks, 1)
