@@ -1,7 +1,6 @@
 //! Why the command stops, and with which exit status.
 
 use std::io::Write;
-use std::process::ExitCode;
 
 use trefftz_driver::ErrorKind;
 
@@ -48,9 +47,9 @@ impl From<trefftz_driver::Error> for Failure {
 }
 
 /// Reports how a process ended that ran alone.
-pub fn exit_code(outcome: Outcome) -> ExitCode {
+pub fn exit_status(outcome: Outcome) -> u8 {
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report().into(),
+        Ok(()) => 0,
+        Err(failure) => failure.report(),
     }
 }

@@ -9,10 +9,9 @@ use crate::world;
 /// within `ulimit -v`.
 pub fn start() -> Outcome {
     let most = max_threads().map_err(trefftz_driver::Error::from)?;
-    let given = std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.parse().ok()).filter(|&count| count > 0);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let sharers = world::ranks_on_these_cores();
-    let threads = given.unwrap_or(cores / sharers.unwrap_or(1)).clamp(1, most);
+    let threads = trefftz_driver::thread_count(cores / sharers.unwrap_or(1), most);
     let mut pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
     // Only the main thread may call MPI. And as one of the workers, it reserves no buffers beside theirs.
     if sharers.is_some() || most < usize::MAX {

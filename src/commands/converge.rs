@@ -1,6 +1,5 @@
 //! `trefftz converge`.
 
-use serde_json::json;
 use trefftz_driver::{Convergence, Level, Ranks, Refinement};
 
 use super::problem_file::ProblemFile;
@@ -41,15 +40,7 @@ impl Arguments {
         let outcome = self.solve_levels(&mut study, ranks);
         // Levels that are done are printed even if a later one fails.
         if self.json && !study.levels().is_empty() {
-            let refine = if self.refine == Refine::H { "h" } else { "p" };
-            let verdict = study.verdict();
-            let report = json!({
-                "refine": refine,
-                "levels": study.levels(),
-                "verdict": verdict.as_ref().map(|verdict| verdict.agreement),
-                "message": verdict.map(|verdict| verdict.message),
-            });
-            print(&format!("{report:#}"))?;
+            print(&study.json())?;
         } else if let Some(verdict) = study.verdict() {
             print(&format!("\n{}\n{}", columns(study.levels()), verdict.message))?;
         }

@@ -33,7 +33,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self, ranks: &Ranks) -> Outcome {
         let name = self.file.path.file_stem().unwrap_or_default().display();
-        let mut options = EigenOptions::new(self.out.unwrap_or_else(|| format!("{name}-eigen").into()));
+        let folder = self.out.unwrap_or_else(|| format!("{name}-eigen").into());
+        let mut options = EigenOptions::new(&folder);
         options.count = self.count;
         options.near = self.near;
         options.overwrite = self.overwrite;
@@ -44,7 +45,7 @@ impl Arguments {
         }
         let summary = eigen(&setup, &options, &mut terminal)?;
         drop(terminal);
-        print(&if self.json { summary.json() } else { text(&summary, &options.folder) })
+        print(&if self.json { summary.json() } else { text(&summary, &folder) })
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
 use trefftz_driver::{MeshReport, Setup, describe_gmsh_file, describe_mesh};
 
 use crate::failure::{Failure, Outcome};
@@ -40,30 +39,8 @@ impl Arguments {
         } else {
             describe_gmsh_file(&self.file, self.periodic, self.refine.into())?
         };
-        print(&if self.json { as_json(&mesh) } else { as_text(&mesh) })
+        print(&if self.json { mesh.json() } else { as_text(&mesh) })
     }
-}
-
-fn as_json(mesh: &MeshReport) -> String {
-    let boundaries = mesh.boundaries.iter().map(|set| {
-        json!({ "name": set.name, "facets": set.boundary_facets, "interior_facets": set.interior_facets, "measure": set.measure })
-    });
-    let regions =
-        mesh.regions.iter().map(|set| json!({ "name": set.name, "cells": set.cells, "measure": set.measure }));
-    let description = json!({
-        "dimension": mesh.dimension,
-        "cells": mesh.cells,
-        "kinds": mesh.kinds,
-        "curved_cells": mesh.curved_cells,
-        "measure": mesh.measure,
-        "h_min": mesh.h_min,
-        "h_max": mesh.h_max,
-        "bounds": mesh.bounds,
-        "boundary_facets": mesh.boundary_facets,
-        "boundaries": boundaries.collect::<Vec<_>>(),
-        "regions": regions.collect::<Vec<_>>(),
-    });
-    format!("{description:#}")
 }
 
 fn as_text(mesh: &MeshReport) -> String {

@@ -33,8 +33,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self, ranks: &Ranks) -> Outcome {
         let name = self.file.path.file_stem().unwrap_or_default().display();
+        let folder = self.out.unwrap_or_else(|| format!("{name}-out").into());
         // The clock starts here, so reading the problem counts.
-        let mut options = RunOptions::new(self.out.unwrap_or_else(|| format!("{name}-out").into()));
+        let mut options = RunOptions::new(&folder);
         if self.resume {
             options.mode = StartMode::Resume;
         } else if self.overwrite {
@@ -52,7 +53,7 @@ impl Arguments {
         }
         match summary {
             Some(summary) if self.json => print(&summary.json()),
-            Some(summary) => print(&text(&summary, &options.folder)),
+            Some(summary) => print(&text(&summary, &folder)),
             None => Ok(()),
         }
     }

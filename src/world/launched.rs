@@ -1,7 +1,6 @@
 //! A build with MPI. Without a launcher it does not start MPI, and runs alone.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::process::ExitCode;
 use std::sync::OnceLock;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -12,7 +11,7 @@ use trefftz_runtime::mpi::topology::SimpleCommunicator;
 use trefftz_runtime::mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use trefftz_runtime::mpi::{self, Threading};
 
-use crate::failure::{Failure, Outcome, exit_code};
+use crate::failure::{Failure, Outcome, exit_status};
 
 /// This process's rank, once MPI is running.
 static RANK: OnceLock<usize> = OnceLock::new();
@@ -24,11 +23,11 @@ static SHARERS: OnceLock<usize> = OnceLock::new();
 const GRACE_PERIOD: Duration = Duration::from_secs(2);
 
 /// Runs the command on every rank. However it ends on any, it ends on all, with one message.
-pub fn around(command: impl FnOnce(&Ranks) -> Outcome) -> ExitCode {
+pub fn around(command: impl FnOnce(&Ranks) -> Outcome) -> u8 {
     let launched =
         ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"].iter().any(|name| std::env::var_os(name).is_some());
     let Some((universe, _)) = launched.then(|| mpi::initialize_with_threading(Threading::Funneled)).flatten() else {
-        return exit_code(command(&Ranks::alone()));
+        return exit_status(command(&Ranks::alone()));
     };
     let endings = universe.world().duplicate();
     RANK.get_or_init(|| endings.rank() as usize);
@@ -45,7 +44,7 @@ pub fn around(command: impl FnOnce(&Ranks) -> Outcome) -> ExitCode {
         Err(Failure::Driver(error)) if error.kind() == ErrorKind::OnAnotherRank => None,
         Err(failure) => Some(failure),
     };
-    end(&endings, failure).into()
+    end(&endings, failure)
 }
 
 /// Ranks that the launcher has bound to other cores take none of this one's. Only Linux tells the binding.

@@ -158,3 +158,15 @@ fn misuses_of_eigenstates_are_named() {
     let cut = ["time.end=0.01", "equation.initial=eigenstate(0)", "output.populations=2"];
     square.run_with(&cut).ends(0, &["only the sum", "output.populations = 3"]);
 }
+
+#[test]
+fn an_estimate_covers_what_the_iteration_leaves() {
+    let bench = Bench::new("[mesh]\nbox = [[-5, 5], [-5, 5]]\n[output]\npng = false\nvtu = false\nnpz = false\n");
+    let summary = bench.eigen(&[]).json();
+    let squares = [2, 5, 5, 8, 10, 10, 13, 13, 17, 17];
+    let energies = numbers(&summary["energies"]);
+    for ((energy, error), square) in energies.into_iter().zip(numbers(&summary["absolute_errors"])).zip(squares) {
+        let exact = f64::from(square) * PI * PI / 200.0;
+        assert!((energy - exact).abs() <= error, "{energy} for {exact}, with the estimate {error:e}");
+    }
+}

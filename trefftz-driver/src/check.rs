@@ -49,7 +49,7 @@ pub fn check(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Resul
 
 fn check_in<const D: usize>(setup: &Setup, ranks: &Ranks, observer: &mut dyn Observer) -> Result<Sizes> {
     let explain = |error| setup.explain(error);
-    let mut discrete = setup.discretise::<D>(ranks)?;
+    let mut discrete = setup.discretise::<D>(ranks, observer)?;
     if let Some(request) = &discrete.request {
         let choices = first_choices(&discrete.solver, request).map_err(explain)?;
         discrete.change_to(choices.apply(&discrete.solver)?)?;

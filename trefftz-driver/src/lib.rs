@@ -6,8 +6,8 @@
 //!
 //! | To | Call |
 //! |---|---|
-//! | Solve it, and write the results | [`run()`] |
-//! | Find its eigenstates, and write them | [`eigen()`] |
+//! | Solve it, and write or hand over the results | [`run()`] |
+//! | Find its eigenstates, and write them or hand them over | [`eigen()`] |
 //! | Find its size and its warnings without solving it | [`check()`] |
 //! | Refine it, and measure rates | [`Convergence`] |
 //! | Export a slab's system | [`study_matrix`] |
@@ -36,6 +36,7 @@ mod converge;
 mod eigen;
 mod error;
 mod input;
+mod keep;
 mod kernels;
 mod matrix;
 mod mesh;
@@ -44,16 +45,19 @@ mod ranks;
 mod run;
 mod setup;
 mod table;
+mod threads;
 mod warnings;
 
 pub use check::{Sizes, check};
 pub use converge::{Agreement, Column, Convergence, Level, Refinement, Verdict};
 pub use eigen::{EigenOptions, EigenSummary, eigen};
 pub use error::{Error, ErrorKind, Result};
-pub use input::Value;
+pub use input::{Function, FunctionError, Object, Value};
+pub use keep::{Domain, Kept, PotentialSamples};
 pub use matrix::{MatrixOptions, MatrixReport, study_matrix};
 pub use mesh::{MeshReport, describe_gmsh_file, describe_mesh};
 pub use observer::{Observer, Silent};
 pub use ranks::Ranks;
 pub use run::{Achieved, Profile, RunOptions, StartMode, Summary, UnitNames, run};
-pub use setup::{Chosen, Setup};
+pub use setup::{Chosen, SECTIONS, Setup};
+pub use threads::thread_count;

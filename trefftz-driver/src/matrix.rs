@@ -7,6 +7,7 @@ use trefftz_runtime::internal::destination;
 
 use crate::error::{Error, Result};
 use crate::kernels::in_dimension;
+use crate::observer::Silent;
 use crate::ranks::Ranks;
 use crate::setup::Setup;
 
@@ -64,7 +65,7 @@ fn check_files(setup: &Setup, options: &MatrixOptions) -> Result {
 
 fn study<const D: usize>(setup: &Setup, options: &MatrixOptions, ranks: &Ranks) -> Result<MatrixReport> {
     let explain = |error| setup.explain(error);
-    let system = setup.discretise::<D>(ranks)?.solver.slab_system(options.slab).map_err(explain)?;
+    let system = setup.discretise::<D>(ranks, &mut Silent)?.solver.slab_system(options.slab).map_err(explain)?;
     if let Some(path) = &options.matrix {
         system.write_matrix(path)?;
     }

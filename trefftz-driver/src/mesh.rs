@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use serde_json::json;
 use trefftz_runtime::io::GmshFile;
 use trefftz_runtime::{Mesh, NamedFacets, Region};
 
@@ -36,6 +37,31 @@ pub struct MeshReport {
     pub boundaries: Vec<NamedFacets>,
     /// The named sets of cells.
     pub regions: Vec<Region>,
+}
+
+impl MeshReport {
+    /// As `trefftz mesh --json` prints it.
+    pub fn json(&self) -> String {
+        let boundaries = self.boundaries.iter().map(|set| {
+        json!({ "name": set.name, "facets": set.boundary_facets, "interior_facets": set.interior_facets, "measure": set.measure })
+    });
+        let regions =
+            self.regions.iter().map(|set| json!({ "name": set.name, "cells": set.cells, "measure": set.measure }));
+        let description = json!({
+            "dimension": self.dimension,
+            "cells": self.cells,
+            "kinds": self.kinds,
+            "curved_cells": self.curved_cells,
+            "measure": self.measure,
+            "h_min": self.h_min,
+            "h_max": self.h_max,
+            "bounds": self.bounds,
+            "boundary_facets": self.boundary_facets,
+            "boundaries": boundaries.collect::<Vec<_>>(),
+            "regions": regions.collect::<Vec<_>>(),
+        });
+        format!("{description:#}")
+    }
 }
 
 /// Describes the mesh of a problem, after so many more `halvings` of its cells, as the potential cuts it.

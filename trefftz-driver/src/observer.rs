@@ -1,5 +1,7 @@
 //! How a caller follows the work, and stops it.
 
+use crate::keep::Kept;
+
 /// Hears of progress, warnings and notes, and is asked whether to stop. By default each method does nothing.
 ///
 /// All calls come from the thread that called the driver. On several [`Ranks`](crate::Ranks), each has its own
@@ -20,6 +22,9 @@ pub trait Observer {
 
     /// Something that the user may not expect, and that does no harm.
     fn note(&mut self, _text: &str) {}
+
+    /// A part of the results, if the options say that the caller keeps them.
+    fn keep(&mut self, _part: Kept) {}
 
     /// Asked after each step. If any rank says yes, all end with [`ErrorKind::Stopped`](crate::ErrorKind::Stopped).
     fn should_stop(&mut self) -> bool {

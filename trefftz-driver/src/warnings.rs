@@ -14,6 +14,11 @@ const LARGE_INDICATOR: f64 = 0.03;
 const LOOSE_SOLVES: f64 = 0.01;
 const INDICATOR_WARNING: &str = "the error indicator";
 
+/// A warning of the library's, with its remedy in the keys of a problem file.
+pub fn in_keys(warning: &Warning) -> String {
+    warning.to_string().replace("a time limit", "method.time_limit")
+}
+
 /// The warnings that need no solve.
 pub struct Foreseen {
     pub at_once: Vec<String>,

@@ -39,6 +39,8 @@ mod memory;
 #[cfg(feature = "solver")]
 mod mesh;
 #[cfg(feature = "solver")]
+mod parallel;
+#[cfg(feature = "solver")]
 mod point;
 #[cfg(feature = "solver")]
 mod prefetch;
@@ -52,6 +54,8 @@ mod sizes;
 mod solver;
 #[cfg(feature = "solver")]
 mod space;
+#[cfg(feature = "solver")]
+mod stream;
 #[cfg(feature = "solver")]
 mod team;
 #[cfg(all(test, feature = "solver"))]
@@ -81,13 +85,15 @@ pub mod internal {
         Choices, Evidence, Progress, first_choices, halved, initial_norm, tuned_watching, until, with_orders,
     };
     pub use crate::analysis::LocalWarnings;
-    pub use crate::eigen::eigenstates_watching;
+    pub use crate::eigen::{MAX_LEVELS, eigenstates_watching};
     pub use crate::io::atomic::destination;
     pub use crate::io::vtk_size::max_subdivisions;
     pub use crate::memory::max_threads;
+    pub use crate::mesh::{CellArray, MeshArrays, NamedPart};
     pub use crate::problem::{SteadyFunction, least_mass};
     pub use crate::sizes::{available, count, needed};
-    pub use crate::solver::{MAX_SUBSTEPS, Totals, totals};
+    pub use crate::solver::{CellModes, MAX_SUBSTEPS, Snapshot, Totals, totals};
+    pub use crate::stream::Stream;
 }
 
 /// What most programs need.

@@ -91,6 +91,18 @@ impl Convergence {
         judge(&self.levels, self.doubts, &remedy)
     }
 
+    /// The levels so far and the verdict, as `trefftz converge --json` prints them.
+    pub fn json(&self) -> String {
+        let verdict = self.verdict();
+        let report = serde_json::json!({
+            "refine": if self.refinement == Refinement::H { "h" } else { "p" },
+            "levels": self.levels,
+            "verdict": verdict.as_ref().map(|verdict| verdict.agreement),
+            "message": verdict.map(|verdict| verdict.message),
+        });
+        format!("{report:#}")
+    }
+
     /// Solves the next level, or returns `None` if all are solved.
     ///
     /// # Errors
@@ -152,7 +164,7 @@ fn solve<const D: usize>(
 ) -> Result<Solved> {
     let started = Instant::now();
     let explain = |error| setup.explain(error);
-    let discrete = setup.discretise::<D>(ranks)?;
+    let discrete = setup.discretise::<D>(ranks, observer)?;
     let steps = discrete.steps();
     let mut meter = discrete.exact.clone().map(ErrorMeter::new);
     let mut recording = meter.is_none().then(|| Recording::new(setup, &discrete));

@@ -7,7 +7,7 @@ use trefftz_runtime::{Field, Slab};
 use super::level::Column;
 use crate::error::Result;
 use crate::run::{SeriesWriter, columns, due};
-use crate::setup::{Discretisation, Setup, evaluate};
+use crate::setup::{Discretisation, Setup};
 
 /// A quantity counts as zero below this share of its natural size, so that noise in it is no disagreement.
 const NEGLIGIBLE: f64 = 1e-6;
@@ -83,7 +83,7 @@ impl<'a, const D: usize> Recording<'a, D> {
         {
             let f = expectation.of.clone();
             let magnitude = Field::try_batched(move |points: &[[f64; D]], t, out| -> Result {
-                evaluate(&f, points, t, out)?;
+                f.evaluate(points, t, out)?;
                 out.iter_mut().for_each(|value| *value = value.norm().into());
                 Ok(())
             });

@@ -1,6 +1,7 @@
 //! The folder of `eigen`. It replaces only the files that its own summary lists.
 
 use std::io::Write;
+use std::path::Path;
 
 use serde::Deserialize;
 use trefftz_runtime::Eigenstates;
@@ -27,6 +28,7 @@ struct Earlier {
 
 pub struct Files<'a> {
     setup: &'a Setup,
+    folder: &'a Path,
     options: &'a EigenOptions,
     /// Those of the earlier results, which are to be replaced.
     earlier: Vec<String>,
@@ -43,8 +45,7 @@ fn is_result_name(name: &str) -> bool {
 
 impl<'a> Files<'a> {
     /// Refuses a folder in which results would harm other files. It writes nothing.
-    pub fn open(setup: &'a Setup, options: &'a EigenOptions) -> Result<Self> {
-        let folder = &options.folder;
+    pub fn open(setup: &'a Setup, folder: &'a Path, options: &'a EigenOptions) -> Result<Self> {
         let shown = folder.display();
         if folder.exists() && !folder.is_dir() {
             return Err(Error::bad_input(format!("{shown} is not a folder; choose another with --out")));
@@ -75,7 +76,7 @@ impl<'a> Files<'a> {
             return Err(Error::bad_input(format!("{fault}\n  help: {help}")));
         }
         present.retain(is_listed);
-        Ok(Self { setup, options, earlier: present })
+        Ok(Self { setup, folder, options, earlier: present })
     }
 
     /// Each format is written unless the problem turns it off.
@@ -84,7 +85,7 @@ impl<'a> Files<'a> {
     }
 
     pub fn write<const D: usize>(&self, states: &Eigenstates<D>, summary: &mut EigenSummary) -> Result {
-        let folder = &self.options.folder;
+        let folder = self.folder;
         let output = &self.setup.output;
         let count = states.energies().len();
         let failed = |cause| {
@@ -101,7 +102,6 @@ impl<'a> Files<'a> {
             std::fs::remove_file(folder.join(name)).map_err(failed)?;
         }
         // The levels are safe, and the files are known as ours, even if a later write fails.
-        summary.seconds = summary.solve_seconds;
         self.write_summary(summary)?;
 
         if self.wants("npz") {
@@ -114,10 +114,7 @@ impl<'a> Files<'a> {
             NpzWriter::new(&states.mesh(), axes)?.write_states(folder.join(ARRAYS), states)?;
         }
         if self.wants("vtu") {
-            // As many points along an edge as the polynomials have, fewer where that would make huge files.
-            let affordable = (4e6 / (summary.cells * count) as f64).powf(1.0 / D as f64) as usize;
-            let writer =
-                VtuWriter::new(output.subdivisions.unwrap_or(([4, 2, 2][D - 1] * summary.p).min(affordable.max(2))));
+            let writer = VtuWriter::new(output.subdivisions_for(D, summary.cells * count, summary.p));
             let writer = if output.current { writer.with_current() } else { writer };
             for state in 0..count {
                 writer.write(folder.join(grid_name(state)), &states.slab(state)?, 0.0)?;
@@ -134,6 +131,6 @@ impl<'a> Files<'a> {
     }
 
     fn write_summary(&self, summary: &EigenSummary) -> Result {
-        Ok(write_atomically(self.options.folder.join(SUMMARY), |out| writeln!(out, "{}", summary.json()))?)
+        Ok(write_atomically(self.folder.join(SUMMARY), |out| writeln!(out, "{}", summary.json()))?)
     }
 }

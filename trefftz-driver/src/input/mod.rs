@@ -3,6 +3,7 @@
 mod decode;
 mod document;
 mod node;
+mod object;
 mod place;
 mod tidy;
 mod value;
@@ -11,5 +12,6 @@ mod write;
 pub use decode::{decode, read_bytes};
 pub use document::read;
 pub use node::{Content, Node, suggest};
+pub use object::{Function, FunctionError, Object};
 pub use value::Value;
 pub use write::to_toml;

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::object::{Function, Object};
 use super::place::Place;
 use crate::error::{Error, Result};
 
@@ -16,6 +18,7 @@ pub enum Content {
     Flag(bool),
     List(Vec<Node>),
     Table(Vec<(String, Node)>),
+    Object(Object),
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +109,7 @@ impl Node {
             Content::Flag(_) => "true or false",
             Content::List(_) => "a list",
             Content::Table(_) => "a table",
+            Content::Object(object) => object.description(),
         };
         self.fail(&format!("this cannot be {found}"), &format!("write {wanted}"))
     }
@@ -180,6 +184,19 @@ impl Node {
         }
     }
 
+    pub fn function(&self) -> Option<&Arc<dyn Function>> {
+        if let Content::Object(Object::Function(function)) = &self.content { Some(function) } else { None }
+    }
+
+    /// The values at any depth that are neither lists nor tables.
+    pub fn leaves(&self) -> Vec<&Self> {
+        match &self.content {
+            Content::Table(entries) => entries.iter().flat_map(|(_, node)| node.leaves()).collect(),
+            Content::List(items) => items.iter().flat_map(Self::leaves).collect(),
+            _ => vec![self],
+        }
+    }
+
     /// Whether this is the given word, in any letter case.
     pub fn is_word(&self, word: &str) -> bool {
         matches!(&self.content, Content::Text(text) if text.trim().replace(['_', ' '], "-").eq_ignore_ascii_case(word))
@@ -219,6 +236,7 @@ impl Node {
             Content::Text(text) => format!("{text:?}"),
             Content::Number(x) => format!("{x:?}"),
             Content::Flag(flag) => flag.to_string(),
+            Content::Object(object) => object.description().into(),
             Content::List(items) => joined(items.iter().map(Self::canonical).collect()),
             Content::Table(entries) => {
                 joined(entries.iter().map(|(name, node)| format!("{name} = {}", node.canonical())).collect())

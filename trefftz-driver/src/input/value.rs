@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use super::node::{Content, Node};
+use super::object::Object;
 use super::place::Place;
 use crate::error::{Error, Result};
 
 /// A problem, or a part of one. The whole is a table with the sections and keys of a problem file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Value {
     /// A word, a file name or an expression.
     Text(String),
@@ -19,6 +20,8 @@ pub enum Value {
     List(Vec<Value>),
     /// Keys with their values, in order. No key may occur twice.
     Table(Vec<(String, Value)>),
+    /// A function, an array or a mesh.
+    Object(Object),
 }
 
 impl Value {
@@ -41,6 +44,7 @@ impl Value {
             Self::Text(text) => Content::Text(text.clone()),
             Self::Number(x) => Content::Number(*x),
             Self::Flag(flag) => Content::Flag(*flag),
+            Self::Object(object) => Content::Object(object.clone()),
             Self::List(items) => {
                 let items = items.iter().map(|item| item.to_node(node.key.clone(), depth + 1));
                 Content::List(items.collect::<Result<_>>()?)

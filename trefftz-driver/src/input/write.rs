@@ -22,6 +22,7 @@ fn value(node: &Node) -> String {
         Content::Number(x) if x.fract() == 0.0 && x.abs() < 1e15 => x.to_string(),
         Content::Number(x) => format!("{x:?}").to_lowercase(),
         Content::Flag(flag) => flag.to_string(),
+        Content::Object(object) => quoted(object.description()),
         Content::List(items) => format!("[{}]", items.iter().map(value).collect::<Vec<_>>().join(", ")),
         Content::Table(entries) => format!("{{ {} }}", entries.iter().map(entry).collect::<Vec<_>>().join(", ")),
     }

@@ -8,9 +8,7 @@ use crate::setup::{Discretisation, Setup};
 /// The parts into which VTU files cut each edge, if there are to be any.
 pub fn vtu_subdivisions<const D: usize>(setup: &Setup, discrete: &Discretisation<D>) -> Result<Option<usize>> {
     let Some(switch) = setup.key("output", "vtu").filter(|_| setup.output.vtu) else { return Ok(None) };
-    // As many points along an edge as the polynomials have, fewer where that would make a huge file.
-    let affordable = (4e6 / discrete.totals.cells as f64).powf(1.0 / D as f64) as usize;
-    let wanted = setup.output.subdivisions.unwrap_or(([4, 2, 2][D - 1] * discrete.totals.p).min(affordable.max(1)));
+    let wanted = setup.output.subdivisions_for(D, discrete.totals.cells, discrete.totals.p);
     let most = max_subdivisions(&discrete.solver, wanted).map_err(|error| setup.explain(error))?;
     let message = "a VTU file of this mesh would have more than 50,000,000 pieces, or more than fit in memory";
     let refusal = match setup.key("output", "subdivisions") {

@@ -1,5 +1,6 @@
-//! One run: from a checked problem to a folder of results.
+//! One run: from a checked problem to its results.
 
+mod delivery;
 mod file_names;
 mod folder;
 mod handover;
@@ -13,7 +14,7 @@ pub(crate) mod outline;
 mod pictures;
 mod recorder;
 mod renderer;
-mod scenery;
+pub(crate) mod scenery;
 mod schedule;
 mod search;
 mod series;
@@ -44,6 +45,7 @@ use crate::observer::Observer;
 use crate::ranks::Ranks;
 use crate::setup::{Discretisation, Setup, solver_name};
 use crate::warnings::{self, Foreseen};
+use delivery::Delivery;
 use folder::Folder;
 use note::Note;
 use recorder::Recorder;
@@ -53,7 +55,7 @@ use summary::FORMAT_VERSION;
 /// The time between checkpoints, unless the problem sets it.
 const CHECKPOINT_SECONDS: f64 = 30.0;
 
-/// Solves a problem, and writes the summary and what its `output` section asks for.
+/// Solves a problem, and writes the summary and what its `output` section asks for, if there is a folder.
 ///
 /// Rank 0 gets the summary, and the other ranks `None`.
 ///
@@ -70,14 +72,18 @@ fn run_in<const D: usize>(
     ranks: &Ranks,
     observer: &mut dyn Observer,
 ) -> Result<Option<Summary>> {
-    let mut discrete = setup.discretise::<D>(ranks)?;
-    let folder = Folder::open(&options.folder, setup, ranks)?;
+    let mut discrete = setup.discretise::<D>(ranks, observer)?;
+    let folder = options.folder.as_ref().map(|path| Folder::open(path, setup, ranks)).transpose()?;
+    let folder = folder.as_ref();
+    let setup = &if folder.is_some() { setup.recognising_functions(&discrete.mesh)? } else { setup.clone() };
     let identity = setup.identity();
-    let stored = match start::choose(&folder, ranks, options.mode, &identity, observer)? {
-        Start::Finished(summary) => return Ok(summary.map(|summary| *summary)),
-        Start::Afresh => None,
-        Start::Resume(stored) => Some(stored),
+    let start = folder.map(|folder| start::choose(folder, ranks, options.mode, &identity, observer)).transpose()?;
+    let stored = match start {
+        Some(Start::Finished(summary)) => return Ok(summary.map(|summary| *summary)),
+        Some(Start::Resume(stored)) => Some(stored),
+        Some(Start::Afresh) | None => None,
     };
+    let check_room = |setup: &Setup| folder.map_or(Ok(()), |folder| folder.check_room(setup, 0));
     let mut achieved = None;
     let mut breakdown = None;
     let mut search_warnings = Vec::new();
@@ -87,7 +93,7 @@ fn run_in<const D: usize>(
             resume(setup, &mut discrete, &stored.checkpoint, ranks)?
         }
         (None, Some(request)) => {
-            folder.check_room(setup, 0)?;
+            check_room(setup)?;
             let found = search::search(setup, &mut discrete, &request, observer)?;
             achieved = Some(found.achieved);
             breakdown = found.breakdown;
@@ -98,16 +104,18 @@ fn run_in<const D: usize>(
     };
     // The copy gets what only the mesh and the folder tell: the subdivisions, and the times of earlier frames.
     let mut setup = setup.clone();
-    setup.output.subdivisions = vtu_subdivisions(&setup, &discrete)?;
+    if folder.is_some() {
+        setup.output.subdivisions = vtu_subdivisions(&setup, &discrete)?;
+    }
     let mut meter = discrete.exact.clone().map(ErrorMeter::new);
-    let mut note = match stored {
-        Some(stored) => {
+    let mut note = match stored.zip(folder) {
+        Some((stored, folder)) => {
             meter = meter.map(|meter| meter.resume(&stored.checkpoint, &march)).transpose()?;
             let state = || checkpoint(&march, meter.as_ref());
-            handover::take_over(&mut setup, &discrete, &folder, &stored, &march, state, observer)?
+            handover::take_over(&mut setup, &discrete, folder, &stored, &march, state, observer)?
         }
         None => {
-            folder.check_room(&setup, 0)?;
+            check_room(&setup)?;
             Note {
                 problem: identity,
                 end: Some(setup.time.grid.end()),
@@ -126,13 +134,14 @@ fn run_in<const D: usize>(
     for warning in &note.warnings {
         observer.warning(warning);
     }
-    let recorder = match march.latest() {
-        Some(slab) => Some(Recorder::open(setup, &discrete, &folder, ranks, &note, Some(&slab))?),
+    let recorder = match march.latest().zip(folder) {
+        Some((slab, folder)) => Some(Recorder::open(setup, &discrete, folder, ranks, &note, Some(&slab))?),
         None => None,
     };
+    let delivery = options.keeps.then(|| Delivery::new(setup, &discrete, observer)).transpose()?;
     let started = options.started;
     let local = LocalWarnings::new(foreseen.local);
-    Run { setup, discrete: &discrete, folder: &folder, ranks, started, march, meter, note, local, recorder }
+    Run { setup, discrete: &discrete, folder, ranks, started, march, meter, note, local, recorder, delivery }
         .complete(observer)
 }
 
@@ -175,7 +184,7 @@ fn resume<const D: usize>(
 struct Run<'a, const D: usize> {
     setup: &'a Setup,
     discrete: &'a Discretisation<D>,
-    folder: &'a Folder<'a>,
+    folder: Option<&'a Folder<'a>>,
     ranks: &'a Ranks,
     started: Instant,
     march: March<D>,
@@ -184,6 +193,7 @@ struct Run<'a, const D: usize> {
     local: LocalWarnings,
     /// Absent until a slab is solved: a problem that fails at once leaves the folder as it was.
     recorder: Option<Recorder<'a, D>>,
+    delivery: Option<Delivery<'a, D>>,
 }
 
 /// What follows a step. Each includes the one before, so the ranks agree by taking the largest.
@@ -214,14 +224,17 @@ impl<const D: usize> Run<'_, D> {
             recorder.finish(&self.note)?;
         }
         let summary = self.summary(&norms);
-        self.folder.finish(&summary)?;
+        if let Some(folder) = self.folder {
+            folder.finish(&summary)?;
+        }
         Ok(Some(summary))
     }
 
     fn solve_slabs(&mut self, observer: &mut dyn Observer) -> Result {
         let steps = self.discrete.steps();
         observer.started(self.march.latest().map_or(0, |slab| slab.index() + 1), steps);
-        let needs_initial_checkpoint = self.recorder.is_none() && self.setup.output.writes_files();
+        let needs_initial_checkpoint =
+            self.folder.is_some() && self.recorder.is_none() && self.setup.output.writes_files();
         let initial_checkpoint =
             needs_initial_checkpoint.then(|| self.march.checkpoint().with_note(self.note.to_bytes()));
         let mut saved = Instant::now();
@@ -233,18 +246,15 @@ impl<const D: usize> Run<'_, D> {
                 observer.warning(&warning);
                 self.note.warnings.push(warning);
             }
-            let recorder = match &mut self.recorder {
-                Some(recorder) => recorder,
-                None => {
-                    self.folder.clear(initial_checkpoint.as_ref())?;
-                    let recorder =
-                        Recorder::open(self.setup, self.discrete, self.folder, self.ranks, &self.note, None)?;
-                    self.recorder.insert(recorder)
-                }
-            };
+            if let Some(folder) = self.folder.filter(|_| self.recorder.is_none()) {
+                folder.clear(initial_checkpoint.as_ref())?;
+                self.recorder = Some(Recorder::open(self.setup, self.discrete, folder, self.ranks, &self.note, None)?);
+            }
             observer.solved(done);
-            recorder.record(&slab, &mut self.note)?;
-
+            let rows = self.recorder.as_mut().map(|recorder| recorder.record(&slab, &mut self.note)).transpose()?;
+            if let Some(delivery) = &mut self.delivery {
+                delivery.add(&slab, rows.flatten(), observer)?;
+            }
             let next = self.after_step(done, saved, observer.should_stop());
             if next != AfterStep::Continue {
                 self.save(self.seconds())?;
@@ -269,7 +279,8 @@ impl<const D: usize> Run<'_, D> {
             },
         };
         self.save(self.seconds())?;
-        let kept = format!("the results up to t = {t:.5e} are in {}", self.folder.path.display());
+        let place = self.folder.map_or("sound".into(), |folder| format!("in {}", folder.path.display()));
+        let kept = format!("the results up to t = {t:.5e} are {place}");
         Err(Error::new(ErrorKind::SolveFailed, format!("{message}\n  note: {kept}")))
     }
 
@@ -320,11 +331,12 @@ impl<const D: usize> Run<'_, D> {
     }
 
     fn save(&mut self, seconds: f64) -> Result {
+        let Some(folder) = self.folder else { return Ok(()) };
         if let Some(recorder) = &self.recorder {
             recorder.flush(&mut self.note)?;
         }
         let note = Note { seconds, iterations: self.iterations(), ..self.note.clone() };
-        self.folder.save(&checkpoint(&self.march, self.meter.as_ref()).with_note(note.to_bytes()))
+        folder.save(&checkpoint(&self.march, self.meter.as_ref()).with_note(note.to_bytes()))
     }
 
     fn final_norms(&self) -> Result<FinalNorms> {

@@ -19,8 +19,11 @@ pub enum StartMode {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RunOptions {
-    /// The folder for the results. It is made if need be.
-    pub folder: PathBuf,
+    /// The folder for the results. It is made if need be. Without one, nothing is written.
+    pub folder: Option<PathBuf>,
+    /// Whether the observer [keeps](crate::Observer::keep) the rows of the CSV, and ψ at each time at which the problem asks
+    /// for output, or else at the end. A resumed run gives those that are new.
+    pub keeps: bool,
     /// What to do about results that it holds.
     pub mode: StartMode,
     /// The summary's `seconds` count from here.
@@ -30,6 +33,11 @@ pub struct RunOptions {
 impl RunOptions {
     /// A [fresh](StartMode::Fresh) run into `folder`, timed from now.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), mode: StartMode::Fresh, started: Instant::now() }
+        Self { folder: Some(folder.into()), keeps: false, ..Self::in_memory() }
+    }
+
+    /// A run whose results the observer keeps, timed from now.
+    pub fn in_memory() -> Self {
+        Self { folder: None, keeps: true, mode: StartMode::Fresh, started: Instant::now() }
     }
 }

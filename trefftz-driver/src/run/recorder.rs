@@ -59,11 +59,9 @@ impl<'a, const D: usize> Recorder<'a, D> {
         Ok(recorder)
     }
 
-    /// Writes the rows and the frames that a slab serves.
-    pub fn record(&mut self, slab: &Slab<D>, note: &mut Note) -> Result {
-        if let Some(series) = &mut self.series {
-            series.add_rows(slab)?;
-        }
+    /// Writes the rows and the frames that a slab serves. It returns the rows, if there is a CSV.
+    pub fn record(&mut self, slab: &Slab<D>, note: &mut Note) -> Result<Option<Vec<Vec<f64>>>> {
+        let rows = self.series.as_mut().map(|series| series.add_rows(slab, &self.setup.output.times)).transpose()?;
         for frame in due(&self.setup.output.times, slab) {
             self.write_frame(frame, slab)?;
             self.frames_done = frame + 1;
@@ -75,7 +73,7 @@ impl<'a, const D: usize> Recorder<'a, D> {
         if let Some(pictures) = &self.pictures {
             pictures.add_map_rows(slab, note)?;
         }
-        Ok(())
+        Ok(rows)
     }
 
     fn write_frame(&self, frame: usize, slab: &Slab<D>) -> Result {

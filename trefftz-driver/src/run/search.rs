@@ -11,6 +11,7 @@ use super::series::{SeriesWriter, columns};
 use crate::error::{Error, ErrorKind, Result};
 use crate::observer::Observer;
 use crate::setup::{Chosen, Discretisation, Setup};
+use crate::warnings::in_keys;
 
 /// The keys of `[output]` that say when results are written, and whether the CSV is.
 const ROW_KEYS: &[&str] = &["frames", "times", "csv", "csv_every"];
@@ -60,9 +61,7 @@ pub fn search<const D: usize>(
     let (tuned, cause) = tune(setup, discrete, request, observer)?;
     discrete.change_to(tuned.solver().clone())?;
     let error_estimate = tuned.error_estimate().hypot(discrete.states.errors[0]);
-    let mut warnings = Vec::from_iter(
-        tuned.shortfall().map(|warning| warning.to_string().replace("a time limit", "method.time_limit")),
-    );
+    let mut warnings = Vec::from_iter(tuned.shortfall().map(in_keys));
     let mut column_estimates = Map::new();
     if setup.output.csv {
         for column in estimate_columns(setup, discrete, &tuned.evidence, error_estimate)? {

@@ -77,37 +77,27 @@ impl<'a, const D: usize> SeriesWriter<'a, D> {
         }
     }
 
-    /// Adds the rows that a slab serves.
-    pub fn add_rows(&mut self, slab: &Slab<D>) -> Result {
-        let output = &self.setup.output;
-        let Some(every) = output.csv_every else {
-            for &t in &output.times[due(&output.times, slab)] {
-                self.add_row(slab, t)?;
-            }
-            return self.pass(slab);
-        };
-        let done = slab.index() + 1;
-        if done == 1 {
-            self.add_row(slab, slab.start())?;
+    /// Adds the rows that a slab serves, of those at the `times` or every few steps, and returns them.
+    pub fn add_rows(&mut self, slab: &Slab<D>, times: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let mut times = times[due(times, slab)].to_vec();
+        if let Some(every) = self.setup.output.csv_every {
+            let done = slab.index() + 1;
+            times.clear();
+            times.extend((done == 1).then_some(slab.start()));
+            times.extend((done.is_multiple_of(every) || done == self.steps).then_some(slab.end()));
         }
-        if done.is_multiple_of(every) || done == self.steps {
-            self.add_row(slab, slab.end())?;
+        let rows = times.into_iter().map(|t| self.row(slab, t)).collect::<Result<Vec<_>>>()?;
+        if let Some(file) = &mut self.file {
+            rows.iter().try_for_each(|row| file.push(row))?;
         }
-        self.pass(slab)
+        self.pass(slab)?;
+        Ok(rows)
     }
 
     /// Adds a whole slab to the integrals over time, once its rows are made.
     pub fn pass(&mut self, slab: &Slab<D>) -> Result {
         for (crossed, gate) in self.crossed.iter_mut().zip(&self.gates) {
             *crossed += slab.flux_into(gate, slab.end()).map_err(|error| self.setup.explain(error))?.crossed;
-        }
-        Ok(())
-    }
-
-    fn add_row(&mut self, slab: &Slab<D>, t: f64) -> Result {
-        let row = self.row(slab, t)?;
-        if let Some(file) = &mut self.file {
-            file.push(&row)?;
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! The `[boundary]` section.
 
-use trefftz_expression::Expression;
 use trefftz_runtime::{Boundary, Field, Problem};
 
-use super::formulas::{Formulas, field};
+use super::formula::Formula;
+use super::formulas::Formulas;
 use crate::error::Result;
 use crate::input::{Content, Node, suggest};
 
@@ -22,7 +22,7 @@ struct NamedCondition {
     node: Node,
     operator: BoundaryOperator,
     /// Absent for the word "exact".
-    data: Option<Expression>,
+    data: Option<Formula>,
 }
 
 /// The B of B ψ = g.
@@ -59,7 +59,7 @@ impl BoundarySetup {
                         data.fail("there is no exact solution", "add `exact` to [equation], or write the data here")
                     );
                 }
-                (false, _) => Some(formulas.expression(data, dim)?),
+                (false, _) => Some(formulas.formula(data, dim)?),
             };
             Ok(NamedCondition { name: name.clone(), node: node.clone(), operator, data })
         };
@@ -67,20 +67,18 @@ impl BoundarySetup {
     }
 
     /// The data, where the word "exact" stands for that solution.
-    pub fn expressions<'a>(&'a self, exact: Option<&'a Expression>) -> impl Iterator<Item = &'a Expression> {
+    pub fn formulas<'a>(&'a self, exact: Option<&'a Formula>) -> impl Iterator<Item = &'a Formula> {
         self.conditions.iter().filter_map(move |condition| condition.data.as_ref().or(exact))
     }
 
     pub fn is_zero(&self) -> bool {
-        self.conditions
-            .iter()
-            .all(|condition| condition.data.as_ref().and_then(Expression::constant) == Some(0.0.into()))
+        self.conditions.iter().all(|condition| condition.data.as_ref().and_then(Formula::constant) == Some(0.0.into()))
     }
 
     pub fn apply<const D: usize>(&self, mut problem: Problem<D>, exact: Option<&Field<D>>) -> Result<Problem<D>> {
         let known = problem.mesh().boundaries();
         for NamedCondition { name, node, operator, data } in &self.conditions {
-            let g = data.as_ref().map(|data| field(data, 1.0)).or(exact.cloned()).unwrap_or_else(Field::zero);
+            let g = data.as_ref().map(|data| data.field(1.0)).or(exact.cloned()).unwrap_or_else(Field::zero);
             let condition = match (*operator, data.is_some()) {
                 (BoundaryOperator::Dirichlet, _) => Boundary::dirichlet(g),
                 (BoundaryOperator::Neumann, true) => Boundary::neumann(g),

@@ -1,10 +1,9 @@
 //! Cuts cells and steps where the data jump or have a kink.
 
-use trefftz_expression::Expression;
 use trefftz_runtime::{Field, LevelBounds, LevelSet, Mesh, Shape, TimeGrid};
 
 use super::field_source::FieldSource;
-use super::formulas::field;
+use super::formula::Formula;
 use super::shapes::shapes_of;
 
 /// The rows of a table that count as kinks whatever the cells, in 1D or in time, in 2D and in 3D.
@@ -46,10 +45,12 @@ impl Breaks {
     }
 
     /// A time grid with a point wherever one of the `data` has a break.
-    pub fn split_steps<'a>(&mut self, grid: &TimeGrid, data: impl Iterator<Item = &'a Expression>) -> TimeGrid {
+    pub fn split_steps<'a>(&mut self, grid: &TimeGrid, data: impl Iterator<Item = &'a Formula>) -> TimeGrid {
         // A table with more rows stands for a smooth curve.
         let max_rows = (2 * grid.steps() + 8).max(if self.are_coarse { COARSE_ROWS[0] } else { 0 });
-        let times = data.map(|expression| expression.time_breaks([grid.start(), grid.end()], max_rows));
+        let times = data
+            .filter_map(Formula::expression)
+            .map(|expression| expression.time_breaks([grid.start(), grid.end()], max_rows));
         let cut = |times: Vec<Vec<f64>>| grid.with_points(&times.concat()).map_err(|error| error.to_string());
         match times.collect::<Result<Vec<_>, String>>().and_then(cut) {
             Ok(cut) => {
@@ -77,7 +78,10 @@ fn edges<const D: usize>(source: &FieldSource, mesh: &Mesh<D>, rows: usize) -> R
     let max_rows = max_rows(mesh).max(rows);
     let bounds = mesh.bounds();
     let file = match source {
-        FieldSource::Expression(expression) => return shapes_of(&expression.breaks(&bounds, max_rows)?),
+        FieldSource::Formula(Formula::Expression(expression)) => {
+            return shapes_of(&expression.breaks(&bounds, max_rows)?);
+        }
+        FieldSource::Formula(Formula::Function(..)) => return Ok(Vec::new()),
         FieldSource::File(file) => file,
     };
     // A table that cannot be read is refused when its values are needed.
@@ -92,10 +96,10 @@ fn edges<const D: usize>(source: &FieldSource, mesh: &Mesh<D>, rows: usize) -> R
     Ok(shapes)
 }
 
-/// An expression that is free of t, as a field that is integrated exactly up to its breaks.
-pub fn observable<const D: usize>(expression: &Expression, mesh: &Mesh<D>) -> Field<D> {
-    let edges = edges(&FieldSource::Expression(expression.clone()), mesh, 0);
-    field(expression, 1.0).with_edges(&edges.unwrap_or_default())
+/// A formula that is free of t, as a field that is integrated exactly up to its breaks.
+pub fn observable<const D: usize>(formula: &Formula, mesh: &Mesh<D>) -> Field<D> {
+    let edges = edges(&FieldSource::Formula(formula.clone()), mesh, 0);
+    formula.field(1.0).with_edges(&edges.unwrap_or_default())
 }
 
 struct Below {

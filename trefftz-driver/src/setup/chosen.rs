@@ -86,6 +86,9 @@ impl Setup {
                 "this problem makes its own choices; add method.accuracy, or drop --save-choices",
             ));
         }
+        if let Some(node) = self.root.leaves().into_iter().find(|node| matches!(node.content, Content::Object(_))) {
+            return Err(node.fail("a problem file cannot hold this", "take the choices from the summary"));
+        }
         if self.reads(path) {
             return Err(Error::bad_input(format!("the problem is read from {shown}; choose another name")));
         }

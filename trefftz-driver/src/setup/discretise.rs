@@ -7,8 +7,9 @@ use super::breaks::Breaks;
 use super::eigenstates::States;
 use super::field_source::FieldSource;
 use super::mesh::MeshSetup;
-use super::{Setup, Subdomain, field};
+use super::{Setup, Subdomain};
 use crate::error::Result;
+use crate::observer::{Observer, Silent};
 use crate::ranks::Ranks;
 
 /// A [`Setup`] in the runtime's types.
@@ -47,13 +48,17 @@ impl<const D: usize> Discretisation<D> {
 
 impl Setup {
     /// Builds the mesh, the problem and a solver that works on `ranks`.
-    pub(crate) fn discretise<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
+    pub(crate) fn discretise<const D: usize>(
+        &self,
+        ranks: &Ranks,
+        observer: &mut dyn Observer,
+    ) -> Result<Discretisation<D>> {
         let (mesh, mut breaks, chosen_cells) = self.whole_domain()?;
-        let potentials = self.equation.potential.iter().flat_map(|potential| potential.expressions());
+        let potentials = self.equation.potential.iter().flat_map(|potential| potential.formulas());
         let data = potentials.chain(&self.equation.operator.vector_potential);
         let time =
-            breaks.split_steps(&self.time.grid, data.chain(self.boundary.expressions(self.equation.exact.as_ref())));
-        Ok(Discretisation { breaks, chosen_cells, ..self.discretise_on(&mesh, &time, ranks)? })
+            breaks.split_steps(&self.time.grid, data.chain(self.boundary.formulas(self.equation.exact.as_ref())));
+        Ok(Discretisation { breaks, chosen_cells, ..self.discretise_on(&mesh, &time, ranks, observer)? })
     }
 
     /// The same for eigenstates: on this process alone, and without the initial state.
@@ -85,7 +90,7 @@ impl Setup {
 
     /// The same on cells and steps that breaks in the data have not cut, as in the runs that checkpoints of version 1 hold.
     pub(crate) fn discretise_across_breaks<const D: usize>(&self, ranks: &Ranks) -> Result<Discretisation<D>> {
-        self.discretise_on(&self.domain(self.least_bytes_a_cell())?, &self.time.grid, ranks)
+        self.discretise_on(&self.domain(self.least_bytes_a_cell())?, &self.time.grid, ranks, &mut Silent)
     }
 
     fn least_bytes_a_cell(&self) -> f64 {
@@ -115,7 +120,7 @@ impl Setup {
             Subdomain::Where(condition) => Some(condition),
             Subdomain::Region(_) => None,
         });
-        let others = self.equation.operator.expressions().chain(parts).cloned().map(FieldSource::Expression);
+        let others = self.equation.operator.formulas().chain(parts).cloned().map(FieldSource::Formula);
         let data: Vec<FieldSource> = potential.cloned().into_iter().chain(others).collect();
         let what = if data.len() == 1 && potential.is_some() { "the potential" } else { "the data" };
         let mesh = if self.mesh.is_boxes() { breaks.split_cells(mesh, &data, what) } else { mesh };
@@ -127,14 +132,15 @@ impl Setup {
         mesh: &Mesh<D>,
         time: &TimeGrid,
         ranks: &Ranks,
+        observer: &mut dyn Observer,
     ) -> Result<Discretisation<D>> {
         self.output.check_points(mesh)?;
-        let states = self.find_states(|| self.scaled(mesh, time, None, &Ranks::alone()))?;
+        let states = self.find_states(|| self.scaled(mesh, time, None, &Ranks::alone()), ranks, observer)?;
         let discrete = self.normalized(mesh, time, ranks)?;
         let gate = |flux: &super::output::Observable<Subdomain>| {
             let part = match &flux.of {
                 Subdomain::Region(name) => Part::region(&discrete.mesh, name),
-                Subdomain::Where(condition) => Part::new(&discrete.mesh, &field(condition, 1.0)),
+                Subdomain::Where(condition) => Part::new(&discrete.mesh, &condition.field(1.0)),
             };
             part.map_err(|error| flux.node.refuse(error))
         };
@@ -182,7 +188,7 @@ impl Setup {
         ranks: &Ranks,
     ) -> Result<Discretisation<D>> {
         let exact =
-            self.equation.exact.as_ref().map(|exact| factor.map_or(Field::zero(), |factor| field(exact, factor)));
+            self.equation.exact.as_ref().map(|exact| factor.map_or(Field::zero(), |factor| exact.field(factor)));
         let initial = factor.map_or(Ok(Field::zero()), |factor| self.equation.initial.field(mesh, factor))?;
         let mut problem = self.equation.apply(Problem::new(mesh.clone(), time.clone(), initial))?;
         if let Some(wave_vector) = &self.mesh.bloch {

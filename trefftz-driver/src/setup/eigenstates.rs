@@ -3,13 +3,17 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use trefftz_runtime::internal::eigenstates_watching;
-use trefftz_runtime::{Field, Levels, Warning};
+use trefftz_runtime::internal::{Progress, eigenstates_watching};
+use trefftz_runtime::{Accuracy, Eigenstates, Field, Levels, Solver, Warning};
 
 use super::Setup;
 use super::discretise::Discretisation;
 use super::field_source::FieldSource;
-use crate::error::Result;
+use super::formula::Formula;
+use crate::error::{Error, ErrorKind, Result};
+use crate::observer::Observer;
+use crate::ranks::Ranks;
+use crate::warnings;
 
 /// The part of a run's accuracy that its eigenstates may use up.
 const SHARE: f64 = 0.05;
@@ -24,13 +28,34 @@ pub struct States<const D: usize> {
 }
 
 impl Setup {
+    /// Each of the `ranks` finds them all.
+    pub(crate) fn search_levels<const D: usize>(
+        &self,
+        solver: &Solver<D>,
+        levels: Levels,
+        request: Option<&Accuracy>,
+        ranks: &Ranks,
+        observer: &mut dyn Observer,
+    ) -> Result<Eigenstates<D>> {
+        let mut watch = |progress: Progress| {
+            observer.searching(progress.pass, progress.done, progress.steps, progress.estimate);
+            // With a time limit, ranks may differ in their passes, so they could not agree to stop.
+            ranks.size() == 1 && observer.should_stop()
+        };
+        let states = eigenstates_watching(solver, levels, request, &mut watch).map_err(|error| self.explain(error))?;
+        states.ok_or_else(|| {
+            Error::new(ErrorKind::Stopped, "interrupted in the search for the levels; nothing was written")
+        })
+    }
+
     /// The numbers in each `eigenstate(n)` of the initial state and the exact solution.
     fn named_states(&self) -> BTreeSet<usize> {
         let initial = match &self.equation.initial {
-            FieldSource::Expression(expression) => Some(expression),
+            FieldSource::Formula(formula) => Some(formula),
             FieldSource::File(_) => None,
         };
-        let uses = initial.into_iter().chain(&self.equation.exact).flat_map(|expression| expression.table_uses());
+        let expressions = initial.into_iter().chain(&self.equation.exact).filter_map(Formula::expression);
+        let uses = expressions.flat_map(|expression| expression.table_uses());
         uses.filter_map(|usage| usage.eigenstate()).collect()
     }
 
@@ -38,6 +63,8 @@ impl Setup {
     pub(super) fn find_states<const D: usize>(
         &self,
         discretise: impl FnOnce() -> Result<Discretisation<D>>,
+        ranks: &Ranks,
+        observer: &mut dyn Observer,
     ) -> Result<States<D>> {
         let named = self.named_states();
         let populations = self.output.populations;
@@ -57,9 +84,7 @@ impl Setup {
             levels = levels.with_state_error(SHARE * accuracy.error / terms);
             request = Some(accuracy.for_states());
         }
-        let states = eigenstates_watching(&discrete.solver, levels, request.as_ref(), &mut |_| {})
-            .map_err(|error| self.explain(error))?;
-
+        let states = self.search_levels(&discrete.solver, levels, request.as_ref(), ranks, observer)?;
         let is_worth_telling = |warning: &&Warning| {
             matches!(warning, Warning::OutOfReach { .. } | Warning::UnresolvedLevels | Warning::LocalMinimum)
         };
@@ -67,7 +92,7 @@ impl Setup {
             .warnings()
             .iter()
             .filter(is_worth_telling)
-            .map(|warning| format!("eigenstates: {warning}"))
+            .map(|warning| format!("eigenstates: {}", warnings::in_keys(warning)))
             .collect();
         let is_cut = |set: &std::ops::Range<usize>| set.len() > 1;
         if let Some((n, set)) = named.iter().map(|&n| (n, states.degenerate_set(n))).find(|(_, set)| is_cut(set)) {

@@ -1,9 +1,9 @@
 //! The `[equation]` section, and `[absorber]`.
 
-use trefftz_expression::Expression;
 use trefftz_runtime::{Absorber, Problem, Units};
 
 use super::field_source::FieldSource;
+use super::formula::Formula;
 use super::formulas::Formulas;
 use super::operator::OperatorSetup;
 use super::potential::PotentialSetup;
@@ -28,7 +28,7 @@ pub const ABSORBER_KEYS: &[&str] = &["width", "wavenumber", "along"];
 #[derive(Clone)]
 pub struct EquationSetup {
     pub initial: FieldSource,
-    pub exact: Option<Expression>,
+    pub exact: Option<Formula>,
     pub normalize: bool,
     pub hbar: f64,
     pub operator: OperatorSetup,
@@ -49,10 +49,10 @@ impl EquationSetup {
         let exact = section.read("exact", |node| formulas.state(node, dim))?;
         let initial = match &exact {
             Some(exact) if section.get("initial").is_none_or(|node| node.is_word("exact")) => {
-                FieldSource::Expression(exact.clone())
+                FieldSource::Formula(exact.clone())
             }
             None if !evolves && section.get("initial").is_none() => {
-                FieldSource::Expression(formulas.state(&section.with(Content::Number(0.0)), dim)?)
+                FieldSource::Formula(formulas.state(&section.with(Content::Number(0.0)), dim)?)
             }
             _ => {
                 let node = section.need("initial", "initial = \"exp(-x^2)\", or an `exact` solution")?;

@@ -1,17 +1,17 @@
-//! A function that is given by an expression or by a table in a file.
+//! A function that is given by a formula or by a table in a file.
 
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use trefftz_expression::Expression;
 use trefftz_runtime::{Field, Mesh};
 
 use super::defined_tables::DefinedTables;
 use super::features;
-use super::formulas::{Formulas, evaluate, field};
+use super::formula::Formula;
+use super::formulas::Formulas;
 use super::table_file::{Role, TableFile};
 use crate::error::Result;
-use crate::input::{Content, Node, read_bytes};
+use crate::input::{Content, Node, Object, read_bytes};
 use crate::table::{self, Column, Interpolation, Options};
 
 const KEYS: &[&str] =
@@ -19,7 +19,7 @@ const KEYS: &[&str] =
 
 #[derive(Clone)]
 pub enum FieldSource {
-    Expression(Expression),
+    Formula(Formula),
     File(Arc<TableFile>),
 }
 
@@ -29,7 +29,7 @@ impl FieldSource {
             return Ok(Self::File(Arc::new(read_table(node, formulas, dim, role)?)));
         }
         refuse_file_name(node)?;
-        formulas.state(node, dim).map(Self::Expression)
+        formulas.state(node, dim).map(Self::Formula)
     }
 
     /// A key for the file's checksum, and that checksum.
@@ -41,7 +41,7 @@ impl FieldSource {
     /// The function times `factor`.
     pub fn field<const D: usize>(&self, mesh: &Mesh<D>, factor: f64) -> Result<Field<D>> {
         let file = match self {
-            Self::Expression(expression) => return Ok(field(expression, factor)),
+            Self::Formula(formula) => return Ok(formula.field(factor)),
             Self::File(file) => file,
         };
         let table = Arc::new(file.over_mesh(&mesh.bounds())?);
@@ -56,23 +56,22 @@ impl FieldSource {
 
     /// As [`Self::field`], with a constant term kept apart from the rest.
     pub fn potential<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Field<D>> {
-        let Self::Expression(expression) = self else { return self.field(mesh, 1.0) };
+        let Self::Formula(Formula::Expression(expression)) = self else { return self.field(mesh, 1.0) };
         if expression.constant() == Some(f64::INFINITY.into()) {
             return Ok(Field::constant(f64::INFINITY));
         }
         let (constant, rest) = expression.split_constant();
+        let rest = Formula::Expression(rest);
         if constant.im == 0.0 {
-            return Ok(field(&rest, 1.0).plus(constant.re));
+            return Ok(rest.field(1.0).plus(constant.re));
         }
-        let steady = !rest.depends_on_time();
-        let sharp = rest.clone();
+        let of_values = rest.clone();
         let field = Field::try_batched(move |points, t, out| -> Result {
-            evaluate(&rest, points, t, out)?;
+            of_values.evaluate(points, t, out)?;
             out.iter_mut().for_each(|value| value.im += constant.im);
             Ok(())
-        })
-        .with_features(move |near| features::of_expression(&sharp, near));
-        Ok(if steady { field.assume_steady() } else { field }.plus(constant.re))
+        });
+        Ok(rest.described(field).plus(constant.re))
     }
 }
 
@@ -100,8 +99,13 @@ pub fn read_defined_tables(formulas: &Formulas<'_>) -> Result<DefinedTables> {
 fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, role: Role) -> Result<TableFile> {
     node.allow(KEYS)?;
     let file = node.need("file", "file = \"data.npy\"")?;
-    let path = file.path(formulas.folder)?;
-    let bytes = read_bytes(&path, table::size_limit).map_err(|error| file.fail_with(error))?;
+    let (name, bytes) = match &file.content {
+        Content::Object(Object::File(bytes)) => ("the array".into(), bytes.to_vec()),
+        _ => {
+            let path = file.path(formulas.folder)?;
+            (path.display().to_string(), read_bytes(&path, table::size_limit).map_err(|error| file.fail_with(error))?)
+        }
+    };
     let column = |item: &Node| match &item.content {
         Content::Text(name) => Ok(Column::Name(name.clone())),
         _ => formulas.count(item, 1..=1_000_000).map(Column::Number),
@@ -133,7 +137,7 @@ fn read_table(node: &Node, formulas: &Formulas<'_>, dim: usize, role: Role) -> R
         role,
         units: formulas.units,
         doubts,
-        path,
+        name,
         bytes,
         factor,
         options,

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use trefftz_expression::{Expression, Fault, Potential, Scope, may_mean_charge};
-use trefftz_runtime::{Field, Units};
+use trefftz_runtime::Units;
 
 use super::constants;
 use super::defined_tables::DefinedTables;
 use super::doubts::Doubts;
-use super::features;
+use super::formula::Formula;
 use crate::error::{Error, Result};
 use crate::input::{Content, Node};
 
@@ -32,7 +32,7 @@ pub struct Formulas<'a> {
 #[derive(Clone)]
 pub enum CellCount {
     Same(usize),
-    ByCell(Expression),
+    ByCell(Formula),
 }
 
 impl<'a> Formulas<'a> {
@@ -56,8 +56,8 @@ impl<'a> Formulas<'a> {
             let defined = definitions.and_then(|all| all.get(name));
             let given = root.get("equation").and_then(|all| all.get(name));
             match (defined, given) {
-                // A mass by region has no one value for the name.
-                (None, Some(Node { content: Content::Table(_), .. })) => {}
+                // A mass by region, or a function, has no one value for the name.
+                (None, Some(Node { content: Content::Table(_) | Content::Object(_), .. })) => {}
                 (None, Some(node)) if !node.is_word(name) => texts.push((name.into(), text(node)?)),
                 (Some(node), None) if text(node)?.parse() != Ok(default) => {
                     return Err(node.fail_key(
@@ -95,17 +95,29 @@ impl<'a> Formulas<'a> {
     }
 
     /// A function of `dim` coordinates and time.
+    pub fn formula(&self, node: &Node, dim: usize) -> Result<Formula> {
+        node.function().map_or_else(
+            || self.expression(node, dim).map(Formula::Expression),
+            |function| Ok(Formula::of_function(function)),
+        )
+    }
+
+    /// The same where only an expression will do.
     pub fn expression(&self, node: &Node, dim: usize) -> Result<Expression> {
-        let expression = self.state(node, dim)?;
+        let expression = self.compile(node, dim)?;
+        self.prepare_tables(&expression)?;
         refuse_eigenstates(node, &expression)?;
         Ok(expression)
     }
 
-    /// The same for a wave function, which may use eigenstates.
-    pub fn state(&self, node: &Node, dim: usize) -> Result<Expression> {
+    /// As [`Self::formula`] for a wave function, which may use eigenstates.
+    pub fn state(&self, node: &Node, dim: usize) -> Result<Formula> {
+        if let Some(function) = node.function() {
+            return Ok(Formula::of_function(function));
+        }
         let expression = self.compile(node, dim)?;
         self.prepare_tables(&expression)?;
-        Ok(expression)
+        Ok(Formula::Expression(expression))
     }
 
     /// As [`Self::expression`], with delta terms.
@@ -182,6 +194,7 @@ impl<'a> Formulas<'a> {
     /// The same, or an expression of a cell's centre and of time, which the solver checks on each cell.
     pub fn count_by_cell(&self, node: &Node, dim: usize, range: RangeInclusive<usize>) -> Result<CellCount> {
         match node.content {
+            Content::Object(_) => Ok(CellCount::ByCell(self.on_cells(node, dim)?)),
             Content::Text(_) if self.compile(node, dim)?.constant().is_none() => {
                 Ok(CellCount::ByCell(self.on_cells(node, dim)?))
             }
@@ -189,16 +202,16 @@ impl<'a> Formulas<'a> {
         }
     }
 
-    /// An expression that decides on cells.
-    pub fn on_cells(&self, node: &Node, dim: usize) -> Result<Expression> {
-        let expression = self.expression(node, dim)?;
-        if expression.table_uses().iter().any(|usage| usage.arguments.is_none()) {
+    /// A formula that decides on cells.
+    pub fn on_cells(&self, node: &Node, dim: usize) -> Result<Formula> {
+        let formula = self.formula(node, dim)?;
+        if formula.expression().into_iter().flat_map(Expression::table_uses).any(|usage| usage.arguments.is_none()) {
             return Err(node.fail(
                 "a table's bare name stands for a function on the mesh, which is not made yet",
                 "call the table with its coordinates, as in `mask(x, y)`",
             ));
         }
-        Ok(expression)
+        Ok(formula)
     }
 
     pub fn reals(&self, node: &Node) -> Result<Vec<f64>> {
@@ -271,37 +284,4 @@ fn locate(fault: &Fault, root: &Node, user: Option<&Node>) -> Error {
         &fault.help
     };
     node.fail_within(&fault.span, &message, help)
-}
-
-/// Writes the values at `points`, or says which table lacks one.
-pub fn evaluate<const D: usize>(expression: &Expression, points: &[[f64; D]], t: f64, out: &mut [Complex64]) -> Result {
-    expression.values(points.as_flattened(), t, out);
-    if !expression.table_uses().is_empty()
-        && let Some(at) = out.iter().position(|value| value.is_nan())
-        && let Some(message) = expression.miss(&points[at], t)
-    {
-        return Err(Error::bad_input(message));
-    }
-    Ok(())
-}
-
-/// `factor` times an expression, with its gradient.
-pub fn field<const D: usize>(expression: &Expression, factor: f64) -> Field<D> {
-    if expression.constant() == Some(Complex64::ZERO) {
-        return Field::zero();
-    }
-    let (values, gradients) = (expression.clone(), expression.clone());
-    let sharp = expression.clone();
-    let scale = move |out: &mut [Complex64]| out.iter_mut().for_each(|value| *value *= factor);
-    let field = Field::try_batched(move |points, t, out| -> Result {
-        evaluate(&values, points, t, out)?;
-        scale(out);
-        Ok(())
-    })
-    .with_batched_gradient(move |points, t, out| {
-        gradients.gradients(points.as_flattened(), t, out.as_flattened_mut());
-        scale(out.as_flattened_mut());
-    })
-    .with_features(move |near| features::of_expression(&sharp, near));
-    if expression.depends_on_time() { field } else { field.assume_steady() }
 }

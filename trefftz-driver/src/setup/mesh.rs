@@ -4,19 +4,19 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use trefftz_expression::Expression;
-use trefftz_runtime::internal::{available, count, halved, needed};
+use trefftz_runtime::internal::{MeshArrays, available, count, halved, needed};
 use trefftz_runtime::io::GmshFile;
 use trefftz_runtime::{Mesh, Problem, Solver, memory_limit};
 
 use super::chosen::read_halvings;
 use super::doubts::Doubts;
-use super::formulas::{Formulas, field};
+use super::formula::Formula;
+use super::formulas::Formulas;
 use super::grade::GradeSetup;
 use super::grid::GridSetup;
 use super::shapes::InsideSetup;
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::{Content, Node};
+use crate::error::{ErrorKind, Result};
+use crate::input::{Content, Node, Object};
 
 pub const KEYS: &[&str] = &[
     "box",
@@ -51,7 +51,7 @@ pub struct MeshSetup {
     /// They come after that.
     gradings: Vec<GradeSetup>,
     /// The conditions of `refine_where` from the first that depends on time. The solver applies them to each slab.
-    moving: Vec<(Node, Expression)>,
+    moving: Vec<(Node, Formula)>,
     /// `halve`, which comes after the potential has cut the cells.
     levels: Option<(Node, Vec<Vec<u8>>)>,
     /// The wave vector, with a number for each axis.
@@ -63,14 +63,15 @@ enum BaseMesh {
     Grid(GridSetup),
     /// With whether its `$Periodic` section counts.
     File(Arc<GmshFile>, bool),
+    Arrays(Arc<MeshArrays>),
 }
 
 #[derive(Clone)]
 enum MeshOperation {
     Periodic(usize),
     Wall(String),
-    Refine(Expression),
-    Remove(String, Expression),
+    Refine(Formula),
+    Remove(String, Formula),
 }
 
 impl MeshSetup {
@@ -80,6 +81,12 @@ impl MeshSetup {
             section.list("periodic").iter().partition(|node| node.flag().is_ok());
         let everywhere = flag.first().filter(|node| node.flag().is_ok_and(|flag| flag));
         let (base, size) = match section.get("file") {
+            Some(node @ Node { content: Content::Object(Object::Mesh(arrays)), .. }) => {
+                if !(1..=3).contains(&arrays.dimension) {
+                    return Err(node.fail(&format!("its points have {} coordinates", arrays.dimension), "give 1 to 3"));
+                }
+                (BaseMesh::Arrays(arrays.clone()), node.clone())
+            }
             Some(node) => {
                 let file = GmshFile::read(node.path(formulas.folder)?).map_err(|error| node.refuse(error))?;
                 (BaseMesh::File(Arc::new(file), everywhere.is_some()), node.clone())
@@ -113,7 +120,7 @@ impl MeshSetup {
             setup.inside = Some(InsideSetup::read(node, formulas, dim)?);
         }
         let names = [("x", 0), ("y", 1), ("z", 2)];
-        if let (Some(&node), BaseMesh::Grid(_)) = (everywhere, &setup.base) {
+        if let (Some(&node), BaseMesh::Grid(_) | BaseMesh::Arrays(_)) = (everywhere, &setup.base) {
             setup.operations.extend((0..dim).map(|axis| (node.clone(), MeshOperation::Periodic(axis))));
         }
         for node in axes {
@@ -186,6 +193,7 @@ impl MeshSetup {
         match &self.base {
             BaseMesh::Grid(grid) => grid.dim(),
             BaseMesh::File(file, _) => file.dimension(),
+            BaseMesh::Arrays(arrays) => arrays.dimension,
         }
     }
 
@@ -196,20 +204,28 @@ impl MeshSetup {
 
     /// The checksums of its files, by key.
     pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
-        let own =
-            if let BaseMesh::File(file, _) = &self.base { Some(("mesh.file".into(), file.checksum())) } else { None };
+        let own = match &self.base {
+            BaseMesh::Grid(_) => None,
+            BaseMesh::File(file, _) => Some(file.checksum()),
+            BaseMesh::Arrays(arrays) => Some(arrays.checksum()),
+        };
+        let own = own.map(|checksum| ("mesh.file".into(), checksum));
         own.into_iter().chain(self.inside.iter().flat_map(InsideSetup::checksums))
     }
 
     /// Whether the mesh file names a region so.
     pub fn has_region(&self, name: &str) -> bool {
-        matches!(&self.base, BaseMesh::File(file, _) if file.region_names().any(|known| known == name))
+        match &self.base {
+            BaseMesh::Grid(_) => false,
+            BaseMesh::File(file, _) => file.region_names().any(|known| known == name),
+            BaseMesh::Arrays(arrays) => arrays.regions.iter().any(|region| region.name == name),
+        }
     }
 
     /// What a user should raise to get smaller cells.
     pub fn finer(&self) -> &str {
         match &self.base {
-            BaseMesh::File(..) => "the mesh (mesh.refine halves its cells)",
+            BaseMesh::File(..) | BaseMesh::Arrays(_) => "the mesh (mesh.refine halves its cells)",
             BaseMesh::Grid(grid) if grid.chosen_cells().is_some() => "mesh.cells",
             BaseMesh::Grid(_) => &self.size.key,
         }
@@ -259,7 +275,7 @@ impl MeshSetup {
     }
 
     pub fn with_moving_refinement<const D: usize>(&self, solver: Solver<D>) -> Solver<D> {
-        self.moving.iter().fold(solver, |solver, (_, condition)| solver.refine_where(field(condition, 1.0)))
+        self.moving.iter().fold(solver, |solver, (_, condition)| solver.refine_where(condition.field(1.0)))
     }
 
     /// Warns that one of those conditions, counted from 0, halves nothing. It may do so if the run is extended.
@@ -290,6 +306,7 @@ impl MeshSetup {
             BaseMesh::Grid(grid) => fits(&self.size, grid.cells()).map(|()| grid.build())?,
             BaseMesh::File(file, true) => file.periodic_mesh(),
             BaseMesh::File(file, false) => file.mesh(),
+            BaseMesh::Arrays(arrays) => arrays.mesh(),
         }
         .map_err(|error| self.size.refuse(error))?;
         for (node, operation) in &self.operations {
@@ -302,20 +319,15 @@ impl MeshSetup {
 }
 
 impl MeshOperation {
-    /// The message of a table that lacks the value which the condition needs at `x`.
-    fn miss(&self, x: &[f64]) -> Option<String> {
-        match self {
-            Self::Refine(condition) | Self::Remove(_, condition) => condition.miss(x, 0.0),
-            Self::Periodic(_) | Self::Wall(_) => None,
-        }
-    }
-
     fn apply<const D: usize>(&self, node: &Node, mesh: &Mesh<D>) -> Result<Mesh<D>> {
         let hits = Cell::new(0);
         let undefined = Cell::new(None);
-        let holds = |condition: &Expression, x: [f64; D]| {
+        let failure = Cell::new(None);
+        let holds = |condition: &Formula, x: [f64; D]| {
             let mut value = [Complex64::ZERO];
-            condition.values(&x, 0.0, &mut value);
+            if let Err(error) = condition.evaluate(&[x], 0.0, &mut value) {
+                failure.set(Some(error));
+            }
             match value[0] {
                 Complex64::ZERO => {}
                 Complex64::ONE => hits.set(hits.get() + 1),
@@ -329,14 +341,14 @@ impl MeshOperation {
             Self::Refine(condition) => mesh.refined_where(|x| holds(condition, x)),
             Self::Remove(name, condition) => mesh.without(name, |x| holds(condition, x)),
         };
+        if let Some(error) = failure.take() {
+            return Err(node.fail_with(error));
+        }
         match (undefined.get(), hits.get()) {
-            (Some((x, value)), _) => Err(match self.miss(&x) {
-                Some(message) => node.fail_with(Error::bad_input(message)),
-                None => node.fail(
-                    &format!("this is {value} at {x:?}, neither true nor false"),
-                    "write a comparison, such as \"x > 0 and y > 0\"",
-                ),
-            }),
+            (Some((x, value)), _) => Err(node.fail(
+                &format!("this is {value} at {x:?}, neither true nor false"),
+                "write a comparison, such as \"x > 0 and y > 0\"",
+            )),
             (None, 0) => Err(node.fail("this holds at the centre of no cell", "widen it, or use smaller cells")),
             _ => changed.map_err(|error| node.refuse(error)),
         }

@@ -5,7 +5,7 @@ use std::any::Any;
 use trefftz_runtime::internal::with_orders;
 use trefftz_runtime::{LinearSolver, Penalty, PlaneWaves, Polynomials, Problem, Scaling, Solver};
 
-use super::formulas::{CellCount, Formulas, field};
+use super::formulas::{CellCount, Formulas};
 use crate::error::Result;
 use crate::input::{Content, Node};
 use crate::kernels;
@@ -114,8 +114,8 @@ impl MethodSetup {
             }
         };
         match &self.p {
-            Orders::Given(CellCount::ByCell(expression)) => {
-                solver = solver.p(field(expression, 1.0).plus(self.raised as f64));
+            Orders::Given(CellCount::ByCell(formula)) => {
+                solver = solver.p(formula.field(1.0).plus(self.raised as f64));
             }
             Orders::Listed(orders) => {
                 solver = with_orders(&solver, &orders.iter().map(|p| p + self.raised).collect::<Vec<_>>());

@@ -12,6 +12,7 @@ mod eigenstates;
 mod equation;
 mod features;
 mod field_source;
+mod formula;
 mod formulas;
 mod grade;
 mod grid;
@@ -31,13 +32,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use trefftz_runtime::Error as RuntimeError;
+use trefftz_runtime::{Error as RuntimeError, Mesh};
 
 pub use breaks::observable;
 pub use chosen::Chosen;
 pub use constants::SYSTEMS;
 pub use discretise::Discretisation;
-pub use formulas::{evaluate, field};
+pub use formula::Formula;
 pub use grid::subdivide;
 pub use method::solver_name;
 pub use output::{Momenta, OutputSetup, Subdomain};
@@ -55,7 +56,7 @@ use method::MethodSetup;
 use time::TimeSetup;
 
 /// The sections with fixed keys.
-const SECTIONS: [(&str, &[&str]); 6] = [
+pub const SECTIONS: [(&str, &[&str]); 6] = [
     ("mesh", mesh::KEYS),
     ("time", time::KEYS),
     ("equation", equation::KEYS),
@@ -70,6 +71,8 @@ pub struct Setup {
     root: Node,
     /// The files that it was read from.
     inputs: Vec<PathBuf>,
+    /// By key, once [`Self::recognising_functions`] has found them.
+    function_checksums: Vec<(String, u32)>,
     /// What the names of files are relative to.
     folder: PathBuf,
     pub(crate) accuracy: Option<AccuracySetup>,
@@ -117,6 +120,14 @@ impl Setup {
         Self::read(problem.to_root()?, folder.as_ref(), true)
     }
 
+    /// The same for a problem that need have no `time`, no `equation` and no initial state.
+    ///
+    /// # Errors
+    /// Those of [`Self::from_value`].
+    pub fn stationary_from_value(problem: &Value, folder: impl AsRef<Path>) -> Result<Self> {
+        Self::read(problem.to_root()?, folder.as_ref(), false)
+    }
+
     fn read(root: Node, folder: &Path, evolves: bool) -> Result<Self> {
         check_keys(&root)?;
         let mut formulas = Formulas::new(&root, folder)?;
@@ -142,6 +153,7 @@ impl Setup {
         let setup = Self {
             accuracy: AccuracySetup::read(&root, &formulas, evolves)?,
             folder: folder.into(),
+            function_checksums: Vec::new(),
             inputs: inputs::named_files(&root, folder),
             tables: formulas.tables,
             doubts: formulas.doubts,
@@ -162,11 +174,17 @@ impl Setup {
         self.mesh.dim()
     }
 
+    /// A copy whose identity tells its functions from others, by their values on its `mesh`.
+    pub(crate) fn recognising_functions<const D: usize>(&self, mesh: &Mesh<D>) -> Result<Self> {
+        Ok(Self { function_checksums: inputs::function_checksums(&self.root, mesh, &self.time.grid)?, ..self.clone() })
+    }
+
     /// All that decides the results, by key.
     pub(crate) fn identity(&self) -> BTreeMap<String, String> {
         let mut all = BTreeMap::new();
         self.root.flatten(&mut all);
         let files = self.equation.checksums().chain(self.mesh.checksums()).chain(self.tables.checksums());
+        let files = files.chain(self.function_checksums.iter().cloned());
         all.extend(files.map(|(key, sum)| (format!("the checksum of {key}"), format!("{sum:08x}"))));
         all.retain(|key, _| !key.starts_with("output.checkpoint_"));
         all

@@ -1,9 +1,9 @@
 //! The keys of `[equation]` that go beyond a potential: the mass, the vector potential, the charge and the nonlinearity.
 
-use trefftz_expression::Expression;
 use trefftz_runtime::{Field, Problem};
 
-use super::formulas::{Formulas, field};
+use super::formula::Formula;
+use super::formulas::Formulas;
 use crate::error::Result;
 use crate::input::{Content, Node, suggest};
 
@@ -14,9 +14,9 @@ pub struct OperatorSetup {
     /// Where it is one number.
     mass: Option<f64>,
     /// Each with its region, or [`DEFAULT`].
-    masses: Vec<(String, Node, Expression)>,
+    masses: Vec<(String, Node, Formula)>,
     /// One for each axis, or none.
-    pub vector_potential: Vec<Expression>,
+    pub vector_potential: Vec<Formula>,
     charge: Option<f64>,
     pub nonlinearity: f64,
 }
@@ -48,7 +48,7 @@ impl OperatorSetup {
             _ => vec![(DEFAULT.into(), node.clone())],
         };
         for (region, node) in pieces {
-            let mass = formulas.expression(&node, dim)?;
+            let mass = formulas.formula(&node, dim)?;
             if mass.depends_on_time() {
                 return Err(node.fail("the mass cannot change with time", "remove t from this"));
             }
@@ -62,7 +62,7 @@ impl OperatorSetup {
     }
 
     /// Those whose breaks the cells should follow.
-    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.masses.iter().map(|(.., mass)| mass).chain(&self.vector_potential)
     }
 
@@ -73,7 +73,7 @@ impl OperatorSetup {
         let regions = problem.mesh().regions();
         let known: Vec<&str> = regions.iter().map(|region| &*region.name).chain([DEFAULT]).collect();
         for (region, node, mass) in &self.masses {
-            let mass = mass.constant().map_or_else(|| field(mass, 1.0), |mass| Field::constant(mass.re));
+            let mass = mass.constant().map_or_else(|| mass.field(1.0), |mass| Field::constant(mass.re));
             let changed = match &**region {
                 DEFAULT => problem.varying_mass(mass),
                 name if known.contains(&name) => problem.mass_in(name, mass),
@@ -82,7 +82,7 @@ impl OperatorSetup {
             problem = changed.map_err(|error| node.refuse(error))?;
         }
         if !self.vector_potential.is_empty() {
-            problem = problem.vector_potential(std::array::from_fn(|l| field(&self.vector_potential[l], 1.0)));
+            problem = problem.vector_potential(std::array::from_fn(|l| self.vector_potential[l].field(1.0)));
         }
         if let Some(charge) = self.charge {
             problem = problem.charge(charge);
@@ -91,11 +91,11 @@ impl OperatorSetup {
     }
 }
 
-fn read_components(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<Expression>> {
+fn read_components(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Vec<Formula>> {
     if node.items().len() != dim {
         let message = format!("the mesh has {dim} dimension(s), and this has {} component(s)", node.items().len());
         let example = ["[\"sin(t)\"]", "[\"-B*y/2\", \"B*x/2\"]", "[\"-B*y/2\", \"B*x/2\", 0]"][dim - 1];
         return Err(node.fail(&message, &format!("write one for each axis, as in {example}")));
     }
-    node.items().iter().map(|item| formulas.expression(item, dim)).collect()
+    node.items().iter().map(|item| formulas.formula(item, dim)).collect()
 }

@@ -1,9 +1,10 @@
 //! The `[output]` section.
 
-use trefftz_expression::Expression;
 use trefftz_picture::Show;
+use trefftz_runtime::internal::MAX_LEVELS;
 use trefftz_runtime::{Mesh, TimeGrid};
 
+use super::formula::Formula;
 use super::formulas::Formulas;
 use super::grid::subdivide;
 use super::mesh::MeshSetup;
@@ -41,13 +42,12 @@ pub const KEYS: &[&str] = &[
 ];
 
 const MAX_FRAMES: usize = 100_000;
-const MAX_POPULATIONS: usize = 2000;
 
 /// A part of the domain.
 #[derive(Clone)]
 pub enum Subdomain {
     Region(String),
-    Where(Expression),
+    Where(Formula),
 }
 
 /// Those at which NPZ files give the distribution of momentum.
@@ -96,7 +96,7 @@ pub struct OutputSetup {
     pub csv_every: Option<usize>,
     pub probes: Vec<GivenPoint>,
     pub probabilities: Vec<Observable<Subdomain>>,
-    pub expectations: Vec<Observable<Expression>>,
+    pub expectations: Vec<Observable<Formula>>,
     pub autocorrelation: bool,
     /// How many of the lowest eigenstates to project on.
     pub populations: usize,
@@ -121,9 +121,11 @@ pub struct OutputSetup {
 impl OutputSetup {
     pub fn read(section: &Node, formulas: &Formulas<'_>, mesh: &MeshSetup, time: &TimeGrid) -> Result<Self> {
         let dim = mesh.dim();
-        let subdomain = |node: &Node| match node.text()? {
-            name if mesh.has_region(name) => Ok(Subdomain::Region(name.into())),
-            _ => formulas.expression(node, dim).map(Subdomain::Where),
+        let subdomain = |node: &Node| {
+            if node.function().is_none() && mesh.has_region(node.text()?) {
+                return Ok(Subdomain::Region(node.text()?.into()));
+            }
+            formulas.formula(node, dim).map(Subdomain::Where)
         };
         let columns = ["probes", "csv_every", "probability", "expectation", "populations", "flux"];
         let flag = |name| section.read(name, Node::flag);
@@ -148,9 +150,9 @@ impl OutputSetup {
             csv_every: count("csv_every", 1_000_000_000)?,
             probes: section.read("probes", |node| node.items().iter().map(point).collect())?.unwrap_or_default(),
             probabilities: named(section.get("probability"), subdomain)?,
-            expectations: named(section.get("expectation"), |node| formulas.expression(node, dim))?,
+            expectations: named(section.get("expectation"), |node| formulas.formula(node, dim))?,
             autocorrelation,
-            populations: count("populations", MAX_POPULATIONS)?.unwrap_or(0),
+            populations: count("populations", MAX_LEVELS)?.unwrap_or(0),
             fluxes: named(section.get("flux"), subdomain)?,
             current: flag("current")?.unwrap_or(false),
             momentum,
@@ -235,6 +237,13 @@ impl OutputSetup {
         let bounds = mesh.bounds();
         let Some(Zoom { ranges, .. }) = &self.zoom else { return bounds };
         std::array::from_fn(|l| [ranges[l][0].max(bounds[l][0]), ranges[l][1].min(bounds[l][1])])
+    }
+
+    /// The parts into which VTU files cut each edge, where all files together hold so many `cells` of order `p`.
+    pub fn subdivisions_for(&self, dim: usize, cells: usize, p: usize) -> usize {
+        // As many points along an edge as the polynomials have, fewer where that would make huge files.
+        let affordable = (4e6 / cells as f64).powf(1.0 / dim as f64) as usize;
+        self.subdivisions.unwrap_or(([4, 2, 2][dim - 1] * p).min(affordable.max(1)))
     }
 
     pub fn writes_files(&self) -> bool {

@@ -1,10 +1,11 @@
 //! `equation.potential`: one for the whole mesh, which may have delta terms, or one for each region.
 
-use trefftz_expression::{Delta, Expression, Variable};
+use trefftz_expression::{Delta, Variable};
 use trefftz_runtime::Problem;
 
 use super::field_source::{FieldSource, refuse_file_name};
-use super::formulas::{Formulas, field};
+use super::formula::Formula;
+use super::formulas::Formulas;
 use super::table_file::Role;
 use crate::error::Result;
 use crate::input::{Content, Node, suggest};
@@ -61,16 +62,16 @@ impl PotentialSetup {
     }
 
     /// Those of all regions.
-    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.pieces.iter().filter_map(|piece| match &piece.source {
-            FieldSource::Expression(expression) => Some(expression),
+            FieldSource::Formula(formula) => Some(formula),
             FieldSource::File(_) => None,
         })
     }
 
     /// Whether it is free of `t`, but for kicks.
     pub fn is_steady(&self) -> bool {
-        !self.pieces.iter().any(|piece| matches!(&piece.source, FieldSource::Expression(v) if v.depends_on_time()))
+        !self.pieces.iter().any(|piece| matches!(&piece.source, FieldSource::Formula(v) if v.depends_on_time()))
     }
 
     pub fn apply<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {
@@ -90,7 +91,7 @@ impl PotentialSetup {
     /// Adds the sheets and the kicks, which may cut cells and slabs.
     pub fn apply_deltas<const D: usize>(&self, mut problem: Problem<D>) -> Result<Problem<D>> {
         for delta in &self.deltas {
-            let coefficient = field(&delta.coefficient, 1.0);
+            let coefficient = Formula::Expression(delta.coefficient.clone()).field(1.0);
             let added = match delta.variable {
                 Variable::Axis(axis) => problem.sheet(axis, delta.position, coefficient),
                 Variable::Time => problem.kick(delta.position, coefficient),
@@ -103,10 +104,10 @@ impl PotentialSetup {
 
 fn read_piece(region: &str, node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<(Piece, Vec<Delta>)> {
     let piece = |source| Piece { region: region.into(), node: node.clone(), source };
-    if matches!(node.content, Content::Table(_)) {
+    if matches!(node.content, Content::Table(_) | Content::Object(_)) {
         return Ok((piece(FieldSource::read(node, formulas, dim, Role::Potential)?), Vec::new()));
     }
     refuse_file_name(node)?;
     let potential = formulas.potential(node, dim)?;
-    Ok((piece(FieldSource::Expression(potential.regular)), potential.deltas))
+    Ok((piece(FieldSource::Formula(Formula::Expression(potential.regular))), potential.deltas))
 }

@@ -85,6 +85,11 @@ impl InsideSetup {
 
 impl ShapeSource {
     fn read(node: &Node, formulas: &Formulas<'_>, dim: usize) -> Result<Self> {
+        if node.function().is_some() {
+            let remedy =
+                "write it as an expression, such as \"hypot(x, y) < 1\"; `remove` takes a function, for whole cells";
+            return Err(node.fail("a function does not tell where its edge is, so it cannot cut cells", remedy));
+        }
         if !matches!(node.content, Content::Table(_)) {
             if node.text().is_ok_and(|text| text.to_lowercase().ends_with(".msh")) {
                 return Err(node.fail("this is a file name", &format!("write {{ file = {:?} }}", node.text()?)));
@@ -134,15 +139,15 @@ impl<const D: usize> Converter<D> {
             Condition::Not(part) => !self.shape(part)?,
             Condition::Polygon(corners) => Shape::polygon(corners)?,
             Condition::Negative(level) => {
-                self.levels.entry(level.id()).or_insert_with(|| Shape::new(Formula(level.clone()))).clone()
+                self.levels.entry(level.id()).or_insert_with(|| Shape::new(LevelFormula(level.clone()))).clone()
             }
         })
     }
 }
 
-struct Formula(Level);
+struct LevelFormula(Level);
 
-impl<const D: usize> LevelSet<D> for Formula {
+impl<const D: usize> LevelSet<D> for LevelFormula {
     fn value(&self, x: [f64; D]) -> f64 {
         self.0.value(&x)
     }

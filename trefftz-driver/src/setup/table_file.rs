@@ -1,7 +1,5 @@
 //! A file with a table, and what the problem says about it.
 
-use std::path::PathBuf;
-
 use num_complex::Complex64;
 use trefftz_runtime::Units;
 
@@ -29,7 +27,8 @@ pub struct TableFile {
     pub role: Role,
     pub units: Option<Units>,
     pub doubts: Doubts,
-    pub path: PathBuf,
+    /// For messages.
+    pub name: String,
     pub bytes: Vec<u8>,
     pub factor: Complex64,
     /// Without the dimension and the bounds, which depend on the use.
@@ -53,9 +52,9 @@ impl TableFile {
     }
 
     fn parse(&self, mut options: Options) -> Result<Table> {
-        let name = self.path.display().to_string();
+        let name = &self.name;
         let refuse = |fault| self.node.fail_with(Error::bad_input(format!("{name}: {fault}")));
-        let mut samples = table::read(&name, &self.bytes, &options).map_err(refuse)?;
+        let mut samples = table::read(name, &self.bytes, &options).map_err(refuse)?;
         self.doubt_layout(&samples);
         self.convert(&mut samples, &mut options);
         Table::new(samples, &options).map_err(refuse)

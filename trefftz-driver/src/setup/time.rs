@@ -3,7 +3,7 @@
 use trefftz_runtime::internal::MAX_SUBSTEPS;
 use trefftz_runtime::{Field, Solver, TimeGrid};
 
-use super::formulas::{CellCount, Formulas, field};
+use super::formulas::{CellCount, Formulas};
 use super::grid::subdivide;
 use crate::error::Result;
 use crate::input::Node;
@@ -67,7 +67,7 @@ impl TimeSetup {
         match &self.substeps {
             CellCount::Same(1) => solver,
             CellCount::Same(count) => solver.substeps(Field::constant(*count as f64)),
-            CellCount::ByCell(expression) => solver.substeps(field(expression, 1.0)),
+            CellCount::ByCell(formula) => solver.substeps(formula.field(1.0)),
         }
     }
 

@@ -6,6 +6,7 @@ use super::halving::{Corner, width};
 use super::model::{QUASI_OPTIMALITY, Spectrum, indicator_gain, invert, missed_share};
 use super::record::{CellRecord, Record, time_degree};
 use crate::mesh::Geometry;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 /// The two parts of an error, each over the largest mass.
@@ -205,7 +206,7 @@ impl Demands {
             ..Demand::new(own, orders[cell], width(mesh, cell), step, whole, simultaneous)
         };
         let mut demands =
-            Self { cells: record.cells.par_iter().enumerate().map(on_cell).collect(), corners: Vec::new() };
+            Self { cells: record.cells.iter().enumerate().par_map(on_cell).collect(), corners: Vec::new() };
         if !corners.is_empty() {
             demands.separate_corners(mesh, corners);
         }
@@ -215,9 +216,9 @@ impl Demands {
     /// The cells at a corner, and their equals beside them, keep only the waves that the cells around them have.
     fn separate_corners(&mut self, mesh: &Geometry, corners: &[Corner]) {
         let graph = mesh.graph();
-        let centres: Vec<Point> = (0..mesh.cells.len()).into_par_iter().map(|cell| mesh.centre(cell)).collect();
+        let centres: Vec<Point> = (0..mesh.cells.len()).par_map(|cell| mesh.centre(cell)).collect();
         let touching: Vec<Vec<(usize, f64)>> =
-            corners.par_iter().map(|corner| corner.cells_at(mesh, &centres)).collect();
+            corners.iter().par_map(|corner| corner.cells_at(mesh, &centres)).collect();
         let neighbours = |cell: usize| graph[cell].iter().map(|&other| other as usize);
         let zone_of = |cells: &Vec<(usize, f64)>| {
             let beside = |&(cell, _): &(usize, f64)| {

@@ -3,11 +3,10 @@
 //! For each highest order and each factor on the steps, every cell takes the option with the least work + λ·error²,
 //! and λ is as small as meets the target.
 
-use rayon::prelude::*;
-
 use super::LOWEST_ORDER;
 use super::demand::{Change, Demand, Demands, ErrorParts};
 use super::work::WorkModel;
+use crate::parallel::ParallelMap;
 
 /// The factors on the steps that are tried.
 pub(super) const STEP_FACTORS: [f64; 12] = [0.12, 0.18, 0.25, 0.33, 0.42, 0.52, 0.63, 0.75, 0.87, 1.0, 1.25, 1.6];
@@ -69,7 +68,7 @@ impl Designer<'_> {
         let now = self.demands.cells.iter().map(|demand| demand.order).max().unwrap_or(LOWEST_ORDER);
         let orders = (now - 1).max(LOWEST_ORDER + 1)..=(now + 1 + MAX_ORDER_CHANGE).min(self.highest_order);
         let designs: Vec<Design> =
-            orders.into_par_iter().flat_map_iter(|order| self.with_order(order, target)).collect();
+            Vec::from_iter(orders).into_iter().par_map(|order| self.with_order(order, target)).flatten().collect();
         designs.into_iter().min_by(|a, b| a.work.total_cmp(&b.work))
     }
 

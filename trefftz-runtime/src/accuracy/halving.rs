@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::error::Result;
 use crate::mesh::{Axes, Geometry, Target};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 /// A cell is halved if it is more than this many times as wide as is wanted.
@@ -101,7 +100,7 @@ impl Halving {
                 let wanted = limits.iter().map(|limit| limit.on(bounds)).fold(wanted, f64::min);
                 if width(grid, cell) > SLACK * wanted.max(self.thinnest) { long_axes(grid, cell) } else { 0 }
             };
-            let axes = wanted(grid).into_par_iter().enumerate().map(on_cell).collect();
+            let axes = wanted(grid).into_iter().enumerate().par_map(on_cell).collect();
             if !self.add_level(axes)? {
                 return Ok(());
             }
@@ -120,7 +119,7 @@ impl Halving {
                 };
                 corners.iter().map(for_corner).fold(0, |axes, more| axes | more)
             };
-            let axes = (0..grid.cells.len()).into_par_iter().map(on_cell).collect();
+            let axes = (0..grid.cells.len()).par_map(on_cell).collect();
             if !self.add_level(axes)? {
                 break;
             }
@@ -170,14 +169,14 @@ pub(crate) struct Overlay<'a> {
 
 impl<'a> Overlay<'a> {
     pub fn new(mesh: &'a Geometry) -> Self {
-        Self { mesh, points: (0..mesh.cells.len()).into_par_iter().map(|cell| mesh.inner_point(cell)).collect() }
+        Self { mesh, points: (0..mesh.cells.len()).par_map(|cell| mesh.inner_point(cell)).collect() }
     }
 
     /// For each cell of `other`, the least of the `values` of the cells that it lies in or holds. It is infinite if there is none.
     pub fn least(&self, values: &[f64], other: &Geometry) -> Vec<f64> {
         let around = |cell| self.mesh.locate(other.inner_point(cell)).map_or(f64::INFINITY, |own| values[own]);
-        let mut least: Vec<f64> = (0..other.cells.len()).into_par_iter().map(around).collect();
-        let holders: Vec<Option<usize>> = self.points.par_iter().map(|&x| other.locate(x)).collect();
+        let mut least: Vec<f64> = (0..other.cells.len()).par_map(around).collect();
+        let holders: Vec<Option<usize>> = self.points.iter().par_map(|&x| other.locate(x)).collect();
         for (holder, &value) in holders.into_iter().zip(values) {
             if let Some(cell) = holder {
                 least[cell] = least[cell].min(value);
@@ -196,7 +195,7 @@ pub(crate) fn widths_after(grid: &Geometry, mesh: &Geometry, halvings: &[i32]) -
         let middles = mesh.parts(cell).into_iter().map(|part| mesh.anchor(cell) + part.at(Point::from_fn(|_| 0.5)).0);
         middles.filter_map(|x| grid.locate(x)).collect()
     };
-    let boxes: Vec<Vec<usize>> = (0..mesh.cells.len()).into_par_iter().map(boxes_of).collect();
+    let boxes: Vec<Vec<usize>> = (0..mesh.cells.len()).par_map(boxes_of).collect();
     let mut widths = vec![f64::INFINITY; grid.cells.len()];
     for (boxes, &halvings) in boxes.iter().zip(halvings) {
         for &cell in boxes {

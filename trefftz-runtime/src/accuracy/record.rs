@@ -1,12 +1,12 @@
 //! What a trial run shows of each cell and slab.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::halving::width;
 use super::model::{QUASI_OPTIMALITY, indicator_gain};
 use super::tails::{hard_walls, tail_masses};
 use crate::error::Result;
+use crate::parallel::ParallelMap;
 use crate::quadrature::{TimeRule, legendre};
 use crate::solver::{Jumps, Plan, State, Step};
 use crate::space::Derivatives;
@@ -205,7 +205,7 @@ fn contents(state: &State) -> Vec<[f64; 3]> {
         };
         (0..cells.len()).map(on_cell).collect::<Vec<_>>()
     };
-    let parts: Vec<_> = space.owned.batches().into_par_iter().flat_map_iter(on_batch).collect();
+    let parts: Vec<_> = space.owned.batches().into_iter().par_map(on_batch).flatten().collect();
     let mut all = vec![[0.0; 3]; space.mesh.cells.len()];
     for (cell, sums) in parts {
         all[cell] = sums;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::form::{FacetKind, Form};
 use crate::mesh::Side;
+use crate::parallel::ParallelMap;
 use crate::quadrature::TimeRule;
 use crate::solver::State;
 use crate::space::{Derivatives, Integrand, Role, RoughnessTest, adaptive_rule};
@@ -128,6 +128,6 @@ fn corrections(form: &Form, steady: bool, t: f64) -> Result<BTreeMap<u32, Mat<f6
     let is_wanted =
         |&cell: &u32| space.role(cell as usize) == Role::Modal && potential.is_steady_on(cell as usize) == steady;
     let cells = space.owned.among(space.partition.owned.iter().copied().filter(is_wanted));
-    let found: Vec<Result<Vec<_>>> = cells.batches().into_par_iter().map(on_batch).collect();
+    let found: Vec<Result<Vec<_>>> = cells.batches().into_iter().par_map(on_batch).collect();
     Ok(space.partition.team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten().collect())
 }

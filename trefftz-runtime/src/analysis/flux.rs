@@ -3,11 +3,11 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::form::FacetKind;
 use crate::mesh::{Geometry, Mesh, Side, describe_point, names};
+use crate::parallel::ParallelMap;
 use crate::problem::Field;
 use crate::quadrature::TimeRule;
 use crate::solver::{Slab, State};
@@ -55,7 +55,7 @@ impl<const D: usize> Subdomain<D> {
             }
             Ok(share > 0.5)
         };
-        let holds: Vec<Result<bool>> = (0..mesh.cells.len()).into_par_iter().map(on_cell).collect();
+        let holds: Vec<Result<bool>> = (0..mesh.cells.len()).par_map(on_cell).collect();
         Ok(Self::of_cells(mesh, holds.into_iter().collect::<Result<_>>()?))
     }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::misfit::Misfit;
 use super::observables::Moments;
 use crate::error::Result;
 use crate::form::{Assembly, Sampled, norm};
+use crate::parallel::ParallelMap;
 use crate::quadrature::TimeRule;
 use crate::solver::{Plan, Solver, State};
 use crate::space::{Derivatives, Subspace, SubspaceLayout};
@@ -56,7 +56,7 @@ impl InitialCells {
             Ok([norm::squares(1.0, &values, &rule.weights), norm::squares(1.0, &(fitted - &values), &rule.weights)])
         };
         let batches = space.owned.batches();
-        let parts: Vec<Result<_>> = batches.par_iter().map(|cells| on_batch(cells)).collect();
+        let parts: Vec<Result<_>> = batches.iter().par_map(|cells| on_batch(cells)).collect();
         let team = &space.partition.team;
         let parts = team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let [masses, misfits] = [0, 1].map(|k| {

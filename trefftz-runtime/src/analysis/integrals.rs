@@ -1,12 +1,12 @@
 //! Integrals of the solution against the user's functions and over parts of the domain.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::observable_rules::ObservableRules;
 use super::warning::Warning;
 use crate::error::Result;
 use crate::mesh::names;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::problem::{DynField, Field};
 use crate::quadrature::Rule;
@@ -81,7 +81,7 @@ impl<const D: usize> Solver<D> {
         let form = self.plan()?.snapshot()?;
         let mesh = &form.space.mesh;
         let rules = ObservableRules::new(&form.space, &f.0, WHAT, t)?;
-        let doubts: Vec<_> = (0..mesh.cells.len()).into_par_iter().map(|cell| rules.doubt(cell)).collect();
+        let doubts: Vec<_> = (0..mesh.cells.len()).par_map(|cell| rules.doubt(cell)).collect();
         let doubts = doubts.into_iter().collect::<Result<Vec<_>>>()?;
         // Means over the cells, as ψ may be anywhere.
         let mean = |cell: usize, part: usize| doubts[cell][part] / mesh.cells[cell].measure;

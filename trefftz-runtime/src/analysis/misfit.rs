@@ -68,14 +68,13 @@ impl Misfit<'_> {
             let mut sum = 0.0;
             for k in (0..2).filter(|&k| factors[k] > 0.0) {
                 let exact = match k {
-                    0 => form
-                        .gather(&cells, &time, middle, |anchor, t| self.exact.values(WHAT, anchor, &rule.points, t))?,
+                    0 => form.gather(&cells, &rule.points, &time, middle, |at, t| self.exact.values_at(WHAT, at, t))?,
                     // Without a gradient, Neumann data stand for the exact normal derivative.
                     _ if condition.kind == BoundaryKind::Neumann && !self.exact.has_gradient() => {
                         form.wall_data(facets, &rule, &time, middle)?
                     }
-                    _ => form.gather(&cells, &time, middle, |anchor, t| {
-                        self.exact.normal_derivatives(WHAT, anchor, &rule, t)
+                    _ => form.gather(&cells, &rule.points, &time, middle, |at, t| {
+                        self.exact.normal_derivatives(WHAT, at, &rule, t)
                     })?,
                 };
                 sum += norm::total(norm::squares(0.5 * factors[k], &(&traces[k] - exact), &weights));
@@ -107,8 +106,8 @@ impl Misfit<'_> {
         let rule = form.space.side_rule(Side::new(facets[0] as usize, outer), Integrand::Errors);
         let (cells, points) = (form.cells_beside(facets, outer), &rule.points);
         let mut parts = self.state.sample(&cells, points, time, Derivatives::Gradient);
-        parts[0] -= form.gather(&cells, time, middle, |anchor, t| self.exact.values(WHAT, anchor, points, t))?;
-        let exact = form.gather(&cells, time, middle, |anchor, t| self.exact.gradients(WHAT, anchor, points, t))?;
+        parts[0] -= form.gather(&cells, points, time, middle, |at, t| self.exact.values_at(WHAT, at, t))?;
+        let exact = form.gather(&cells, points, time, middle, |at, t| self.exact.gradients(WHAT, at, t))?;
         let dim = parts.len() - 1;
         for (l, part) in parts[1..].iter_mut().enumerate() {
             *part -= Mat::from_fn(part.nrows(), part.ncols(), |q, k| exact[(q * dim + l, k)]);

@@ -1,5 +1,6 @@
 //! Numbers computed from a solution.
 
+mod chords;
 mod current;
 mod energy;
 mod errors;

@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::solver::{Slab, State};
 use crate::space::{Derivatives, Role};
@@ -68,7 +68,7 @@ fn momentum_density(state: &State, axes: &[Vec<f64>], t: f64) -> Result<Vec<f64>
     let mut waiting: Vec<Sample> = Vec::new();
     let mut flush = |samples: &mut Vec<Sample>| {
         let backwards = |x: &Point| x.0[..mesh.dim].iter().rev().map(|x| x.to_bits()).collect::<Vec<_>>();
-        samples.par_sort_by_cached_key(|(x, _)| backwards(x));
+        samples.sort_by_cached_key(|(x, _)| backwards(x));
         amplitudes.iter_mut().zip(transform(samples, &wavenumbers)).for_each(|(sum, part)| *sum += part);
         samples.clear();
     };
@@ -127,7 +127,7 @@ fn transform(samples: &[Sample], wavenumbers: &[Vec<f64>]) -> Vec<Complex64> {
     for runs in runs.chunks(64) {
         let parts: Vec<Vec<Complex64>> = match axis {
             0 => runs.iter().map(|run| transform(run, others)).collect(),
-            _ => runs.par_iter().map(|run| transform(run, others)).collect(),
+            _ => runs.iter().par_map(|run| transform(run, others)).collect(),
         };
         let parts = Mat::from_fn(rows, runs.len(), |row, run| parts[run][row]);
         let phases = Mat::from_fn(runs.len(), last.len(), |run, k| Complex64::cis(-last[k] * runs[run][0].0[axis]));

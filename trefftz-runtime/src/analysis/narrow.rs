@@ -5,15 +5,15 @@
 use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::line_test::LineTest;
 use super::scan;
 use super::warning::Warning;
 use crate::error::Result;
 use crate::mesh::{Geometry, Side};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
-use crate::problem::{DynFeature, DynField, DynNeighbourhood};
+use crate::problem::{CELLS_PER_CALL, DynFeature, DynField, DynNeighbourhood};
 use crate::solver::{Examined, Plan};
 use crate::space::initial_masses;
 
@@ -150,12 +150,15 @@ impl Search<'_> {
     }
 
     fn findings(&self, sites: &[Site<'_>]) -> Vec<Finding> {
-        let stride = sites.len().div_ceil(SCANNED_IN_TIME).max(1);
-        let examine = |(k, &site): (usize, &Site<'_>)| {
-            let features = self.candidates(site, k % stride == stride / 2);
+        let runs = sites.chunk_by(|a, b| a.field.is_same(b.field));
+        let runs: Vec<&[Site<'_>]> = runs.flat_map(|run| run.chunks(CELLS_PER_CALL / 4)).collect();
+        let mut candidates: Vec<Vec<DynFeature>> =
+            runs.into_iter().par_map(|run| self.candidates(run)).flatten().collect();
+        self.scan_in_time(sites, &mut candidates);
+        let examine = |(&site, features): (&Site<'_>, Vec<DynFeature>)| {
             features.into_iter().filter_map(|feature| self.confirm(site, feature)).collect::<Vec<_>>()
         };
-        sites.par_iter().enumerate().flat_map_iter(examine).collect()
+        sites.iter().zip(candidates).par_map(examine).flatten().collect()
     }
 
     fn warnings(&self, findings: &[Finding]) -> Vec<Warning> {
@@ -197,7 +200,7 @@ impl Search<'_> {
         self.points(site, 2).next().unwrap_or_else(|| self.mesh.anchor(site.cell))
     }
 
-    fn candidates(&self, site: Site<'_>, scans_time: bool) -> Vec<DynFeature> {
+    fn neighbourhood(&self, site: Site<'_>) -> DynNeighbourhood {
         let grid = &self.plan.problem.time;
         let times = match self.datum {
             Datum::Kick(t) => [t; 2],
@@ -208,21 +211,37 @@ impl Search<'_> {
         };
         let bounds = self.bounds(site);
         let spacing = (bounds[1] - bounds[0]) * (self.in_space(site) as f64).recip();
-        let near = DynNeighbourhood {
+        DynNeighbourhood {
             bounds,
             times,
             spacing,
             interval: self.longest_step / self.substeps(site) / self.in_time(site) as f64,
+        }
+    }
+
+    /// For each of some sites that have one field.
+    fn candidates(&self, sites: &[Site<'_>]) -> Vec<Vec<DynFeature>> {
+        let field = sites[0].field;
+        if let Some(find) = &field.features {
+            return sites.iter().map(|&site| find(&self.neighbourhood(site))).collect();
+        }
+        let places: Vec<_> = sites.iter().map(|&site| (self.neighbourhood(site), self.some_point(site))).collect();
+        scan::in_space(field, &places, self.mesh.dim)
+    }
+
+    /// Adds to the `candidates` of a few sites whose fields change, and name no features.
+    fn scan_in_time(&self, sites: &[Site<'_>], candidates: &mut [Vec<DynFeature>]) {
+        let stride = sites.len().div_ceil(SCANNED_IN_TIME).max(1);
+        let needs_scan = |&k: &usize| {
+            let [start, end] = self.neighbourhood(sites[k]).times;
+            sites[k].field.features.is_none() && start < end
         };
-        if let Some(find) = &site.field.features {
-            return find(&near);
+        let scanned: Vec<usize> = (stride / 2..sites.len()).step_by(stride).filter(needs_scan).collect();
+        for run in scanned.chunk_by(|&a, &b| sites[a].field.is_same(sites[b].field)) {
+            let points: Vec<Point> = run.iter().map(|&k| self.some_point(sites[k])).collect();
+            let found = scan::in_time(sites[run[0]].field, &self.plan.problem.time, &points, self.mesh.dim);
+            run.iter().zip(found).for_each(|(&k, features)| candidates[k].extend(features));
         }
-        let x = self.some_point(site);
-        let mut features = scan::in_space(site.field, &near, x, self.mesh.dim);
-        if scans_time && times[0] < times[1] {
-            features.extend(scan::in_time(site.field, grid, x));
-        }
-        features
     }
 
     fn confirm(&self, site: Site<'_>, feature: DynFeature) -> Option<Finding> {

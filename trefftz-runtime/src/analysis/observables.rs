@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::energy::HiddenEnergy;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::point::{MAX_DIM, Point};
 use crate::problem::Coefficients;
 use crate::solver::{Slab, State};
@@ -95,8 +95,9 @@ impl Moments {
             }
             let rule = space.cell_rule(space.standard(cells[0] as usize), Integrand::Potential);
             let parts = state.sample(cells, &rule.points, &time, Derivatives::Gradient);
-            for (k, &cell) in cells.iter().enumerate() {
-                let v = space.felt(cell as usize, potential_on(state, cell, &rule.points, t)?);
+            let potentials = potentials_on(state, cells, &rule.points, t)?;
+            for (k, (&cell, v)) in cells.iter().zip(potentials).enumerate() {
+                let v = space.felt(cell as usize, v);
                 let coefficients = if is_plain {
                     Vec::new()
                 } else {
@@ -140,13 +141,21 @@ impl Moments {
     }
 }
 
-/// V′ on a cell that is no wall. A snapshot, which knows no walls, has none.
-fn potential_on(state: &State, cell: u32, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+/// V′ on each of some cells that are no walls. A snapshot, which knows no walls, has none.
+fn potentials_on(state: &State, cells: &[u32], points: &[Point], t: f64) -> Result<Vec<Vec<Complex64>>> {
     if state.form.space.step == 0.0 {
-        return Ok(vec![Complex64::ZERO; points.len()]);
+        return Ok(vec![vec![Complex64::ZERO; points.len()]; cells.len()]);
     }
-    let at = |t| Ok(state.form.potential.without_absorbers(&[cell], points, &[t])?.remove(0));
-    let values: Vec<Complex64> = at(t)?;
-    // A hard wall of the next slab may stand at this one's end.
-    if values.iter().all(|v| v.is_finite()) { Ok(values) } else { at(state.middle()) }
+    let potential = &state.form.potential;
+    let at = |cells: &[u32], t| Ok::<_, Error>(potential.without_absorbers(cells, points, &[t])?.remove(0));
+    let mut all = Vec::new();
+    for run in potential.runs(cells) {
+        let of_run = at(run, t)?;
+        for (k, &cell) in run.iter().enumerate() {
+            let values = &of_run[k * points.len()..][..points.len()];
+            // A hard wall of the next slab may stand at this one's end.
+            all.push(if values.iter().all(|v| v.is_finite()) { values.to_vec() } else { at(&[cell], state.middle())? });
+        }
+    }
+    Ok(all)
 }

@@ -1,11 +1,11 @@
 //! How much of the initial state an absorbing layer would send back.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::initial_fit::initial_moments;
 use super::warning::Warning;
 use crate::error::Result;
+use crate::parallel::ParallelMap;
 use crate::problem::{Layer, layer_height};
 use crate::solver::Plan;
 
@@ -60,10 +60,9 @@ fn cell_state(plan: &Plan, layer: &Layer, cell: usize) -> Result<CellState> {
 ///
 /// They are those of a Gaussian packet with the state's moments, which has gained or lost the difference in V.
 fn arrivals(plan: &Plan, layer: &Layer, walls: &[u32]) -> Result<Vec<(f64, f64)>> {
-    let open =
-        (0..plan.problem.mesh.cells.len()).into_par_iter().filter(|&cell| walls.binary_search(&(cell as u32)).is_err());
-    let cells: Vec<_> =
-        open.map(|cell| cell_state(plan, layer, cell)).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+    let is_open = |&cell: &usize| walls.binary_search(&(cell as u32)).is_err();
+    let open: Vec<usize> = (0..plan.problem.mesh.cells.len()).filter(is_open).collect();
+    let cells: Vec<_> = open.into_iter().par_map(|cell| cell_state(plan, layer, cell)).collect::<Result<_>>()?;
     let mass: f64 = cells.iter().map(|cell| cell.mass).sum();
     let mut levels: Vec<f64> = cells.iter().filter(|cell| cell.distance <= 0.0).map(|cell| cell.potential).collect();
     levels.sort_by(f64::total_cmp);

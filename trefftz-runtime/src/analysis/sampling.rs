@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::current::currents;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::problem::{DynField, DynProblem, Potential, Problem};
 use crate::solver::{Slab, State};
@@ -144,7 +145,7 @@ impl Located {
     pub fn new(mesh: &Arc<Geometry>, coordinates: Vec<f64>) -> Self {
         let locate = |(k, x)| mesh.locate(Point::new(x)).map(|cell| (cell as u32, k));
         let mut found: Vec<_> = coordinates.par_chunks(mesh.dim).enumerate().filter_map(locate).collect();
-        found.par_sort_unstable();
+        found.sort_unstable();
         Self { mesh: mesh.clone(), coordinates, found, refined: Arc::default() }
     }
 
@@ -165,8 +166,8 @@ impl Located {
     }
 
     /// The points in batches, each within one cell.
-    fn runs(&self) -> Vec<&[(u32, usize)]> {
-        self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(200)).collect()
+    fn runs(&self, longest: usize) -> Vec<&[(u32, usize)]> {
+        self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(longest)).collect()
     }
 
     /// The points of a run, from their cell's anchor.
@@ -184,7 +185,7 @@ impl Located {
             let alone = |&point: &Point| f(run[0].0, &[point]).map_or(MISSING, |values| values[0]);
             f(run[0].0, &points).unwrap_or_else(|_| points.iter().map(alone).collect())
         };
-        let sampled: Vec<_> = self.runs().into_par_iter().flat_map_iter(sample).collect();
+        let sampled: Vec<_> = self.runs(4000).into_iter().par_map(sample).flatten().collect();
         let mut values = vec![MISSING; self.coordinates.len() / self.mesh.dim];
         self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = value);
         values
@@ -220,7 +221,7 @@ impl Located {
             true => f(run[0].0, &self.points(run)),
             false => Ok(Mat::zeros(run.len(), count)),
         };
-        let parts: Vec<Result<_>> = self.runs().into_par_iter().map(sample).collect();
+        let parts: Vec<Result<_>> = self.runs(200).into_iter().par_map(sample).collect();
         let parts = partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let column = |column: usize| {
             let mut sampled: Vec<_> = parts.iter().flat_map(|part| part.col_as_slice(column)).copied().collect();

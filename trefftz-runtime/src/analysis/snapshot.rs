@@ -5,7 +5,6 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use crate::error::Result;
-use crate::point::Point;
 use crate::problem::Field;
 use crate::solver::{Slab, Snapshot};
 
@@ -28,30 +27,13 @@ impl<const D: usize> Slab<D> {
     /// # Errors
     /// `t` is outside the slab.
     pub fn to_field(&self, t: f64) -> Result<Field<D>> {
-        let state = &self.0.state;
-        let snapshot = Arc::new(Snapshot::new(state, &state.instant(t)?, state.form.potential.phase(t))?);
-        let of_gradients = snapshot.clone();
-        let field = Field::batched(move |points, _, out| evaluate(&snapshot, points.as_flattened(), false, out));
+        let of_values = Arc::new(Snapshot::of_slab(self, t, None)?);
+        let of_gradients = of_values.clone();
+        let field = Field::batched(move |points: &[[f64; D]], _, out| {
+            of_values.evaluate(points.as_flattened(), false, Complex64::ZERO, out);
+        });
         Ok(field.assume_steady().with_batched_gradient(move |points, _, out| {
-            evaluate(&of_gradients, points.as_flattened(), true, out.as_flattened_mut());
+            of_gradients.evaluate(points.as_flattened(), true, Complex64::ZERO, out.as_flattened_mut());
         }))
-    }
-}
-
-/// Fills `out` with the value at each point, or with each point's gradient.
-fn evaluate(snapshot: &Snapshot, coordinates: &[f64], gradient: bool, out: &mut [Complex64]) {
-    let mesh = &snapshot.mesh;
-    let locate = |(k, x)| Some((k, Point::new(x), mesh.locate(Point::new(x))?));
-    let located: Vec<(usize, Point, usize)> = coordinates.chunks(mesh.dim).enumerate().filter_map(locate).collect();
-    out.fill(Complex64::ZERO);
-    for run in located.chunk_by(|a, b| a.2 == b.2) {
-        let cell = run[0].2;
-        let points: Vec<Point> = run.iter().map(|&(_, x, _)| x - mesh.anchor(cell)).collect();
-        let parts = if gradient { snapshot.gradients(cell, &points) } else { vec![snapshot.values(cell, &points)] };
-        for (q, &(k, ..)) in run.iter().enumerate() {
-            for (l, part) in parts.iter().enumerate() {
-                out[k * parts.len() + l] = part[q];
-            }
-        }
     }
 }

@@ -3,15 +3,14 @@
 use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 
-use num_complex::Complex64;
-use rayon::prelude::*;
-
+use super::chords::{Finding, examine};
 use super::narrow::narrow_features;
 use super::reflection::poor_absorbers;
 use super::warning::Warning;
 use crate::error::Result;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
-use crate::problem::{BoundaryKind, DynProblem, Potential};
+use crate::problem::{BoundaryKind, CELLS_PER_CALL, DynProblem, Potential};
 use crate::solver::{Examined, March, Plan, Solver};
 use crate::space::{RoughnessTest, adaptive_rule, initial_masses};
 
@@ -126,23 +125,13 @@ fn survey(plan: &Plan, walls: &[u32]) -> Vec<Warning> {
         (0..count).map(|k| grid.start() + (grid.end() - grid.start()) * (k as f64 + 0.618) / count as f64).collect();
     // Only the Trefftz polynomials integrate a singularity.
     let integrates = plan.builder.families.is_trefftz();
-    let on_batch = |cells: &[u32]| {
-        let standard = plan.builder.standard(cells[0] as usize);
-        let test = RoughnessTest::new(potential, standard, plan.builder.potential_degree(standard));
-        let on_cell = |&cell: &u32| {
-            let mut finding = examine(potential, cell as usize, &times, integrates);
-            if integrates && finding.jump.is_none() && walls.binary_search(&cell).is_err() {
-                finding.divergence = divergence(plan, potential, &test, cell as usize, walls, times[0]);
-            }
-            (cell, finding)
-        };
-        cells.iter().map(on_cell).collect::<Vec<_>>()
-    };
-    let mut findings: Vec<_> = plan.builder.shapes.batches().into_par_iter().flat_map_iter(on_batch).collect();
-    findings.sort_by_key(|&(cell, _)| cell);
-    let findings: Vec<Finding> = findings.into_iter().map(|(_, finding)| finding).collect();
+    let cells: Vec<u32> = (0..mesh.cells.len() as u32).collect();
+    let runs: Vec<&[u32]> = potential.runs(&cells).flat_map(|run| run.chunks(CELLS_PER_CALL / 2)).collect();
+    let findings: Vec<Finding> =
+        runs.into_iter().par_map(|run| examine(potential, run, &times, integrates)).flatten().collect();
+    let may_diverge = |cell: u32| integrates && findings[cell as usize].jump.is_none();
     let divergence =
-        findings.iter().find_map(|finding| finding.divergence.clone()).map(|x| Warning::NotIntegrable { x });
+        first_divergence(plan, potential, &may_diverge, walls, times[0]).map(|x| Warning::NotIntegrable { x });
     let gain = findings.iter().find_map(|finding| finding.gain.clone()).map(|(x, t)| Warning::Gain { x, t });
     let cell_indices = (0..findings.len()).filter(|&cell| findings[cell].jump.is_some()).collect();
     let jumps: Vec<_> = findings.into_iter().filter_map(|finding| finding.jump).collect();
@@ -161,29 +150,39 @@ fn flux_line(plan: &Plan, walls: &[u32]) -> Option<Warning> {
         problem.potential.regions.clear();
         problem.potential.default = component.frozen(t, move |value| factor * value * value);
         let potential = Potential::unshifted(&Arc::new(problem)).ok()?;
-        let on_batch = |cells: &[u32]| {
-            let standard = plan.builder.standard(cells[0] as usize);
-            let test = RoughnessTest::new(&potential, standard, plan.builder.potential_degree(standard));
-            let mut open = cells.iter().filter(|cell| walls.binary_search(cell).is_err());
-            open.find_map(|&cell| divergence(plan, &potential, &test, cell as usize, walls, t))
-        };
-        plan.builder.shapes.batches().into_par_iter().find_map_first(on_batch).map(|x| Warning::FluxLine { x })
+        first_divergence(plan, &potential, &|_| true, walls, t).map(|x| Warning::FluxLine { x })
     })
 }
 
-/// A place in a cell at which a `potential` cannot be integrated, unless a wall makes ψ vanish there.
-fn divergence(
+/// The first [`divergence`] in those cells that are `wanted` and no `walls`.
+fn first_divergence(
     plan: &Plan,
     potential: &Potential,
-    test: &RoughnessTest,
-    cell: usize,
+    wanted: &(dyn Fn(u32) -> bool + Sync),
     walls: &[u32],
     t: f64,
 ) -> Option<Vec<f64>> {
+    let on_batch = |cells: &[u32]| {
+        let standard = plan.builder.standard(cells[0] as usize);
+        let test = RoughnessTest::new(potential, standard, plan.builder.potential_degree(standard));
+        let cells: Vec<u32> =
+            cells.iter().copied().filter(|&cell| wanted(cell) && walls.binary_search(&cell).is_err()).collect();
+        let are_rough = |cells: &[u32]| {
+            test.are_rough(potential, cells, &potential.scaled_on(cells, &test.rule.points, t).ok()?, t).ok()
+        };
+        // V may have no value on some.
+        let one_by_one = || cells.chunks(1).map(|cell| are_rough(cell).is_some_and(|is_rough| is_rough[0])).collect();
+        let mut rough =
+            cells.iter().zip(are_rough(&cells).unwrap_or_else(one_by_one)).filter(|&(_, is_rough)| is_rough);
+        rough.find_map(|(&cell, _)| Some((cell, divergence(plan, potential, cell as usize, walls, t)?)))
+    };
+    let found = plan.builder.shapes.batches().into_iter().par_map(on_batch).flatten();
+    found.min_by_key(|&(cell, _)| cell).map(|(_, x)| x)
+}
+
+/// A place in a rough cell at which a `potential` cannot be integrated, unless a wall makes ψ vanish there.
+fn divergence(plan: &Plan, potential: &Potential, cell: usize, walls: &[u32], t: f64) -> Option<Vec<f64>> {
     let mesh = &plan.problem.mesh;
-    if !test.is_rough(potential, cell, &potential.scaled(cell, &test.rule.points, t).ok()?, t).ok()? {
-        return None;
-    }
     let x = adaptive_rule(potential, cell, plan.builder.potential_degree(cell), t).ok()?.divergence?;
     let is_dirichlet = |facet: usize| {
         mesh.facets[facet].outer.is_some()
@@ -197,90 +196,4 @@ fn divergence(
         };
     let is_at_a_wall = (0..mesh.dim).any(|l| is_closed_off(Point::unit(l)) || is_closed_off(Point::unit(l) * -1.0));
     (!is_at_a_wall).then(|| mesh.coordinates_of(cell, x))
-}
-
-#[derive(Default)]
-struct Finding {
-    gain: Option<(Vec<f64>, f64)>,
-    jump: Option<Vec<f64>>,
-    divergence: Option<Vec<f64>>,
-}
-
-/// The parts into which a ray is cut.
-const PARTS: usize = 16;
-
-/// With `integrates`, a singularity is not taken for a jump.
-fn examine(potential: &Potential, cell: usize, times: &[f64], integrates: bool) -> Finding {
-    let (problem, mesh) = (&potential.problem, &potential.problem.mesh);
-    let place = |x: Point| mesh.coordinates_of(cell, x);
-    // A jump that could turn the phase by less than this over the whole run does not matter.
-    let harmless = 1e-9 / problem.duration();
-    let chords = mesh.chords(cell);
-    let mut finding = Finding { jump: heavy_sliver(potential, cell, times[0]).map(place), ..Finding::default() };
-    for (&t, &ray) in times.iter().flat_map(|t| chords.iter().map(move |chord| (t, chord))) {
-        let sample = |[from, to]: [Point; 2]| {
-            let points: Vec<Point> = (0..=PARTS).map(|k| from + (to - from) * (k as f64 / PARTS as f64)).collect();
-            let mut values = potential.without_absorbers(&[cell as u32], &points, &[t]).ok()?.remove(0);
-            // The edge of a hard wall is a jump like any other.
-            values.iter_mut().for_each(|v| v.re = v.re.min(1e100));
-            Some((points, values))
-        };
-        let Some((points, values)) = sample(ray) else { continue };
-        if let Some(k) = values.iter().position(|v| v.im > harmless.max(1e-14 * v.re.abs())) {
-            finding.gain.get_or_insert_with(|| (place(points[k]), t));
-        }
-        if finding.jump.is_none() {
-            let found = find_jump((points, values), harmless, sample);
-            finding.jump = found.filter(|found| !(integrates && found.is_singular)).map(|found| place(found.place));
-        }
-    }
-    finding
-}
-
-/// A sliver of another material that a cut cell has taken in, if V is so high there that it acts as a delta sheet.
-fn heavy_sliver(potential: &Potential, cell: usize, t: f64) -> Option<Point> {
-    let cut = potential.problem.mesh.cut_cell(cell)?;
-    let is_heavy = |&&(x, measure): &&(Point, f64)| {
-        let values = potential.without_absorbers(&[cell as u32], &[x], &[t]);
-        values.is_ok_and(|values| values[0][0].norm() * measure / cut.measure * cut.diameter.powi(2) > 1e-4)
-    };
-    cut.slivers.iter().find(is_heavy).map(|&(x, _)| x)
-}
-
-type Line = (Vec<Point>, Vec<Complex64>);
-
-/// A jump, or a singularity.
-struct Break {
-    place: Point,
-    is_singular: bool,
-}
-
-/// Zooms in on the largest third difference. It shrinks at a smooth place or a kink, but not at a jump or a singularity.
-fn find_jump(mut line: Line, harmless: f64, sample: impl Fn([Point; 2]) -> Option<Line>) -> Option<Break> {
-    let floor = harmless.max(1e-9 * line.1.iter().map(|v| v.l1_norm()).fold(0.0, f64::max));
-    let mut first = None;
-    // The least third difference at a few of the zooms.
-    let mut calmest = Vec::new();
-    let mut place = line.0[PARTS / 2];
-    for zoom in 0..14 {
-        let third = |v: &[Complex64]| (v[3] - v[0] - 3.0 * (v[2] - v[1])).l1_norm();
-        let (k, size) = line.1.windows(4).map(third).enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        place = line.0[k + 1];
-        if size <= floor || size < 0.2 * *first.get_or_insert(size) {
-            // What is sharp to a thousandth of the cell is as bad as a jump.
-            if zoom <= 3 {
-                return None;
-            }
-            break;
-        }
-        if (1..=3).contains(&zoom) {
-            let beyond_rounding = |v: &[Complex64]| if third(v) > 1e-13 * v[0].l1_norm() { third(v) } else { 0.0 };
-            calmest.push(line.1.windows(4).map(beyond_rounding).fold(f64::INFINITY, f64::min));
-        }
-        let Some(closer) = sample([line.0[k], line.0[k + 3]]) else { break };
-        line = closer;
-    }
-    // Beside a jump V is smooth, and each zoom divides those by 150. Beside a singularity it looks alike at every scale.
-    let looks_alike = |pair: &[f64]| (0.04..1e3).contains(&(pair[1] / pair[0]));
-    Some(Break { place, is_singular: calmest.len() == 3 && calmest.windows(2).all(looks_alike) })
 }

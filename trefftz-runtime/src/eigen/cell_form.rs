@@ -2,11 +2,11 @@
 
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::dense::{Noise, Number, combinations, from_fn, overlaps};
 use crate::error::Result;
 use crate::form::Form;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::problem::Coefficients;
 use crate::space::{Integrand, ModeGradients, Role, RoughnessTest, SplitMatrix, adaptive_rule, weighted_products};
@@ -43,7 +43,7 @@ impl Medium {
 
 /// For each cell of the mesh.
 pub(super) fn cell_forms<T: Number>(form: &Form) -> Result<Vec<CellForm<T>>> {
-    let of_classes: Vec<_> = (0..form.space.classes.len()).into_par_iter().map(|class| of_class(form, class)).collect();
+    let of_classes: Vec<_> = (0..form.space.classes.len()).par_map(|class| of_class(form, class)).collect();
     let mut all = Vec::new();
     for (cells, forms) in form.space.classes.members.iter().zip(of_classes) {
         all.extend(cells.iter().zip(forms?));
@@ -106,7 +106,7 @@ fn of_class<T: Number>(form: &Form, class: usize) -> Result<Vec<CellForm<T>>> {
             medium: Medium { least_potential, least_c, drift: drift / rule.measure(), pole },
         })
     };
-    cells.par_iter().map(on_cell).collect::<Vec<Result<_>>>().into_iter().collect()
+    cells.iter().par_map(on_cell).collect::<Vec<Result<_>>>().into_iter().collect()
 }
 
 /// They are computed and not bounded by a formula, so they are sharp on cut, thin and curved cells alike.

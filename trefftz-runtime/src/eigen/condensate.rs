@@ -2,7 +2,6 @@
 
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::dense::{Noise, Number, add_overlaps, combinations, from_fn, normalize_columns, overlaps};
 use super::factor::Factor;
@@ -10,6 +9,7 @@ use super::matrix::Hermitian;
 use super::spectrum::Spectrum;
 use crate::error::Result;
 use crate::form::Form;
+use crate::parallel::ParallelMap;
 use crate::solver::may_collapse;
 use crate::space::{Integrand, Role};
 
@@ -138,7 +138,7 @@ impl<'a, T: Number> Descent<'a, T> {
             let values = space.modal(cell).modes.values(&rule.points);
             (Mat::from_fn(rule.len(), spectrum.matrix.range(cell).len(), |q, j| T::from(values[(q, j)])), rule.weights)
         };
-        let tables = (0..space.classes.len()).into_par_iter().map(table).collect();
+        let tables = (0..space.classes.len()).par_map(table).collect();
         Self { form, spectrum, strength: form.problem.scaled_nonlinearity(), gap, tables }
     }
 
@@ -148,7 +148,7 @@ impl<'a, T: Number> Descent<'a, T> {
             let (modes, weights) = &self.tables[self.form.space.class(cell) as usize];
             f(cell, modes.as_ref(), weights)
         };
-        (0..self.spectrum.matrix.diagonal.len()).into_par_iter().map(on_cell).collect()
+        (0..self.spectrum.matrix.diagonal.len()).par_map(on_cell).collect()
     }
 
     fn at(&self, vector: Mat<T>) -> Point<T> {

@@ -16,8 +16,10 @@ const RATIOS: [f64; 2] = [0.03, 0.8];
 /// What is known of the error of one level. Energies are in the solver's units.
 #[derive(Clone)]
 pub(super) struct LevelError {
-    /// Without rounding.
+    /// That of the cells and their orders.
     pub energy: f64,
+    /// What the iteration on the matrix has left.
+    pub iteration: f64,
     pub rounding: f64,
     /// Each cell's part of the error. They add up to 1.
     pub shares: Vec<f64>,
@@ -31,7 +33,7 @@ pub(super) struct LevelError {
 
 impl LevelError {
     pub fn total(&self) -> f64 {
-        self.energy + self.rounding
+        self.energy + self.iteration + self.rounding
     }
 
     /// The L² error of the state, which lies at a `distance` from that of the lower orders.
@@ -101,6 +103,7 @@ pub(super) fn level_errors<T: Number>(
         let size: f64 = (0..cells).map(|cell| energy_in(cell, 0..ends[0][cell])).sum();
         LevelError {
             energy,
+            iteration: 0.0,
             rounding: 2.0 * f64::EPSILON * size,
             shares: parts.iter().map(|part| part / energy.max(f64::MIN_POSITIVE)).collect(),
             ratios,

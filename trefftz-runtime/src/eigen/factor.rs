@@ -9,13 +9,13 @@ use faer::linalg::cholesky::lblt;
 use faer::linalg::matmul::matmul;
 use faer::perm::PermRef;
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
-use rayon::prelude::*;
 
 use super::dense::{Noise, Number, add_overlaps, add_product, by_columns};
 use super::matrix::{Coupling, Hermitian};
 use crate::error::Result;
 use crate::linear::Ordering;
 use crate::lists::Lists;
+use crate::parallel::ParallelMap;
 
 /// The order in which the cells are eliminated, and what that fills in.
 pub(super) struct Pattern {
@@ -149,7 +149,7 @@ impl<'a, T: Number> Factor<'a, T> {
                     target
                 };
                 let targets: Vec<Row<T>> = reach.iter().filter_map(|&turn| active[turn].take()).collect();
-                let updated: Vec<Row<T>> = targets.into_par_iter().enumerate().with_max_len(1).map(update).collect();
+                let updated: Vec<Row<T>> = targets.into_iter().enumerate().par_map(update).collect();
                 reach.iter().zip(updated).for_each(|(&turn, row)| active[turn] = Some(row));
             }
             rows.push((pivot, scaled));
@@ -217,7 +217,7 @@ fn copy<T: Number>(matrix: &Hermitian<T>, pattern: &Pattern, shift: f64) -> Vec<
         let starts = super::matrix::offsets_of(reach.iter().map(|&turn| matrix.range(pattern.cells[turn]).len()));
         Row { right: Mat::zeros(diagonal.nrows(), starts[reach.len()]), diagonal, starts }
     };
-    let mut rows: Vec<Row<T>> = pattern.cells.par_iter().zip(&pattern.reach).map(row).collect();
+    let mut rows: Vec<Row<T>> = pattern.cells.iter().zip(&pattern.reach).par_map(row).collect();
     for Coupling { row, column, block } in &matrix.couplings {
         let turns = [*row, *column].map(|cell| pattern.turns[cell]);
         let first = turns[0].min(turns[1]);

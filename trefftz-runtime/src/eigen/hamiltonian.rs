@@ -1,7 +1,6 @@
 //! The matrix of H′ on the modes of all cells. They are orthonormal, so there is no mass matrix.
 
 use faer::Mat;
-use rayon::prelude::*;
 
 use super::cell_form::{Medium, cell_forms};
 use super::dense::Number;
@@ -9,6 +8,7 @@ use super::facet_form::FacetForm;
 use super::matrix::{Coupling, Hermitian, offsets_of};
 use crate::error::Result;
 use crate::form::Form;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 pub(super) struct Hamiltonian<T> {
@@ -39,7 +39,7 @@ impl<T: Number> Hamiltonian<T> {
         let mut matrix = Hermitian { offsets, diagonal, couplings: Vec::new() };
         let mut facets = Vec::new();
         for some in Vec::from_iter(0..form.space.mesh.facets.len()).chunks(FACETS) {
-            let forms: Vec<_> = some.par_iter().filter_map(|&facet| FacetForm::new(form, &cells, facet)).collect();
+            let forms: Vec<_> = some.iter().par_map(|&facet| FacetForm::new(form, &cells, facet)).flatten().collect();
             for mut facet in forms {
                 add(&mut matrix, &facet.cells, &std::mem::replace(&mut facet.block, Mat::new()));
                 facets.push(facet);

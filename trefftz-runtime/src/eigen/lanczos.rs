@@ -44,6 +44,24 @@ impl<T: Number> Pairs<T> {
         let turn = combinations(whitening.as_ref(), turn.as_ref());
         Ok(Self { energies, vectors: combinations(vectors.as_ref(), turn.as_ref()) })
     }
+
+    /// How far each energy may be from one of the matrix that has this `factor`.
+    ///
+    /// With the residual r, that is Σ |rⱼ|²/(Eⱼ − E) over the levels beyond these. The factor gives the same sum with its
+    /// shift for E, and the terms differ most for the nearest of those levels.
+    pub fn leftovers(&self, factor: &Factor<'_, T>) -> Vec<f64> {
+        const SAFETY: f64 = 2.0;
+        let residuals = factor.residuals(self.vectors.as_ref(), &self.energies);
+        let corrections = factor.solved(residuals.clone());
+        let distance = |energy: &f64| (energy - factor.shift).abs();
+        let farthest = self.energies.iter().map(distance).fold(0.0, f64::max);
+        let of_level = |(k, energy): (usize, &f64)| {
+            let pairs = residuals.col(k).iter().zip(corrections.col(k).iter());
+            let sum: f64 = pairs.map(|(r, correction)| (r.widen().conj() * correction.widen()).re).sum();
+            SAFETY * sum.abs() * farthest / (farthest - distance(energy)).max(0.05 * farthest)
+        };
+        self.energies.iter().enumerate().map(of_level).collect()
+    }
 }
 
 fn by_distance(energies: &[f64], target: f64, count: usize) -> Vec<usize> {

@@ -24,5 +24,5 @@ mod states;
 mod stationary;
 mod task;
 
-pub use request::Levels;
+pub use request::{Levels, MAX_LEVELS};
 pub use states::{Eigenstates, eigenstates_watching};

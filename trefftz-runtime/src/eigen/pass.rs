@@ -163,7 +163,7 @@ impl<'a, T: Number> Pass<'a, T> {
     }
 
     /// Compares with the lower orders.
-    fn measure(&self, Found { pairs: fine, shift }: Found<T>) -> Result<Measured<T>> {
+    fn measure(&self, Found { pairs: fine, leftovers, shift }: Found<T>) -> Result<Measured<T>> {
         let matrix = &self.hamiltonian.matrix;
         let lower = matrix.truncated(&sizes(self.form, 2));
         let [lowest, highest] = range_of(&fine.energies);
@@ -182,7 +182,9 @@ impl<'a, T: Number> Pass<'a, T> {
             differences = (0..count).map(|k| (coarse.energies[ranks[k]] - fine.energies[k]).abs()).collect();
             coarse.vectors = pick_columns(coarse.vectors.as_ref(), &ranks);
         }
-        let errors = level_errors(self.form, &self.hamiltonian, fine.vectors.as_ref(), &fine.energies, &differences);
+        let mut errors =
+            level_errors(self.form, &self.hamiltonian, fine.vectors.as_ref(), &fine.energies, &differences);
+        errors.iter_mut().zip(leftovers).for_each(|(error, leftover)| error.iteration = leftover);
         Ok(Measured { coarse: matrix.adopt(&lower, coarse.vectors.as_ref()), fine, errors })
     }
 
@@ -195,7 +197,8 @@ impl<'a, T: Number> Pass<'a, T> {
     /// Whether two computed levels, which are `gap` apart, cannot be told from one another.
     fn are_tied(&self, measured: &Measured<T>, pair: [usize; 2], gap: f64) -> bool {
         let [first, second] = pair.map(|k| &measured.errors[k]);
-        gap <= (APART * (first.energy + second.energy)).min(CLOSE * self.spacing(measured))
+        gap <= (APART * (first.energy + first.iteration + second.energy + second.iteration))
+            .min(CLOSE * self.spacing(measured))
             + first.rounding
             + second.rounding
     }

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::estimate::LevelError;
 use super::task::Solved;
 use crate::accuracy::{Corner, Halving, Overlay, WidthLimit, width, widths_after};
 use crate::error::Result;
 use crate::mesh::Geometry;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::solver::Options;
 
@@ -98,7 +97,7 @@ impl Refiner<'_> {
         }
 
         let mut next = cells.clone();
-        let centres: Vec<Point> = (0..mesh.cells.len()).into_par_iter().map(|cell| mesh.centre(cell)).collect();
+        let centres: Vec<Point> = (0..mesh.cells.len()).par_map(|cell| mesh.centre(cell)).collect();
         let mut is_graded = vec![false; mesh.cells.len()];
         for (corner, size) in self.corners.iter().zip(&mut next.corner_sizes) {
             let at_it = corner.cells_at(mesh, &centres);

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::problem::DynProblem;
 
 /// The most levels that may be asked for.
-pub(super) const MAX_LEVELS: usize = 2000;
+pub const MAX_LEVELS: usize = 2000;
 
 /// Which levels to find. A number converts to that many of the lowest.
 ///

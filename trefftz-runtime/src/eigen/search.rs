@@ -24,6 +24,11 @@ pub(super) struct Finished {
     pub passes: usize,
 }
 
+/// That a search gives to a cell.
+pub(super) fn highest_order(dim: usize) -> usize {
+    [10, 8, 6].get(dim - 1).copied().unwrap_or(3)
+}
+
 fn first_task(options: &Options, levels: Levels, accuracy: Option<f64>) -> Result<Task> {
     let problem = &options.problem;
     if problem.mesh.dim == 2 && -problem.scaled_nonlinearity() >= CRITICAL_STRENGTH {
@@ -75,16 +80,17 @@ pub(super) fn on_given_cells(options: &Options, levels: Levels) -> Result<Finish
     Ok(Finished { solved, obstacle: None, passes: 1 })
 }
 
-/// On cells that divide those of the `given` options. `watch` hears of each pass.
+/// On cells that divide those of the `given` options. `watch` hears of each pass, and says whether to stop,
+/// which gives `None`.
 pub(super) fn to_accuracy(
     given: &Options,
     levels: Levels,
     accuracy: &Accuracy,
-    watch: &mut dyn FnMut(Progress),
-) -> Result<Finished> {
+    watch: &mut dyn FnMut(Progress) -> bool,
+) -> Result<Option<Finished>> {
     let started = Instant::now();
     let dim = given.problem.mesh.dim;
-    let highest_order = given.space.order(dim).min([10, 8, 6].get(dim - 1).copied().unwrap_or(3));
+    let highest_order = given.space.order(dim).min(highest_order(dim));
     let usual = [6, 6, 4].get(dim - 1).copied().unwrap_or(3);
     let limits = width_limits(given, accuracy)?;
     let refiner = Refiner { given, corners: Corner::all(&given.problem.mesh), highest_order };
@@ -97,7 +103,9 @@ pub(super) fn to_accuracy(
     let obstacle = loop {
         passes += 1;
         let estimate = best.as_ref().map(|(.., excess)| (excess * accuracy.error).min(1.0));
-        watch(Progress { pass: passes, done: 1, steps: 1, estimate });
+        if watch(Progress { pass: passes, done: 1, steps: 1, estimate }) {
+            return Ok(None);
+        }
         let before = started.elapsed();
         let solved = match pass::solve(&cells.options(given), task) {
             Err(Error::TooLarge(_)) if best.is_some() => break Obstacle::Memory,
@@ -120,7 +128,7 @@ pub(super) fn to_accuracy(
         };
         let excess = solved.excess();
         if excess <= 1.0 {
-            return Ok(Finished { solved, obstacle: None, passes });
+            return Ok(Some(Finished { solved, obstacle: None, passes }));
         }
         collapses = if is_collapsing(&solved) { collapses + 1 } else { 0 };
         if collapses == 2 {
@@ -153,5 +161,5 @@ pub(super) fn to_accuracy(
         cells = next;
     };
     let (cells, task, _) = best.expect("an obstacle follows a solved pass");
-    Ok(Finished { solved: on_final_cells(&cells.options(given), task)?, obstacle: Some(obstacle), passes })
+    Ok(Some(Finished { solved: on_final_cells(&cells.options(given), task)?, obstacle: Some(obstacle), passes }))
 }

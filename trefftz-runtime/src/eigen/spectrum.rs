@@ -25,6 +25,8 @@ pub(super) struct Spectrum<'a, T> {
 /// The levels that were asked for, the nearest or the lowest first.
 pub(super) struct Found<T> {
     pub pairs: Pairs<T>,
+    /// The error that the iteration has left in each energy.
+    pub leftovers: Vec<f64>,
     pub shift: f64,
 }
 
@@ -74,7 +76,7 @@ impl<'a, T: Number> Spectrum<'a, T> {
             // A level at the shift itself would drown the others in rounding.
             if has_converged && nearest > 1e-5 * farthest {
                 let pairs = pairs.improved(self.matrix, &factor)?.nearest(lanczos.target, lanczos.count);
-                return Ok(Found { pairs, shift: factor.shift });
+                return Ok(Found { leftovers: pairs.leftovers(&factor), pairs, shift: factor.shift });
             }
             spread = (farthest - nearest).max(0.02 * nearest);
             shift = match self.near {

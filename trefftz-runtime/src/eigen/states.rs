@@ -10,7 +10,7 @@ use super::basis;
 use super::hamiltonian::sizes;
 use super::matrix::offsets_of;
 use super::request::Levels;
-use super::search::{Finished, on_given_cells, to_accuracy};
+use super::search::{Finished, highest_order, on_given_cells, to_accuracy};
 use super::stationary::hermitian_part;
 use super::task::Solved;
 use crate::accuracy::{Accuracy, Progress};
@@ -66,9 +66,9 @@ impl<const D: usize> Problem<D> {
     /// # Errors
     /// Those of [`Solver::eigenstates`], or an accuracy out of range.
     pub fn eigenstates(&self, levels: impl Into<Levels>, accuracy: impl Into<Accuracy>) -> Result<Eigenstates<D>> {
-        let highest = [10, 8, 6, 4].get(D - 1).copied().unwrap_or(3);
-        let solver = Solver::polynomial(self, Polynomials::Trefftz, highest);
-        eigenstates_watching(&solver, levels.into(), Some(&accuracy.into()), &mut |_| {})
+        let solver = Solver::polynomial(self, Polynomials::Trefftz, highest_order(D));
+        Ok(eigenstates_watching(&solver, levels.into(), Some(&accuracy.into()), &mut |_| false)?
+            .expect("nothing stops it"))
     }
 }
 
@@ -82,11 +82,12 @@ impl<const D: usize> Solver<D> {
     /// A setting out of range, another space than the Trefftz polynomials, more levels than the cells or the memory hold,
     /// data that are not finite, or a condensate that collapses.
     pub fn eigenstates(&self, levels: impl Into<Levels>) -> Result<Eigenstates<D>> {
-        eigenstates_watching(self, levels.into(), None, &mut |_| {})
+        Ok(eigenstates_watching(self, levels.into(), None, &mut |_| false)?.expect("nothing stops it"))
     }
 }
 
-/// As [`Solver::eigenstates`], or with an accuracy as [`Problem::eigenstates`]. `watch` hears of each pass.
+/// As [`Solver::eigenstates`], or with an accuracy as [`Problem::eigenstates`]. `watch` hears of each pass, and
+/// says whether to stop, which gives `None`.
 ///
 /// # Errors
 /// Those of the two.
@@ -94,8 +95,8 @@ pub fn eigenstates_watching<const D: usize>(
     solver: &Solver<D>,
     levels: Levels,
     accuracy: Option<&Accuracy>,
-    watch: &mut dyn FnMut(Progress),
-) -> Result<Eigenstates<D>> {
+    watch: &mut dyn FnMut(Progress) -> bool,
+) -> Result<Option<Eigenstates<D>>> {
     if !matches!(solver.options.space, Choice::Polynomials(Polynomials::Trefftz, ..)) {
         return Err(Error::BadSetting("eigenstates need the Trefftz space, for its degree 2p; use that one".into()));
     }
@@ -106,7 +107,8 @@ pub fn eigenstates_watching<const D: usize>(
         Some(accuracy) => {
             let accuracy = accuracy.clone().at_times([]);
             accuracy.check(&options)?;
-            to_accuracy(&options, levels, &accuracy, watch)?
+            let Some(finished) = to_accuracy(&options, levels, &accuracy, watch)? else { return Ok(None) };
+            finished
         }
         None => on_given_cells(&options, levels)?,
     };
@@ -137,7 +139,7 @@ pub fn eigenstates_watching<const D: usize>(
     if solved.condensate.is_some_and(|state| state.may_be_local) {
         warnings.push(Warning::LocalMinimum);
     }
-    Ok(Eigenstates(Arc::new(Spectrum {
+    Ok(Some(Eigenstates(Arc::new(Spectrum {
         chemical_potential: solved.condensate.map(|state| in_units(state.chemical_potential)),
         form,
         vectors: solved.vectors,
@@ -149,7 +151,7 @@ pub fn eigenstates_watching<const D: usize>(
         first: solved.first.unwrap_or(0),
         warnings,
         passes,
-    })))
+    }))))
 }
 
 fn warnings_on_data(solved: &Solved) -> Vec<Warning> {

@@ -2,12 +2,12 @@
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::facet_terms::FacetTerms;
 use super::slab_form::Form;
 use super::terms::UPWIND;
 use crate::mesh::Side;
+use crate::parallel::ParallelMap;
 
 /// Cells, and pairs to add to the load of each.
 pub(super) type Part = (Vec<u32>, Mat<f64>);
@@ -34,7 +34,7 @@ impl Form {
         };
         // A few batches at a time stay in cache until they are added.
         for batches in self.facets.batches().chunks(64) {
-            self.add_parts(batches.par_iter().flat_map_iter(|facets| on_batch(facets)).collect(), load);
+            self.add_parts(batches.iter().par_map(|facets| on_batch(facets)).flatten().collect(), load);
         }
     }
 

@@ -10,6 +10,7 @@ use super::slab_form::Form;
 use crate::linear::{BlockMatrix, Entry};
 use crate::lists::Classes;
 use crate::mesh::Side;
+use crate::parallel::ParallelMap;
 use crate::space::{Combination, Element, Explicit, Integrand, Role, Subspace};
 
 type Block = Mat<Complex64>;
@@ -155,7 +156,7 @@ impl<'a> Assembly<'a> {
     /// For each class of owned cells.
     fn cell_blocks(&self) -> Vec<CellBlocks> {
         let of_class = |class: usize| CellBlocks::new(self.form, self.subspace, self.subspace.owned.first(class));
-        (0..self.subspace.owned.len()).into_par_iter().map(of_class).collect()
+        (0..self.subspace.owned.len()).par_map(of_class).collect()
     }
 
     /// i ∫ ψ s̄ on a snapshot.
@@ -189,7 +190,7 @@ impl<'a> Assembly<'a> {
 
     fn blocks_of_classes(&self, classes: &[usize]) -> Vec<FacetBlocks> {
         let of_class = |&class: &usize| FacetBlocks::new(self.form, self.subspace, self.facets.first(class));
-        classes.par_iter().with_max_len(1).map(of_class).collect()
+        classes.iter().par_map(of_class).collect()
     }
 }
 

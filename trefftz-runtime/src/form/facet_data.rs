@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::mesh::{Side, describe_point};
+use crate::parallel::ParallelMap;
 use crate::problem::Potential;
 use crate::space::{Integrand, Role, SlabSpace, decay_lengths};
 
@@ -40,7 +40,7 @@ pub(super) fn measure(potential: &Potential, space: &SlabSpace, sheets: &[Vec<u3
         Ok((facet as u32, values))
     };
     let facets: Vec<usize> = space.nearby_facets().filter(has_data).collect();
-    let found: Vec<Result<_>> = facets.into_par_iter().map(on_facet).collect();
+    let found: Vec<Result<_>> = facets.into_iter().par_map(on_facet).collect();
     space.partition.team.agree(found.into_iter().collect())
 }
 
@@ -65,7 +65,7 @@ fn sheet_strengths(potential: &Potential, space: &SlabSpace, sheets: &[Vec<u32>]
         if facets.binary_search(&(facet as u32)).is_err() {
             continue;
         }
-        let coordinates = sheet.strength.coordinates([mesh.anchor(cell)].into_iter(), &points);
+        let coordinates = problem.sites(&[cell as u32], &points).coordinates;
         let values = sheet.strength.variation_up_to_infinity(WHAT, &coordinates, problem.time.start())?;
         if let Some(q) = values.iter().position(|value| value.im != 0.0) {
             let place = describe_point(&mesh.coordinates_of(cell, points[q]));

@@ -2,13 +2,13 @@
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::apply::{Part, weigh};
 use super::slab_form::Form;
 use super::terms::UPWIND;
 use crate::error::Result;
 use crate::mesh::Side;
+use crate::parallel::ParallelMap;
 use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Integrand, Role};
 
@@ -34,7 +34,7 @@ impl Form {
         let mut batches = space.owned.batches();
         batches.retain(|cells| space.role(cells[0] as usize) != Role::Wall);
         let parts: Vec<Result<Vec<Part>>> =
-            batches.into_par_iter().map(|cells| Ok(state(cells)?.into_iter().map(part).collect())).collect();
+            batches.into_iter().par_map(|cells| Ok(state(cells)?.into_iter().map(part).collect())).collect();
         let parts = space.partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let mut load = vec![Complex64::ZERO; space.size()];
         self.add_parts(parts.into_iter().flatten().collect(), &mut load);
@@ -79,7 +79,7 @@ impl Form {
         };
         let mut batches = self.facets.batches();
         batches.retain(|facets| self.integrand(facets[0] as usize) == Integrand::Data);
-        let parts: Vec<Result<Vec<Part>>> = batches.into_par_iter().map(parts).collect();
+        let parts: Vec<Result<Vec<Part>>> = batches.into_iter().par_map(parts).collect();
         let parts = self.space.partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         self.add_parts(parts.into_iter().flatten().collect(), load);
         Ok(())

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::slab_form::Form;
 use super::stored::Tables;
 use crate::error::Result;
+use crate::parallel::ParallelMap;
 use crate::quadrature::Rule;
 use crate::space::{Batch, CellPotential, Integrand, Role, RoughnessTest, Subspace, Survey};
 
@@ -41,8 +41,8 @@ struct Finding {
 impl Remainder {
     /// From a `survey` during a slab, and a `reference` one at the time of V₀.
     pub fn new(form: &Form, subspace: &Subspace, survey: &Survey, reference: &Survey) -> Result<Self> {
-        let batches = survey.batches.par_iter().zip(&reference.batches);
-        let found: Vec<_> = batches.map(|(batch, reference)| examine(form, subspace, batch, reference)).collect();
+        let batches = survey.batches.iter().zip(&reference.batches);
+        let found: Vec<_> = batches.par_map(|(batch, reference)| examine(form, subspace, batch, reference)).collect();
         let team = &form.space.partition.team;
         let found = team.agree(found.into_iter().collect::<Result<Vec<_>>>())?;
         Ok(Self {
@@ -72,7 +72,7 @@ impl Remainder {
             }
             tables.tables[0].test(&products)
         };
-        let parts: Vec<Mat<f64>> = self.groups.par_iter().map(on_group).collect();
+        let parts: Vec<Mat<f64>> = self.groups.iter().par_map(on_group).collect();
         let mut f = vec![Complex64::ZERO; psi.len()];
         for (group, pairs) in self.groups.iter().zip(parts) {
             space.add_to(&mut f, &group.cells, &pairs);
@@ -102,7 +102,7 @@ fn add_interaction(form: &Form, psi: &[Complex64], sum: &mut [Complex64]) {
     };
     let modal = space.owned.members.iter().filter(|cells| space.role(cells[0] as usize) == Role::Modal);
     let batches: Vec<&[u32]> = modal.flat_map(|cells| cells.chunks(CELLS)).collect();
-    form.add_parts(batches.into_par_iter().map(on_cells).collect(), sum);
+    form.add_parts(batches.into_iter().par_map(on_cells).collect(), sum);
 }
 
 fn examine(form: &Form, subspace: &Subspace, batch: &Batch, reference: &Batch) -> Result<Finding> {

@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock};
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::facet_data::{self, FacetData};
 use super::facet_flux::FacetFlux;
@@ -18,6 +17,7 @@ use super::terms;
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::Side;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::problem::{BoundaryCondition, DynField, DynProblem, Potential};
 use crate::quadrature::{Rule, TimeRule};
@@ -124,7 +124,7 @@ impl Form {
             Ok((facet as u32, self.facet_flux_at(facet, &time, self.reference_time)?))
         };
         let facets: Vec<usize> = self.space.nearby_facets().filter(has_terms).collect();
-        let found: Vec<Result<_>> = facets.into_par_iter().map(on_facet).collect();
+        let found: Vec<Result<_>> = facets.into_iter().par_map(on_facet).collect();
         self.space.partition.team.agree(found.into_iter().collect())
     }
 
@@ -312,8 +312,8 @@ impl Form {
             let coefficients = self.potential.kinetic.on_side(Side::new(facets[0] as usize, false), rule, t)?;
             Ok(coefficients.iter().zip(&rule.normals).map(|(at, &normal)| at.a.dot(normal)).collect())
         };
-        self.gather(&self.cells_beside(facets, false), time, middle, |anchor, t| {
-            condition.data(anchor, rule, &if has_drift { drift(t)? } else { Vec::new() }, t)
+        self.gather(&self.cells_beside(facets, false), &rule.points, time, middle, |coordinates, t| {
+            condition.data(coordinates, rule, &if has_drift { drift(t)? } else { Vec::new() }, t)
         })
     }
 
@@ -330,24 +330,32 @@ impl Form {
         facets.iter().map(|&facet| self.space.mesh.cell_of(Side::new(facet as usize, outer)) as u32).collect()
     }
 
-    /// A matrix with a column for each cell, filled by `f(anchor, t)` at every time of the rule.
+    /// A matrix with a column for each cell, filled by `f(coordinates, t)` at its `points` and every time of the rule.
     /// The data lose the phase that the solver takes out of ψ.
     pub fn gather(
         &self,
         cells: &[u32],
+        points: &[Point],
         time: &TimeRule,
         middle: f64,
-        f: impl Fn(Point, f64) -> Result<Vec<Complex64>>,
+        f: impl Fn(&[f64], f64) -> Result<Vec<Complex64>>,
     ) -> Result<Mat<Complex64>> {
-        let mut all = Vec::new();
-        for &cell in cells {
-            for instant in &time.instants {
-                let t = middle + instant.offset / self.problem.rate();
-                let phase = self.potential.phase(t).conj();
-                all.extend(f(self.space.mesh.anchor(cell as usize), t)?.into_iter().map(|value| value * phase));
+        let sites = self.problem.sites(cells, points);
+        let mut all = Mat::zeros(0, cells.len());
+        for (index, instant) in time.instants.iter().enumerate() {
+            let t = middle + instant.offset / self.problem.rate();
+            let phase = self.potential.phase(t).conj();
+            let values = f(&sites.coordinates, t)?;
+            let rows = values.len() / cells.len();
+            if index == 0 {
+                all = Mat::zeros(rows * time.instants.len(), cells.len());
+            }
+            for k in 0..cells.len() {
+                let column = &mut all.col_as_slice_mut(k)[index * rows..][..rows];
+                column.iter_mut().zip(&values[k * rows..]).for_each(|(out, value)| *out = value * phase);
             }
         }
-        Ok(faer::MatRef::from_column_major_slice(&all, all.len() / cells.len(), cells.len()).to_owned())
+        Ok(all)
     }
 
     /// A field at one time, at the same points of each cell.
@@ -359,6 +367,6 @@ impl Form {
         points: &[Point],
         t: f64,
     ) -> Result<Mat<Complex64>> {
-        self.gather(cells, &TimeRule::at(0.0), t, |anchor, t| field.values(what, anchor, points, t))
+        self.gather(cells, points, &TimeRule::at(0.0), t, |coordinates, t| field.values_at(what, coordinates, t))
     }
 }

@@ -4,10 +4,10 @@
 //! recurrence. They lie in the polynomials P of a modal element, so the conversion loses nothing.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::form::Form;
+use crate::parallel::ParallelMap;
 use crate::solver::Plan;
 use crate::space::{Derivatives, Element, Integrand, Role};
 
@@ -36,7 +36,7 @@ pub(super) fn convert(plan: &Plan, index: usize, stored: Vec<Complex64>) -> Resu
         space.values(cell, &rule.points, &time).test(&psi)
     };
     let batches = space.owned.batches();
-    let parts: Vec<_> = batches.par_iter().map(project).collect();
+    let parts: Vec<_> = batches.iter().par_map(project).collect();
     let mut coefficients = vec![Complex64::ZERO; space.size()];
     for (cells, pairs) in batches.into_iter().zip(parts) {
         space.add_to(&mut coefficients, cells, &pairs);

@@ -167,8 +167,7 @@ fn layout(element: &Element<'_>) -> Layout {
         ElementShape::Prism => ReferenceShape::Prism,
         ElementShape::Pyramid => ReferenceShape::Pyramid,
     };
-    let fitting = (2..=3).map(|order| Layout { shape, order }).rfind(|layout| layout.frame() <= element.nodes.len());
-    fitting.unwrap_or(Layout::straight(shape))
+    Layout::fitting(shape, element.nodes.len())
 }
 
 /// The pairs of boundary facets whose corners a periodic link maps onto each other.

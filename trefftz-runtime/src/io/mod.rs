@@ -3,6 +3,7 @@
 //! `docs/output.md` describes the formats. A file appears whole or not at all.
 
 pub(crate) mod atomic;
+mod cell_modes;
 mod checkpoint;
 mod format_1;
 mod gmsh;

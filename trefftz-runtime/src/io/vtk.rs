@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::atomic::write_atomically;
 use super::version::VTU_VERSION;
 use super::vtk_size::check_pieces;
 use crate::analysis::currents;
 use crate::error::{Error, Result};
+use crate::parallel::ParallelMap;
 use crate::problem::Units;
 use crate::solver::{Slab, State};
 use crate::space::Derivatives;
@@ -170,7 +170,7 @@ impl Grid {
                 let values = cut.points.chunks(POINTS).map(|points| state.sample(cells, points, &time, derivatives));
                 (values.collect::<Vec<_>>(), cut)
             };
-            for (cells, (values, cut)) in batches.iter().zip(batches.par_iter().map(sample).collect::<Vec<_>>()) {
+            for (cells, (values, cut)) in batches.iter().zip(batches.iter().par_map(sample).collect::<Vec<_>>()) {
                 let kind = match (mesh.dim, cut.corners) {
                     (1, _) => 3,
                     (2, 3) => 5,

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::block::Block;
 use super::dense::invert;
 use super::schedule::{Placement, Schedule, View};
 use super::vector::zeros;
+use crate::parallel::ParallelMap;
 use crate::team::{Halo, Partition};
 
 /// A place where a block stands. Entries at the same place add up.
@@ -140,7 +140,7 @@ impl BlockMatrix {
         Self {
             partition: partition.clone(),
             halo,
-            blocks: blocks.into_par_iter().zip(occurrences).map(store).collect(),
+            blocks: blocks.into_iter().zip(occurrences).par_map(store).collect(),
             offsets,
             entries,
             symmetric,
@@ -189,7 +189,7 @@ impl BlockMatrix {
             invert(inverse.as_mut(), false);
             inverse
         };
-        let inverses = self.blocks.par_iter().map(inverse_of).collect();
+        let inverses = self.blocks.iter().par_map(inverse_of).collect();
         Self::new(&self.partition, self.offsets.clone(), inverses, self.entries.clone(), false).apply(load)
     }
 

@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::block::Block;
 use super::scalar::Scalar;
 use super::schedule::{Tile, Tiles};
+use crate::parallel::ParallelMap;
 
 /// How the blocks of one matrix fall apart.
 pub(super) struct Splitting {
@@ -29,7 +29,7 @@ impl Splitting {
             return None;
         }
         let labels: Vec<_> =
-            blocks.par_iter().map(|block| components(Mat::as_ref(&block.full()), negligible)).collect();
+            blocks.iter().par_map(|block| components(Mat::as_ref(&block.full()), negligible)).collect();
         Some(Self { order: common_order(&labels, n), labels })
     }
 }

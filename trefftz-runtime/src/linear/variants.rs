@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::dense::invert;
 use super::matrix::BlockMatrix;
 use super::scalar::Scalar;
 use super::schedule::{Placement, View};
 use super::tiles::{Splitting, Tiled};
+use crate::parallel::ParallelMap;
 
 /// What is done to a block.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,7 +62,7 @@ impl<'a> Variants<'a> {
     }
 
     pub fn build<T: Scalar>(self, splitting: Option<&Splitting>) -> Vec<Tiled<T>> {
-        self.wanted.par_iter().map(|variant| variant.build(self.matrix, splitting)).collect()
+        self.wanted.iter().par_map(|variant| variant.build(self.matrix, splitting)).collect()
     }
 }
 

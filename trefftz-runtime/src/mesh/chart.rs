@@ -19,6 +19,12 @@ impl Layout {
         Self { shape, order: 1 }
     }
 
+    /// That of the highest order for which there are enough `nodes`.
+    pub fn fitting(shape: ReferenceShape, nodes: usize) -> Self {
+        let fitting = (2..=3).map(|order| Self { shape, order }).rfind(|layout| layout.frame() <= nodes);
+        fitting.unwrap_or(Self::straight(shape))
+    }
+
     /// The number of nodes at corners and on edges.
     pub fn frame(self) -> usize {
         self.shape.corners().len() + self.shape.edges().len() * (usize::from(self.order) - 1)

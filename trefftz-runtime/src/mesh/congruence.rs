@@ -2,10 +2,9 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use rayon::prelude::*;
-
 use super::geometry::Geometry;
 use crate::lists::Classes;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 impl Geometry {
@@ -13,7 +12,7 @@ impl Geometry {
     pub fn shapes(&self) -> Classes {
         let [low, high] = self.bounds();
         let reach = low.norm().max(high.norm());
-        let keys: Vec<_> = (0..self.cells.len()).into_par_iter().map(|cell| self.shape_key(cell, reach)).collect();
+        let keys: Vec<_> = (0..self.cells.len()).par_map(|cell| self.shape_key(cell, reach)).collect();
         Classes::new((0..).zip(keys))
     }
 

@@ -2,7 +2,6 @@
 
 use super::chart::Layout;
 use super::connect::Connector;
-use super::geometry::Geometry;
 use super::hanging;
 use super::outline::{Given, Outline, outline};
 use super::typed::Mesh;
@@ -59,11 +58,15 @@ impl Mesh<3> {
 
 impl<const D: usize> Mesh<D> {
     fn outlined<'a>(vertices: &[[f64; D]], mut cells: impl ExactSizeIterator<Item = Given<'a>>) -> Result<Self> {
-        build(D, vertices.as_flattened(), &mut cells).map(Self::wrap)
+        connect(D, vertices.as_flattened(), &mut cells)?.finish().map(Self::wrap)
     }
 }
 
-fn build<'a>(dim: usize, coordinates: &[f64], cells: &mut dyn ExactSizeIterator<Item = Given<'a>>) -> Result<Geometry> {
+pub(super) fn connect<'a>(
+    dim: usize,
+    coordinates: &[f64],
+    cells: &mut dyn ExactSizeIterator<Item = Given<'a>>,
+) -> Result<Connector> {
     let mut connector = Connector::new(dim, coordinates.to_vec(), cells.len())?;
     let mut outlines =
         cells.enumerate().map(|(cell, given)| outline(&connector.mesh, cell, given)).collect::<Result<Vec<_>>>()?;
@@ -74,5 +77,5 @@ fn build<'a>(dim: usize, coordinates: &[f64], cells: &mut dyn ExactSizeIterator<
             None => connector.add_polytope(&faces)?,
         }
     }
-    connector.finish()
+    Ok(connector)
 }

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::geometry::Geometry;
 use super::grid::describe_point;
 use super::refine::{ALL_AXES, Axes};
 use super::target::{Target, Targets};
 use super::typed::Mesh;
 use crate::error::{Error, Result};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::sizes::count;
 
@@ -100,9 +99,9 @@ impl<const D: usize> Mesh<D> {
 impl Geometry {
     fn graded(&self, places: &[[Point; 2]], levels: usize, lowest_order: Option<usize>) -> Result<Self> {
         let unmeasured = places.iter().map(|&ends| Target { ends, reach: 0.0, levels, lowest_order });
-        let centres: Vec<Point> = (0..self.cells.len()).into_par_iter().map(|cell| self.centre(cell)).collect();
+        let centres: Vec<Point> = (0..self.cells.len()).par_map(|cell| self.centre(cell)).collect();
         let targets: Vec<Result<_>> =
-            Vec::from_iter(unmeasured).into_par_iter().map(|target| self.with_reach(target, &centres)).collect();
+            Vec::from_iter(unmeasured).into_iter().par_map(|target| self.with_reach(target, &centres)).collect();
         let targets = targets.into_iter().collect::<Result<Vec<_>>>()?;
         let image =
             |shift| targets.iter().map(move |&target| Target { ends: target.ends.map(|x| x + shift), ..target });
@@ -115,7 +114,7 @@ impl Geometry {
                     targets.near([centre; 2]).into_iter().filter_map(|target| mesh.approach(cell, centre, target));
                 near.fold(0, |axes, (more, _)| axes | more)
             };
-            let axes: Vec<Axes> = (0..mesh.cells.len()).into_par_iter().map(axes_of).collect();
+            let axes: Vec<Axes> = (0..mesh.cells.len()).par_map(axes_of).collect();
             let cells = mesh.count_after_refining(&axes);
             if cells > self.cells.len() as f64 + MAX_ADDED {
                 return Err(Error::TooLarge(format!(

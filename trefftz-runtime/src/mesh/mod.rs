@@ -1,5 +1,6 @@
 //! Cells, facets and their names.
 
+mod arrays;
 mod cells;
 mod chart;
 mod congruence;
@@ -27,6 +28,7 @@ mod rebuild;
 mod reentrant;
 mod refine;
 mod shape;
+mod stored;
 mod subdivide;
 mod surgery;
 mod target;
@@ -34,6 +36,7 @@ mod tree;
 mod typed;
 mod vertices;
 
+pub use arrays::{CellArray, MeshArrays, NamedPart};
 pub(crate) use cut::{Dissection, Division, DynShape};
 pub use cut::{LevelBounds, LevelSet, Shape};
 pub use describe::{NamedFacets, Region};

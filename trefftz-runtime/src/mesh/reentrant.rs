@@ -2,13 +2,12 @@
 //!
 //! A wall that is continued straight past such a rim runs into the domain.
 
-use rayon::prelude::*;
-
 use super::chart::Chart;
 use super::geometry::{Geometry, Side};
 use super::patch::PatchKind;
 use super::shape::ReferenceShape;
 use super::tree::BoxTree;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 /// A smaller turn than this is taken for a facet of a smooth curve.
@@ -36,8 +35,8 @@ impl Geometry {
         if !(2..=3).contains(&self.dim) {
             return Vec::new();
         }
-        let walls = (0..self.facets.len()).into_par_iter().filter(|&facet| self.facets[facet].outer.is_none());
-        let rims: Vec<Rim> = walls.flat_map_iter(|facet| self.rims(facet)).collect();
+        let walls: Vec<usize> = (0..self.facets.len()).filter(|&facet| self.facets[facet].outer.is_none()).collect();
+        let rims: Vec<Rim> = walls.into_iter().par_map(|facet| self.rims(facet)).flatten().collect();
         if rims.is_empty() {
             return Vec::new();
         }
@@ -56,7 +55,7 @@ impl Geometry {
             found
         };
         let is_reentrant = |rim: &&Rim| self.is_open_beyond(rim, &shifts) && !is_continued(rim);
-        rims.par_iter().filter(is_reentrant).map(|rim| rim.ends).collect()
+        rims.iter().par_map(|rim| is_reentrant(&rim).then_some(rim.ends)).flatten().collect()
     }
 
     /// Whether the domain or one of its periodic copies holds the wall's continuation, and that turned outwards.

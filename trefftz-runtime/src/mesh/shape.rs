@@ -25,6 +25,18 @@ const YZ: Reference = [0.0, 1.0, 1.0];
 const XYZ: Reference = [1.0, 1.0, 1.0];
 
 impl ReferenceShape {
+    /// Stored files number them in this order.
+    pub const ALL: [Self; 8] = [
+        Self::Point,
+        Self::Line,
+        Self::Triangle,
+        Self::Quadrilateral,
+        Self::Tetrahedron,
+        Self::Hexahedron,
+        Self::Prism,
+        Self::Pyramid,
+    ];
+
     pub fn simplex(dim: usize) -> Self {
         [Self::Point, Self::Line, Self::Triangle, Self::Tetrahedron][dim]
     }

@@ -5,7 +5,6 @@ use num_complex::Complex64;
 use super::field::{DynField, Field};
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, names};
-use crate::point::Point;
 use crate::quadrature::Rule;
 
 /// A condition on a part of the boundary. n is the outward normal.
@@ -89,14 +88,14 @@ impl BoundaryCondition {
         self.is_solution && self.kind != BoundaryKind::Dirichlet
     }
 
-    /// g at the points of a facet's rule. `drift` has qAₙ/ħ there, or nothing.
-    pub fn data(&self, anchor: Point, rule: &Rule, drift: &[f64], t: f64) -> Result<Vec<Complex64>> {
+    /// g at the flat `coordinates` of the points of a `rule` on some facets. `drift` has qAₙ/ħ at its points, or nothing.
+    pub fn data(&self, coordinates: &[f64], rule: &Rule, drift: &[f64], t: f64) -> Result<Vec<Complex64>> {
         const WHAT: &str = "the boundary data";
-        let mut values = self.data.values(WHAT, anchor, &rule.points, t)?;
+        let mut values = self.data.values_at(WHAT, coordinates, t)?;
         if self.is_solution {
             let [of_value, of_flux] = self.kind.operator();
-            let mut fluxes = self.data.normal_derivatives(WHAT, anchor, rule, t)?;
-            for ((flux, value), a) in fluxes.iter_mut().zip(&values).zip(drift) {
+            let mut fluxes = self.data.normal_derivatives(WHAT, coordinates, rule, t)?;
+            for ((flux, value), a) in fluxes.iter_mut().zip(&values).zip(drift.iter().cycle()) {
                 *flux -= Complex64::I * a * value;
             }
             values.iter_mut().zip(fluxes).for_each(|(value, flux)| *value = of_value * *value + of_flux * flux);

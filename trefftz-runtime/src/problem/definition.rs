@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use num_complex::Complex64;
 
 use super::boundary::{Boundary, BoundaryConditions};
 use super::field::{DynField, Field};
 use super::operator::Operator;
+use super::sites::{CELLS_PER_CALL, Sites};
 use super::terms::Terms;
 use super::time::TimeGrid;
 use super::units::Units;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
+use crate::parallel::ParallelMap;
+use crate::point::Point;
 use crate::quadrature::Rule;
 
 /// The equation iħ ∂ψ/∂t = −ħ²/(2m) Δψ + Vψ on a mesh, with its initial and boundary data.
@@ -219,10 +222,33 @@ impl DynProblem {
         self.rate() * (self.time.end() - self.time.start())
     }
 
-    /// ∫ |ψ₀|² over a cell.
-    pub fn initial_mass(&self, cell: usize, rule: &Rule) -> Result<f64> {
-        let psi = self.initial.values("the initial state", self.mesh.anchor(cell), &rule.points, self.time.start())?;
-        Ok(psi.iter().zip(&rule.weights).map(|(psi, w)| w * psi.norm_sqr()).sum())
+    /// A list for each of the `cells`, with the same `points` from its anchor.
+    pub fn sites(&self, cells: &[u32], points: &[Point]) -> Sites {
+        Sites::around(self.mesh.dim, cells.iter().map(|&cell| self.mesh.anchor(cell as usize)), points)
+    }
+
+    /// The same with a rule for each cell.
+    pub fn sites_of_rules(&self, cells: &[u32], rules: &[Rule]) -> Sites {
+        let mut sites = Sites::new(self.mesh.dim);
+        for (&cell, rule) in cells.iter().zip(rules) {
+            sites.push([self.mesh.anchor(cell as usize)], &rule.points);
+        }
+        sites
+    }
+
+    /// ∫ |ψ₀|² over each cell, with its `rule`.
+    pub fn initial_masses(&self, rule: &(dyn Fn(usize) -> Rule + Sync)) -> Result<Vec<f64>> {
+        let on_cells = |cells: &[u32]| {
+            let rules: Vec<Rule> = cells.iter().map(|&cell| rule(cell as usize)).collect();
+            let sites = self.sites_of_rules(cells, &rules);
+            let psi = self.initial.values_at("the initial state", &sites.coordinates, self.time.start())?;
+            let mass = |(psi, rule): (&[Complex64], &Rule)| -> f64 {
+                psi.iter().zip(&rule.weights).map(|(psi, w)| w * psi.norm_sqr()).sum()
+            };
+            Ok(sites.split(&psi).zip(&rules).map(mass).collect())
+        };
+        let cells: Vec<u32> = (0..self.mesh.cells.len() as u32).collect();
+        Ok(cells.chunks(CELLS_PER_CALL / 4).par_map(on_cells).collect::<Result<Vec<Vec<f64>>>>()?.concat())
     }
 
     /// The actions of the kicks at the start of slab `index`.
@@ -236,9 +262,7 @@ impl DynProblem {
 
     /// The problem with an initial state of norm 1, as rules of `degree` measure it.
     pub fn normalized(&self, degree: usize) -> Result<Self> {
-        let on_cell = |cell| self.initial_mass(cell, &self.mesh.cell_rule(cell, degree));
-        let masses: Vec<Result<f64>> = (0..self.mesh.cells.len()).into_par_iter().map(on_cell).collect();
-        let norm = masses.into_iter().sum::<Result<f64>>()?.sqrt();
+        let norm = self.initial_masses(&|cell| self.mesh.cell_rule(cell, degree))?.iter().sum::<f64>().sqrt();
         // The square must be a normal number too, or it has lost digits.
         if !norm.powi(2).is_normal() {
             return Err(Error::BadSetting(format!(

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use num_complex::Complex64;
 
 use super::feature::{self, DynNeighbourhood, Feature, FeatureFinder, Neighbourhood};
+use super::sites::Sites;
 use super::treatment::Treatments;
 use crate::error::{Error, Result};
 use crate::mesh::{DynShape, Shape};
@@ -150,10 +151,10 @@ pub trait SteadyFunction: Send + Sync {
 
 impl<const D: usize> SteadyFunction for Field<D> {
     fn evaluate(&self, points: &[[f64; 3]], axis: Option<usize>) -> Vec<Complex64> {
-        let points: Vec<Point> = points.iter().map(|x| Point::new(x)).collect();
+        let coordinates: Vec<f64> = points.iter().flat_map(|x| Point::new(x).to_array::<D>()).collect();
         let values = match axis {
-            None => self.0.values("", Point::ZERO, &points, 0.0),
-            Some(axis) => self.0.gradients("", Point::ZERO, &points, 0.0).map(|gradients| {
+            None => self.0.values_at("", &coordinates, 0.0),
+            Some(axis) => self.0.gradients("", &coordinates, 0.0).map(|gradients| {
                 gradients.chunks(D).map(|gradient| gradient.get(axis).copied().unwrap_or_default()).collect()
             }),
         };
@@ -257,17 +258,27 @@ impl DynField {
 
     /// The values at `origin + points`. `what` names the field if one is not finite.
     pub fn values(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
-        let mut values = self.variation(what, origin, points, t)?;
+        self.values_at(what, &Sites::around(self.dim, [origin], points).coordinates, t)
+    }
+
+    /// The same at flat `coordinates`.
+    pub fn values_at(&self, what: &'static str, coordinates: &[f64], t: f64) -> Result<Vec<Complex64>> {
+        let mut values = self.variation_at(what, coordinates, t)?;
         values.iter_mut().for_each(|value| *value += self.offset);
         Ok(values)
     }
 
     /// As [`Self::values`], without the offset.
     pub fn variation(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+        self.variation_at(what, &Sites::around(self.dim, [origin], points).coordinates, t)
+    }
+
+    /// The same at flat `coordinates`.
+    pub fn variation_at(&self, what: &'static str, coordinates: &[f64], t: f64) -> Result<Vec<Complex64>> {
         if !self.offset.is_finite() {
-            return Err(Error::NotFinite { what, x: origin.0[..self.dim].to_vec(), t });
+            return Err(Error::NotFinite { what, x: coordinates.iter().take(self.dim).copied().collect(), t });
         }
-        self.evaluate(self.values.as_ref(), 1, what, origin, points, t)
+        self.evaluate(self.values.as_ref(), 1, what, coordinates, t)
     }
 
     /// As [`Self::variation`] at flat `coordinates`, for a field that may be +∞.
@@ -286,31 +297,25 @@ impl DynField {
         Ok(out)
     }
 
-    /// The coordinates of `points` from each of the `origins` in turn.
-    pub fn coordinates(&self, origins: impl ExactSizeIterator<Item = Point>, points: &[Point]) -> Vec<f64> {
-        let mut flat = vec![0.0; origins.len() * points.len() * self.dim];
-        let mut slots = flat.chunks_exact_mut(self.dim);
-        for origin in origins {
-            for (x, slot) in points.iter().zip(&mut slots) {
-                slot.iter_mut().enumerate().for_each(|(l, out)| *out = origin[l] + x[l]);
-            }
-        }
-        flat
-    }
-
-    /// The gradients at `origin + points`, one after the other.
-    pub fn gradients(&self, what: &'static str, origin: Point, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+    /// The gradients at flat `coordinates`, one after the other.
+    pub fn gradients(&self, what: &'static str, coordinates: &[f64], t: f64) -> Result<Vec<Complex64>> {
         if !self.has_gradient() {
             return Err(Error::MissingGradient(what));
         }
-        self.evaluate(self.gradients.as_ref(), self.dim, what, origin, points, t)
+        self.evaluate(self.gradients.as_ref(), self.dim, what, coordinates, t)
     }
 
-    /// The derivatives along the normals of a facet's rule.
-    pub fn normal_derivatives(&self, what: &'static str, origin: Point, rule: &Rule, t: f64) -> Result<Vec<Complex64>> {
+    /// The derivatives along the normals of a `rule`, at the flat `coordinates` of its points on some facets.
+    pub fn normal_derivatives(
+        &self,
+        what: &'static str,
+        coordinates: &[f64],
+        rule: &Rule,
+        t: f64,
+    ) -> Result<Vec<Complex64>> {
         let along =
             |(gradient, normal): (&[Complex64], &Point)| gradient.iter().zip(normal.0).map(|(part, n)| part * n).sum();
-        Ok(self.gradients(what, origin, &rule.points, t)?.chunks(self.dim).zip(&rule.normals).map(along).collect())
+        Ok(self.gradients(what, coordinates, t)?.chunks(self.dim).zip(rule.normals.iter().cycle()).map(along).collect())
     }
 
     fn evaluate(
@@ -318,16 +323,14 @@ impl DynField {
         f: Option<&Batch>,
         width: usize,
         what: &'static str,
-        origin: Point,
-        points: &[Point],
+        coordinates: &[f64],
         t: f64,
     ) -> Result<Vec<Complex64>> {
-        let mut out = vec![Complex64::ZERO; width * points.len()];
+        let mut out = vec![Complex64::ZERO; width * coordinates.len() / self.dim];
         let Some(f) = f else { return Ok(out) };
-        let flat = self.coordinates([origin].into_iter(), points);
-        f(&flat, t, &mut out).map_err(|source| Error::Field { what, source })?;
+        f(coordinates, t, &mut out).map_err(|source| Error::Field { what, source })?;
         match out.iter().position(|value| !value.is_finite()) {
-            Some(at) => Err(Error::NotFinite { what, x: flat[at / width * self.dim..][..self.dim].to_vec(), t }),
+            Some(at) => Err(Error::NotFinite { what, x: coordinates[at / width * self.dim..][..self.dim].to_vec(), t }),
             None => Ok(out),
         }
     }

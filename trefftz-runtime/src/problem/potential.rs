@@ -7,15 +7,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::definition::DynProblem;
 use super::field::DynField;
 use super::kinetic::Kinetic;
 use super::named;
+use super::sites::CELLS_PER_CALL;
 use crate::error::Result;
 use crate::mesh::names;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
+use crate::quadrature::Rule;
 
 const WHAT: &str = "the potential";
 
@@ -48,13 +50,12 @@ impl Potential {
         if terms.regions.is_empty() && terms.default.is_constant() && terms.default.offset.is_finite() {
             return Ok(Self { shift: [terms.default.offset, 0.0], ..potential });
         }
-        let survey = |cell| potential.survey(cell, degree);
-        let mut cells: Vec<Survey> = (0..problem.mesh.cells.len())
-            .into_par_iter()
-            .map(survey)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<_>>()?;
+        let all: Vec<u32> = (0..problem.mesh.cells.len() as u32).collect();
+        let runs: Vec<&[u32]> = potential.runs(&all).flat_map(|run| run.chunks(CELLS_PER_CALL)).collect();
+        let mut cells: Vec<Survey> = Vec::new();
+        for surveys in runs.into_iter().par_map(|run| potential.survey(run, degree)) {
+            cells.extend(surveys?);
+        }
         if cells.iter().all(|cell| cell.weight == 0.0) {
             for (survey, cell) in cells.iter_mut().zip(&problem.mesh.cells) {
                 survey.weight = if survey.mean.is_finite() { cell.measure } else { 0.0 };
@@ -84,20 +85,25 @@ impl Potential {
         Ok(potential)
     }
 
-    fn survey(&self, cell: usize, degree: usize) -> Result<Survey> {
-        let (problem, t) = (&self.problem, self.problem.time.start());
-        let (rule, anchor) = (problem.mesh.cell_rule(cell, degree), problem.mesh.anchor(cell));
-        let psi = problem.initial.values("the initial state", anchor, &rule.points, t)?;
-        let piece = self.piece(cell);
-        let v = piece.variation_up_to_infinity(WHAT, &piece.coordinates([anchor].into_iter(), &rule.points), t)?;
-        if v.iter().any(|v| v.re.is_infinite()) {
-            return Ok(Survey { weight: 0.0, mean: f64::INFINITY, flat: false });
-        }
-        let weights = || psi.iter().zip(&rule.weights).map(|(psi, w)| w.abs() * psi.norm_sqr());
-        let weight: f64 = weights().sum();
-        let above_first =
-            if weight > 0.0 { weights().zip(&v).map(|(w, x)| w / weight * (x.re - v[0].re)).sum() } else { 0.0 };
-        Ok(Survey { weight, mean: v[0].re + above_first, flat: v.iter().all(|x| x.re == v[0].re) })
+    /// Of `cells` that have one piece.
+    fn survey(&self, cells: &[u32], degree: usize) -> Result<Vec<Survey>> {
+        let problem = &self.problem;
+        let t = problem.time.start();
+        let rules: Vec<Rule> = cells.iter().map(|&cell| problem.mesh.cell_rule(cell as usize, degree)).collect();
+        let sites = problem.sites_of_rules(cells, &rules);
+        let psi = problem.initial.values_at("the initial state", &sites.coordinates, t)?;
+        let v = self.piece(cells[0] as usize).variation_up_to_infinity(WHAT, &sites.coordinates, t)?;
+        Ok(sites
+            .split(&psi)
+            .zip(sites.split(&v))
+            .zip(&rules)
+            .map(|((psi, v), rule)| Survey::new(psi, v, rule))
+            .collect())
+    }
+
+    /// The `cells` in runs that have one piece.
+    pub fn runs<'a>(&'a self, cells: &'a [u32]) -> impl Iterator<Item = &'a [u32]> {
+        cells.chunk_by(|&a, &b| self.pieces[a as usize] == self.pieces[b as usize])
     }
 
     pub fn piece(&self, cell: usize) -> &DynField {
@@ -142,10 +148,14 @@ impl Potential {
     /// V′ without the absorbers, at the same points of `cells` that have one piece. It may be +∞.
     /// There is a list for each time, in which the cells follow one another.
     pub fn without_absorbers(&self, cells: &[u32], points: &[Point], times: &[f64]) -> Result<Vec<Vec<Complex64>>> {
-        let piece = self.piece(cells[0] as usize);
-        let coordinates = piece.coordinates(cells.iter().map(|&cell| self.problem.mesh.anchor(cell as usize)), points);
-        let at_time = |&t: &f64| Ok(self.scale(piece, piece.variation_up_to_infinity(WHAT, &coordinates, t)?));
-        times.iter().map(at_time).collect()
+        let sites = self.problem.sites(cells, points);
+        times.iter().map(|&t| self.without_absorbers_at(cells[0], &sites.coordinates, t)).collect()
+    }
+
+    /// The same at one time, and at flat `coordinates` in cells that have the piece of `cell`.
+    pub fn without_absorbers_at(&self, cell: u32, coordinates: &[f64], t: f64) -> Result<Vec<Complex64>> {
+        let piece = self.piece(cell as usize);
+        Ok(self.scale(piece, piece.variation_up_to_infinity(WHAT, coordinates, t)?))
     }
 
     /// From the variation of a piece to V′.
@@ -158,17 +168,27 @@ impl Potential {
 
     /// V′ at points given from a cell's anchor.
     pub fn scaled(&self, cell: usize, points: &[Point], t: f64) -> Result<Vec<Complex64>> {
+        self.scaled_on(&[cell as u32], points, t)
+    }
+
+    /// The same on several cells, which follow one another.
+    pub fn scaled_on(&self, cells: &[u32], points: &[Point], t: f64) -> Result<Vec<Complex64>> {
         let problem = &self.problem;
-        let piece = self.piece(cell);
-        let anchor = problem.mesh.anchor(cell);
-        let mut values = self.scale(piece, piece.variation(WHAT, anchor, points, t)?);
+        let mut values = Vec::new();
+        for run in self.runs(cells) {
+            let piece = self.piece(run[0] as usize);
+            values
+                .append(&mut self.scale(piece, piece.variation_at(WHAT, &problem.sites(run, points).coordinates, t)?));
+        }
         for absorber in &problem.potential.absorbers {
-            let mut layer = absorber.values(WHAT, anchor, points, t)?;
-            // A layer suits its wavenumber if it scales as the kinetic energy does.
-            if !problem.operator.masses.is_empty() {
-                layer.iter_mut().zip(self.kinetic.inverse_masses(cell, points)?).for_each(|(v, c)| *v *= c);
+            for (k, cell) in cells.iter().map(|&cell| cell as usize).enumerate() {
+                let mut layer = absorber.values(WHAT, problem.mesh.anchor(cell), points, t)?;
+                // A layer suits its wavenumber if it scales as the kinetic energy does.
+                if !problem.operator.masses.is_empty() {
+                    layer.iter_mut().zip(self.kinetic.inverse_masses(cell, points)?).for_each(|(v, c)| *v *= c);
+                }
+                values[k * points.len()..].iter_mut().zip(layer).for_each(|(v, more)| *v += more);
             }
-            values.iter_mut().zip(layer).for_each(|(v, more)| *v += more);
         }
         Ok(values)
     }
@@ -191,4 +211,17 @@ struct Survey {
     weight: f64,
     mean: f64,
     flat: bool,
+}
+
+impl Survey {
+    fn new(psi: &[Complex64], v: &[Complex64], rule: &Rule) -> Self {
+        if v.iter().any(|v| v.re.is_infinite()) {
+            return Self { weight: 0.0, mean: f64::INFINITY, flat: false };
+        }
+        let weights = || psi.iter().zip(&rule.weights).map(|(psi, w)| w.abs() * psi.norm_sqr());
+        let weight: f64 = weights().sum();
+        let above_first =
+            if weight > 0.0 { weights().zip(v).map(|(w, x)| w / weight * (x.re - v[0].re)).sum() } else { 0.0 };
+        Self { weight, mean: v[0].re + above_first, flat: v.iter().all(|x| x.re == v[0].re) }
+    }
 }

@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::cell_choices::{Centres, MAX_SUBSTEPS};
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::mesh::Geometry;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::space::Resolution;
 
@@ -157,7 +156,7 @@ fn refine(options: &Options, index: usize) -> Result<(Vec<Level>, Arc<Geometry>)
 }
 
 fn centres_of(mesh: &Geometry) -> Vec<Point> {
-    (0..mesh.cells.len()).into_par_iter().map(|cell| mesh.centre(cell)).collect()
+    (0..mesh.cells.len()).par_map(|cell| mesh.centre(cell)).collect()
 }
 
 fn on_slab<'a>(options: &Options, points: &'a [Point], index: usize) -> Centres<'a> {

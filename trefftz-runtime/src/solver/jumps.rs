@@ -1,13 +1,13 @@
 //! The parts of the DG error that the solver knows without an exact solution.
 
 use faer::Mat;
-use rayon::prelude::*;
 
 use super::incoming::Incoming;
 use super::state::State;
 use crate::error::Result;
 use crate::form::Sampled;
 use crate::form::norm::{self, total};
+use crate::parallel::ParallelMap;
 use crate::quadrature::TimeRule;
 use crate::space::{Derivatives, Element, Integrand, Role};
 
@@ -61,8 +61,8 @@ impl Jumps {
             };
             Ok(cells.zip(sides(state, facets)?).flat_map(split).collect())
         };
-        let of_cells = form.space.owned.batches().into_par_iter().map(on_cells);
-        let parts: Vec<_> = of_cells.chain(form.own_facets.batches().into_par_iter().map(beside)).collect();
+        let of_cells = form.space.owned.batches().into_iter().par_map(on_cells);
+        let parts: Vec<_> = of_cells.chain(form.own_facets.batches().into_iter().par_map(beside)).collect();
         let team = &form.space.partition.team;
         let mut sums = vec![0.0; form.space.mesh.cells.len()];
         for (cell, part) in team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten() {

@@ -43,7 +43,7 @@ pub(crate) use plan::Plan;
 pub(crate) use replay::Replay;
 pub use settings::Solver;
 pub use slab::Slab;
-pub(crate) use snapshot::Snapshot;
+pub use snapshot::{CellModes, Snapshot};
 pub use solution::Solution;
 #[cfg(test)]
 pub(crate) use stage::{Stage, StageLayout};

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::form::{Form, norm};
 use crate::mesh::Geometry;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::quadrature::TimeRule;
 use crate::space::{Derivatives, Integrand, Role, SlabSpace, of_substep};
@@ -56,14 +56,14 @@ impl State {
                 &rule.weights,
             ))
         };
-        space.partition.team.sum(space.owned.batches().into_par_iter().map(part).collect::<Vec<_>>().iter().sum())
+        space.partition.team.sum(space.owned.batches().into_iter().par_map(part).collect::<Vec<_>>().iter().sum())
     }
 
     /// ‖ψ‖² at the slab's last time.
     pub fn final_mass(&self) -> f64 {
         let space = &self.form.space;
         let parts: Vec<f64> =
-            space.owned.batches().into_par_iter().map(|cells| norm::total(self.masses_on(cells))).collect();
+            space.owned.batches().into_iter().par_map(|cells| norm::total(self.masses_on(cells))).collect();
         space.partition.team.sum(parts.iter().sum())
     }
 

@@ -7,13 +7,13 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::snapshot::Snapshot;
 use super::state::State;
 use crate::error::Result;
 use crate::lists::{Lists, graph};
 use crate::mesh::Geometry;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Integrand, SlabSpace};
@@ -27,10 +27,10 @@ pub(super) struct Transfer<'a> {
 
 impl<'a> Transfer<'a> {
     pub fn new(before: &State, space: &'a SlabSpace) -> Result<Self> {
-        let old = Snapshot::new(before, &TimeRule::at(0.5 * before.form.space.step), Complex64::ONE)?;
-        let within = (!Arc::ptr_eq(&old.mesh, &space.mesh)).then(|| {
-            let holder = |cell: usize| Some((space.mesh.locate(old.mesh.inner_point(cell))? as u32, cell as u32));
-            let pairs: Vec<_> = (0..old.mesh.cells.len()).into_par_iter().filter_map(holder).collect();
+        let old = Snapshot::new(before, &TimeRule::at(0.5 * before.form.space.step), Complex64::ONE, None)?;
+        let within = (!Arc::ptr_eq(old.mesh(), &space.mesh)).then(|| {
+            let holder = |cell: usize| Some((space.mesh.locate(old.mesh().inner_point(cell))? as u32, cell as u32));
+            let pairs: Vec<_> = (0..old.mesh().cells.len()).par_map(holder).flatten().collect();
             graph(space.mesh.cells.len(), pairs.into_iter())
         });
         Ok(Self { old, space, within })
@@ -44,7 +44,7 @@ impl<'a> Transfer<'a> {
             let values = self.old.values(cell, &rule.points);
             return (rule, values);
         };
-        let measure: f64 = within[cell].iter().map(|&old| self.old.mesh.cells[old as usize].measure).sum();
+        let measure: f64 = within[cell].iter().map(|&old| self.old.mesh().cells[old as usize].measure).sum();
         if (measure / mesh.cells[cell].measure - 1.0).abs() < 1e-7 {
             self.on_old_cells(cell, &within[cell])
         } else {
@@ -61,8 +61,8 @@ impl<'a> Transfer<'a> {
         let mut rule = Rule::default();
         let mut values = Vec::new();
         for old in old_cells.iter().map(|&old| old as usize) {
-            let part = self.old.mesh.cell_rule(old, self.degree(cell, old));
-            let shift = self.old.mesh.anchor(old) - self.space.mesh.anchor(cell);
+            let part = self.old.mesh().cell_rule(old, self.degree(cell, old));
+            let shift = self.old.mesh().anchor(old) - self.space.mesh.anchor(cell);
             values.extend(self.old.values(old, &part.points));
             rule.points.extend(part.points.iter().map(|&x| x + shift));
             rule.weights.extend(part.weights);
@@ -72,7 +72,7 @@ impl<'a> Transfer<'a> {
 
     fn on_new_cell(&self, cell: usize) -> (Rule, Vec<Complex64>) {
         let mesh = &self.space.mesh;
-        let old_mesh: &Geometry = &self.old.mesh;
+        let old_mesh: &Geometry = self.old.mesh();
         let anchor = mesh.anchor(cell);
         // The old mesh may have left out a speck of the shape.
         let Some(host) = old_mesh.locate(mesh.inner_point(cell)) else {

@@ -29,10 +29,21 @@ impl RoughnessTest {
         Self { rule: mesh.cell_rule(cell, degree), finer: mesh.cell_rule(cell, degree + 4), degree }
     }
 
-    /// Whether the usual rule, at whose points V′ has these `values`, is too coarse on `cell`.
+    /// For each of some `cells`, whether the usual rule is too coarse. V′ has these `values` at its points, cell after cell.
+    pub fn are_rough(&self, potential: &Potential, cells: &[u32], values: &[Complex64], t: f64) -> Result<Vec<bool>> {
+        let finer = potential.scaled_on(cells, &self.finer.points, t)?;
+        let is_rough = |(k, &cell): (usize, &u32)| {
+            let judge = Judge::new(potential, cell as usize, self.degree, t);
+            let finer = judge.sum(&self.finer, &finer[k * self.finer.len()..]);
+            let usual = judge.sum(&self.rule, &values[k * self.rule.len()..]);
+            (usual.moment - finer.moment).norm() > judge.tolerance(finer.size)
+        };
+        Ok(cells.iter().enumerate().map(is_rough).collect())
+    }
+
+    /// The same for one cell.
     pub fn is_rough(&self, potential: &Potential, cell: usize, values: &[Complex64], t: f64) -> Result<bool> {
-        let (error, tolerance) = self.error(potential, cell, values, t)?;
-        Ok(error.norm() > tolerance)
+        Ok(self.are_rough(potential, &[cell as u32], values, t)?[0])
     }
 
     /// Whether it is too coarse for the change in V′ from the `reference` time to any of the `times`.

@@ -3,8 +3,6 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
-
 use super::custom::Extent;
 use super::element::{Element, Role};
 use super::family::{Families, Family};
@@ -19,6 +17,7 @@ use super::slab_rules::Integrand;
 use super::slab_space::SlabSpace;
 use crate::error::Result;
 use crate::lists::Classes;
+use crate::parallel::ParallelMap;
 use crate::problem::Potential;
 use crate::quadrature::{Rule, TimeRule};
 use crate::team::Partition;
@@ -246,7 +245,7 @@ impl SpaceBuilder {
             Ok(findings)
         };
         let explicit = self.partition.held.iter().copied().filter(|&cell| roles[cell as usize] == Role::Explicit);
-        let found: Vec<_> = self.shapes.among(explicit).batches().into_par_iter().map(on_batch).collect();
+        let found: Vec<_> = self.shapes.among(explicit).batches().into_iter().par_map(on_batch).collect();
         let team = &self.partition.team;
         let found: Vec<Finding> =
             team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten().collect();
@@ -289,9 +288,9 @@ impl SpaceBuilder {
                 Role::Modal => Ok(Element::Modal(Modal::new(self.modes(standard)?, family.order, substep))),
                 Role::Wall => Ok(Element::Wall),
             };
-            by_shape.members[group].par_iter().map(|&class| (class, element(class as usize))).collect::<Vec<_>>()
+            by_shape.members[group].iter().par_map(|&class| (class, element(class as usize))).collect::<Vec<_>>()
         };
-        let mut placed: Vec<_> = (0..by_shape.len()).into_par_iter().flat_map_iter(on_shape).collect();
+        let mut placed: Vec<_> = (0..by_shape.len()).par_map(on_shape).flatten().collect();
         placed.sort_by_key(|&(class, _)| class);
         space.elements = self.partition.team.agree(placed.into_iter().map(|(_, element)| element).collect())?;
         space.offsets =

@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::mesh::Geometry;
 use crate::point::Point;
 use crate::quadrature::Rule;
+use crate::stream::{Reader, Stream};
 
 pub(crate) struct Modes {
     /// The centroid, from the cell's anchor.
@@ -60,6 +61,32 @@ impl Modes {
             modes.recurrence.push(next);
         }
         Ok(modes)
+    }
+
+    /// The centre, the axes, the constant, the degree, and for each degree its number of modes and their matrix by columns.
+    pub fn write(&self, stream: &mut Stream) {
+        [&self.centre].into_iter().chain(&self.axes).for_each(|&x| stream.point(x, self.dim()));
+        stream.reals.push(self.constant);
+        stream.count(self.degree());
+        for matrix in &self.recurrence {
+            stream.count(matrix.ncols());
+            (0..matrix.ncols()).for_each(|j| stream.reals.extend(matrix.col_as_slice(j)));
+        }
+    }
+
+    pub fn read(reader: &mut Reader<'_>, dim: usize) -> Option<Self> {
+        let centre = reader.point(dim)?;
+        let axes = (0..dim).map(|_| reader.point(dim)).collect::<Option<_>>()?;
+        let mut modes =
+            Self { centre, axes, constant: reader.reals(1)?[0], starts: vec![0, 1], recurrence: Vec::new() };
+        for m in 1..=reader.count(..=1000)? {
+            let rows = modes.below(m).len() + dim * modes.of_degree(m - 1).len();
+            let columns = reader.count(1..=rows)?;
+            let entries = reader.reals(rows.checked_mul(columns)?)?;
+            modes.recurrence.push(MatRef::from_column_major_slice(entries, rows, columns).to_owned());
+            modes.starts.push(modes.count() + columns);
+        }
+        Some(modes)
     }
 
     pub fn count(&self) -> usize {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::cellwise::for_each_cell;
 use super::element::{Element, Role};
@@ -15,6 +14,7 @@ use super::split_matrix::{Scratch, add_pairs, to_pairs};
 use crate::error::Result;
 use crate::lists::Classes;
 use crate::mesh::{Geometry, Side};
+use crate::parallel::ParallelMap;
 use crate::quadrature::Rule;
 use crate::team::{Halo, Partition};
 
@@ -211,7 +211,7 @@ impl SlabSpace {
         items: &Classes,
         f: impl Fn(&[u32]) -> Result<[f64; N]> + Sync,
     ) -> Result<[f64; N]> {
-        let parts: Vec<_> = items.batches().into_par_iter().map(&f).collect();
+        let parts: Vec<_> = items.batches().into_iter().par_map(&f).collect();
         let sums = parts
             .into_iter()
             .try_fold([0.0; N], |sum, part| part.map(|part| std::array::from_fn(|k| sum[k] + part[k])));

@@ -5,7 +5,6 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::adaptive::RoughnessTest;
 use super::builder::{SpaceBuilder, When};
@@ -13,6 +12,7 @@ use super::element::Role;
 use super::projection::Tests;
 use crate::error::Result;
 use crate::mesh::Side;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 use crate::problem::Coefficients;
 
@@ -145,17 +145,16 @@ impl SubspaceLayout {
     fn examine(&self, builder: &SpaceBuilder, t: f64) -> Result<Vec<Finding>> {
         let potential = &builder.potential;
         let negligible = potential.negligible();
-        let on_cell = |cell: u32, test: &RoughnessTest, times: &[f64]| {
+        let on_cell = |cell: u32, at_reference: &[Complex64], is_rough: bool, test: &RoughnessTest, times: &[f64]| {
             let sample = |t| potential.scaled(cell as usize, &test.rule.points, t);
-            let at_reference = sample(t)?;
             let values = match times {
-                [_] => at_reference.clone(),
+                [_] => at_reference.to_vec(),
                 _ => times.iter().map(|&t| sample(t)).collect::<Result<Vec<_>>>()?.concat(),
             };
             let size = values.iter().map(|v| v.l1_norm()).fold(0.0, f64::max);
             let kinetic = kinetic_fingerprint(builder, cell as usize, &test.rule.points, times)?;
             let is_laplacian = kinetic.is_none();
-            let potential = if test.is_rough(potential, cell as usize, &at_reference, t)? {
+            let potential = if is_rough {
                 CellPotential::Rough(cell)
             } else if size > negligible || !is_laplacian {
                 CellPotential::Smooth(fingerprint(&values) ^ kinetic.unwrap_or(0))
@@ -173,9 +172,14 @@ impl SubspaceLayout {
             let standard = builder.standard(cells[0] as usize);
             let test = RoughnessTest::new(potential, standard, builder.potential_degree(standard));
             let times = builder.times(standard, self.when);
-            cells.iter().map(|&cell| on_cell(cell, &test, &times)).collect::<Result<Vec<_>>>()
+            let at_reference = potential.scaled_on(cells, &test.rule.points, t)?;
+            let are_rough = test.are_rough(potential, cells, &at_reference, t)?;
+            let values = |k: usize| &at_reference[k * test.rule.len()..][..test.rule.len()];
+            (0..cells.len())
+                .map(|k| on_cell(cells[k], values(k), are_rough[k], &test, &times))
+                .collect::<Result<Vec<_>>>()
         };
-        let found: Vec<_> = shapes.batches().into_par_iter().map(on_batch).collect();
+        let found: Vec<_> = shapes.batches().into_iter().par_map(on_batch).collect();
         Ok(builder.partition.team.agree(found.into_iter().collect::<Result<Vec<_>>>())?.into_iter().flatten().collect())
     }
 }

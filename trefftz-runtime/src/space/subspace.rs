@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::adaptive::adaptive_rule;
 use super::builder::SpaceBuilder;
@@ -25,6 +24,7 @@ use super::splitting::{CellPotential, SubspaceLayout};
 use super::tiny_cells::combinations;
 use crate::error::Result;
 use crate::lists::Classes;
+use crate::parallel::ParallelMap;
 use crate::quadrature::Rule;
 
 pub(crate) struct Subspace {
@@ -93,9 +93,9 @@ impl Subspace {
             let on_class = |&class: &u32| {
                 (class, self.projections_on(builder, space, &shape, self.classes.first(class as usize), t))
             };
-            by_shape.members[group].par_iter().with_max_len(1).map(on_class).collect::<Vec<_>>()
+            by_shape.members[group].iter().par_map(on_class).collect::<Vec<_>>()
         };
-        let made: Vec<_> = (0..by_shape.len()).into_par_iter().flat_map_iter(on_shape).collect();
+        let made: Vec<_> = (0..by_shape.len()).par_map(on_shape).flatten().collect();
         let made = made.into_iter().map(|(class, result)| Ok((class, result?))).collect::<Result<Vec<_>>>();
         self.projections.resize_with(self.classes.len(), Vec::new);
         for (class, (projections, rule)) in space.partition.team.agree(made)? {

@@ -1,15 +1,16 @@
 //! The potential at the quadrature points of all cells, at some times. Absorbers are left out.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::builder::{SpaceBuilder, When};
 use crate::error::{Error, Result};
 use crate::lists::Classes;
 use crate::mesh::{describe_point, rounded};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
+use crate::problem::{CELLS_PER_CALL, Sites};
 
-/// Cells that are sampled in one call of the user's function. They are also a unit of parallel work.
+/// The cells in a unit of parallel work.
 const BATCH: usize = 16;
 
 /// Surveys of one run have the same batches.
@@ -27,7 +28,51 @@ pub(crate) struct Batch {
     ranges: Vec<[f64; 2]>,
 }
 
+/// The cells of some batches, on which V is sampled together.
+struct Call<'a> {
+    piece: u32,
+    times: Vec<f64>,
+    batches: Vec<&'a [u32]>,
+}
+
+impl Call<'_> {
+    fn cells(&self) -> usize {
+        self.batches.iter().map(|cells| cells.len()).sum()
+    }
+
+    fn sample(&self, builder: &SpaceBuilder) -> Result<Vec<Batch>> {
+        let potential = &builder.potential;
+        let mesh = &potential.problem.mesh;
+        let mut sites = Sites::new(mesh.dim);
+        for cells in &self.batches {
+            let anchors = cells.iter().map(|&cell| mesh.anchor(cell as usize));
+            sites.push(anchors, &builder.potential_rule(cells[0] as usize).points);
+        }
+        let first = self.batches[0][0];
+        let sampled = if potential.is_steady_on(first as usize) { &self.times[..1] } else { &self.times };
+        let at_time = |&t: &f64| potential.without_absorbers_at(first, &sites.coordinates, t);
+        let by_time = sampled.iter().par_map(at_time).collect::<Result<Vec<_>>>()?;
+        let parts: Vec<Vec<&[Complex64]>> = by_time.iter().map(|values| sites.split(values).collect()).collect();
+        let batch = |k: usize| Batch::new(self.batches[k], &self.times, parts.iter().map(|parts| parts[k]).collect());
+        Ok((0..self.batches.len()).par_map(batch).collect())
+    }
+}
+
 impl Batch {
+    fn new(cells: &[u32], times: &[f64], mut by_time: Vec<&[Complex64]>) -> Self {
+        if by_time.iter().all(|values| *values == by_time[0]) {
+            by_time.truncate(1);
+        }
+        let by_time = by_time.into_iter().map(<[Complex64]>::to_vec).collect();
+        let mut batch = Self { cells: cells.to_vec(), times: times.to_vec(), by_time, ranges: Vec::new() };
+        for k in 0..cells.len() {
+            let values = (0..batch.by_time.len()).flat_map(|time| batch.values(time, k));
+            let widen = |[low, high]: [f64; 2], v: &Complex64| [height(v).min(low), height(v).max(high)];
+            batch.ranges.push(values.fold([f64::INFINITY, f64::NEG_INFINITY], widen));
+        }
+        batch
+    }
+
     /// The values in its cell number `k`.
     pub fn values(&self, time: usize, k: usize) -> &[Complex64] {
         let values = &self.by_time[time.min(self.by_time.len() - 1)];
@@ -42,25 +87,19 @@ impl Survey {
         let potential = &builder.potential;
         let key = |&cell: &u32| (cell, (builder.shapes.of[cell as usize], potential.piece_index(cell as usize)));
         let groups = Classes::new(builder.partition.held.iter().map(key));
-        let sample = |cells: &[u32]| {
-            let first = cells[0] as usize;
-            let times = builder.times(first, when);
-            let sampled = if potential.is_steady_on(first) { &times[..1] } else { &times };
-            let mut by_time = potential.without_absorbers(cells, &builder.potential_rule(first).points, sampled)?;
-            if by_time.iter().all(|values| *values == by_time[0]) {
-                by_time.truncate(1);
+        let mut calls: Vec<Call<'_>> = Vec::new();
+        for cells in groups.members.iter().flat_map(|cells| cells.chunks(BATCH)) {
+            let piece = potential.piece_index(cells[0] as usize);
+            let times = builder.times(cells[0] as usize, when);
+            match calls.last_mut() {
+                Some(call) if call.piece == piece && call.times == times && call.cells() < CELLS_PER_CALL => {
+                    call.batches.push(cells);
+                }
+                _ => calls.push(Call { piece, times, batches: vec![cells] }),
             }
-            let mut batch = Batch { cells: cells.to_vec(), times, by_time, ranges: Vec::new() };
-            for k in 0..cells.len() {
-                let values = (0..batch.by_time.len()).flat_map(|time| batch.values(time, k));
-                let widen = |[low, high]: [f64; 2], v: &Complex64| [height(v).min(low), height(v).max(high)];
-                batch.ranges.push(values.fold([f64::INFINITY, f64::NEG_INFINITY], widen));
-            }
-            Ok(batch)
-        };
-        let chunks: Vec<&[u32]> = groups.members.iter().flat_map(|cells| cells.chunks(BATCH)).collect();
-        let batches: Vec<Result<Batch>> = chunks.into_par_iter().map(sample).collect();
-        Ok(Self { batches: builder.partition.team.agree(batches.into_iter().collect())? })
+        }
+        let batches: Result<Vec<Vec<Batch>>> = calls.iter().par_map(|call| call.sample(builder)).collect();
+        Ok(Self { batches: builder.partition.team.agree(batches)?.into_iter().flatten().collect() })
     }
 
     /// Each cell with the least and the greatest [`height`] of V′ on it.

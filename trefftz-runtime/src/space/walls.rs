@@ -4,7 +4,6 @@
 //! tail, the cell is left out, and its neighbours get the condition that the tail obeys: ψ + ε ∂ₙψ = 0, with ε = 1/κ.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::builder::SpaceBuilder;
 use super::survey::Survey;
@@ -222,9 +221,7 @@ impl Heights<'_> {
 
 /// ∫ |ψ₀|² on every cell of the mesh.
 pub(crate) fn initial_masses(builder: &SpaceBuilder) -> Result<Vec<f64>> {
-    let problem = &builder.potential.problem;
-    let on_cell = |cell| problem.initial_mass(cell, &builder.potential_rule(cell));
-    (0..problem.mesh.cells.len()).into_par_iter().map(on_cell).collect::<Vec<_>>().into_iter().collect()
+    builder.potential.problem.initial_masses(&|cell| builder.potential_rule(cell))
 }
 
 /// ε = −ψ/∂ₙψ of the tail in a wall's `cell`, at each point of the `rule` on one of its facets. It is complex if V is.

@@ -16,8 +16,8 @@ use super::window::Window;
 use crate::error::Result;
 use crate::setup::{Discretisation, Setup};
 use jumps::JumpFinder;
-use line::Line;
-use range::Energies;
+pub use line::Line;
+pub use range::{Energies, to_show};
 
 pub struct Scenery<const D: usize> {
     problem: Problem<D>,

@@ -19,9 +19,9 @@ const KEPT: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub struct Energies {
     /// The lowest V under it.
-    low: f64,
+    pub low: f64,
     /// The highest V under it, plus its kinetic energy.
-    high: f64,
+    pub high: f64,
 }
 
 impl Energies {

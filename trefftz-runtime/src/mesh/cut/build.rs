@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::block::{self, Block, Lengths, hull};
 use super::cell::CutCell;
 use super::contacts::Contact;
@@ -17,6 +15,7 @@ use crate::mesh::geometry::{Cell, CellKind, Geometry, check_cell_count};
 use crate::mesh::names;
 use crate::mesh::patch::PatchKind;
 use crate::mesh::rebuild::{Joint, View};
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 pub(super) struct Builder<'a> {
@@ -89,7 +88,7 @@ impl<'a> Builder<'a> {
     fn add_cells(&mut self) -> Result<()> {
         let dim = self.grid.dim;
         let on_cell = |cell: usize| self.cut_cell(&self.cells.members[cell]).map(Arc::new);
-        let cut_cells: Vec<_> = (0..self.cells.len()).into_par_iter().map(on_cell).collect();
+        let cut_cells: Vec<_> = (0..self.cells.len()).par_map(on_cell).collect();
         for (cell, cut) in cut_cells.into_iter().enumerate() {
             let Some(cut) = cut else {
                 let nodes = &self.grid.cell_nodes[self.pieces.all[self.cells.first(cell)].cell];

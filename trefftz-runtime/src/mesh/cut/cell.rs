@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::block::{Block, Lengths, hull};
-use super::chebyshev::indices;
-use super::prism::{Prism, Sampling};
+use super::chebyshev::{Series, indices};
+use super::prism::{Extent, Prism, Sampling};
 use crate::point::Point;
 use crate::quadrature::Rule;
+use crate::stream::{Reader, Stream};
 
 const UNIT_CUBE: [[f64; 3]; 2] = [[0.0; 3], [1.0; 3]];
 
@@ -45,6 +46,30 @@ impl CutCell {
             lengths: Lengths::new(bounds),
             prisms,
         }
+    }
+
+    /// The number of its prisms, and for each coordinate of each, the axis and the series of both bounds.
+    pub fn write(&self, stream: &mut Stream) {
+        stream.count(self.prisms.len());
+        for extent in self.prisms.iter().flat_map(|prism| &prism.extents) {
+            stream.count(extent.axis);
+            extent.bounds.iter().for_each(|bound| bound.write(stream));
+        }
+    }
+
+    pub fn read(reader: &mut Reader<'_>, dim: usize) -> Option<Self> {
+        let mut prisms = Vec::new();
+        for _ in 0..reader.count(1..)? {
+            let mut prism = Prism::default();
+            for _ in 0..dim {
+                let axis = reader.count(..dim)?;
+                prism
+                    .extents
+                    .push(Extent { axis, bounds: [Series::read(reader)?, Series::read(reader)?].map(Arc::new) });
+            }
+            prisms.push(Arc::new(prism));
+        }
+        Some(Self::new(prisms, &[]))
     }
 
     fn dim(&self) -> usize {

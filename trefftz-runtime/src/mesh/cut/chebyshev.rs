@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use crate::stream::{Reader, Stream};
+
 /// The most terms of a [`Series`] along an axis.
 const MAX_TERMS: usize = 33;
 
@@ -64,6 +66,17 @@ pub(crate) struct Series {
 impl Series {
     pub fn constant(value: f64) -> Self {
         Self { sizes: [1, 1], coefficients: vec![value] }
+    }
+
+    /// Its two sizes, and its coefficients.
+    pub fn write(&self, stream: &mut Stream) {
+        self.sizes.iter().for_each(|&size| stream.count(size));
+        stream.reals.extend(&self.coefficients);
+    }
+
+    pub fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        let sizes = [reader.count(1..=MAX_TERMS)?, reader.count(1..=MAX_TERMS)?];
+        Some(Self { sizes, coefficients: reader.reals(sizes[0] * sizes[1])?.to_vec() })
     }
 
     /// Fits a function of one or two `variables` to within `tolerance`, or to within `noise` if its own rounding

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::block::{Block, GENERIC};
 use super::division::CUT;
 use super::face::Face;
 use super::pieces::{Divided, Pieces};
 use crate::mesh::geometry::{Geometry, Side};
 use crate::mesh::patch::PatchKind;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 pub(super) struct Contact {
@@ -33,7 +32,7 @@ pub(super) fn contacts(grid: &Geometry, pieces: &Pieces) -> Vec<Contact> {
         Some(divided) => Finder { grid, pieces, cell, divided }.all(),
         None => Vec::new(),
     };
-    (0..grid.cells.len()).into_par_iter().flat_map_iter(of_box).collect()
+    (0..grid.cells.len()).par_map(of_box).flatten().collect()
 }
 
 /// Finds the contacts of one box.

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::block::Lengths;
 use super::build::Builder;
 use super::contacts::contacts;
@@ -16,6 +14,7 @@ use crate::mesh::geometry::{Cell, Cutting, Geometry};
 use crate::mesh::grid::describe_point;
 use crate::mesh::plane::Plane;
 use crate::mesh::typed::Mesh;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 /// How often a box is halved because a piece of it reaches round an obstacle, in 1, 2 and 3 dimensions.
@@ -112,7 +111,7 @@ impl Geometry {
             let tolerance = rounding.max(if self.dim == 3 { 1e-6 } else { 1e-5 });
             misfit.is_nan() || misfit > tolerance * record.diameter.powi(self.dim as i32 - 1)
         };
-        (0..self.cells.len()).into_par_iter().find_first(is_open)
+        (0..self.cells.len()).par_map(|cell| is_open(&cell)).position(|is_open| is_open)
     }
 }
 
@@ -168,7 +167,7 @@ impl Cutting {
             if let Some(cell) = mesh.unenclosed_cell() {
                 return Err(self.unenclosed(&mesh, cell));
             }
-            let bends: Vec<f64> = (0..mesh.cells.len()).into_par_iter().map(|cell| mesh.bend(cell)).collect();
+            let bends: Vec<f64> = (0..mesh.cells.len()).par_map(|cell| mesh.bend(cell)).collect();
             let marked = boxes_of(&grid, &mesh, (0..bends.len()).filter(|&cell| bends[cell] > BENT));
             let added = marked.iter().filter(|&&marked| marked).count() * ((1 << grid.dim) - 1);
             let is_affordable = grid.cells.len() + added <= self.grid.cells.len() + MAX_ADDED_BOXES[grid.dim - 1];

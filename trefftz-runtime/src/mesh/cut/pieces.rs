@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::block::{Block, GENERIC, Lengths, hull, widened};
 use super::decompose::{Obstacle, decompose};
 use super::division::{Division, Label};
@@ -13,6 +11,7 @@ use crate::lists::UnionFind;
 use crate::mesh::geometry::Geometry;
 use crate::mesh::patch::PatchKind;
 use crate::mesh::tree::BoxTree;
+use crate::parallel::ParallelMap;
 use crate::point::Point;
 
 pub(super) enum Content {
@@ -49,7 +48,7 @@ pub(super) fn contents(grid: &Geometry, division: &Division) -> Result<Vec<Conte
     let mut rest = near.into_iter().enumerate().peekable();
     while rest.peek().is_some() {
         let batch: Vec<_> = rest.by_ref().take(all.len().clamp(8, 1024)).collect();
-        for content in batch.into_par_iter().map(content).collect::<Vec<_>>() {
+        for content in batch.into_iter().par_map(content).collect::<Vec<_>>() {
             all.push(content?);
         }
     }
