@@ -170,7 +170,11 @@ fn jumps_and_gain_draw_warnings_and_nothing_else_does() {
     ];
     assert!(harmless.into_iter().all(|potential| warnings(potential).is_empty()));
     for place in [0.3, 0.5, -1.001] {
-        let found = warnings(Field::steady(move |[x]| 30.0 * x * x + f64::from(x > place)));
+        let mut found = warnings(Field::steady(move |[x]| 30.0 * x * x + f64::from(x > place)));
+        // No quadrature point lies between this jump and the facet at −1.
+        if place == -1.001 {
+            assert!(matches!(found.pop(), Some(Warning::Narrow { x, .. }) if (x[0] - place).abs() < 1e-8));
+        }
         assert!(
             matches!(&found[..], [Warning::JumpInCell { places, cells: 1, .. }] if (places[0][0] - place).abs() < 1e-8),
             "{found:?}"

@@ -87,9 +87,9 @@ def test_a_call_serves_many_cells(shape):
         sizes.append(x.size)
         return x * t
 
-    mesh = tz.Mesh.grid([(-5, 5), (-5, 5)], 12, shape=shape)
-    result = tz.solve(tz.Problem(mesh, "exp(-(x^2 + y^2)/2)", potential=potential), [0.1], p=2, steps=10)
-    assert len(sizes) < result.summary["cells"] * result.summary["steps"]
+    mesh = tz.Mesh.grid([(-5, 5), (-5, 5)], 18, shape=shape)
+    result = tz.solve(tz.Problem(mesh, "exp(-(x^2 + y^2)/2)", potential=potential), [0.1], p=2, steps=40)
+    assert len(sizes) < result.summary["cells"] * result.summary["steps"] / 2
 
 
 @pytest.mark.parametrize(
@@ -167,3 +167,47 @@ def test_resuming_tells_functions_apart():
         solve(2, 0.5, resume=True)
     resumed = solve(1, 0.5, resume=True)
     np.testing.assert_allclose(resumed.psi(X), solve(1, 0.5, overwrite=True).psi(X), atol=1e-10)
+
+
+LINE = tz.Mesh.grid([(-8, 8)], 16)
+
+
+def test_vectorize_does_not_cut_values_to_integers():
+    def energy(potential):
+        problem = tz.Problem(LINE, "exp(-(x - 1)^2/2)", potential=potential, normalize=True)
+        return tz.solve(problem, [0.1], p=4, steps=4).series["energy"]
+
+    half_trap = np.vectorize(lambda x: 0 if x < 0 else x * x / 2)
+    np.testing.assert_allclose(energy(half_trap), energy("(x > 0)*x^2/2"), 1e-12)
+    with pytest.raises(ValueError, match="otypes"):
+        energy(lambda x: half_trap(x))
+
+
+def test_a_polynomial_object_is_a_function():
+    states = tz.eigenstates(tz.Problem(LINE, potential=np.poly1d([0.5, 0, 0])), 2, p=5)
+    np.testing.assert_allclose(states.energies, [0.5, 1.5], 1e-7)
+
+
+@pytest.mark.parametrize("potential", [lambda x, *, t=0: x * t, lambda x, time=0: x * time])
+def test_the_time_is_found_by_its_name(potential):
+    result = tz.solve(tz.Problem(LINE, "exp(-(x - 1)^2/2)", potential=potential), [1], p=5, steps=20)
+    assert result.series["mean_x"][-1] == pytest.approx(5 / 6, abs=1e-6)
+
+
+def test_doubtful_names_of_arguments_warn():
+    with pytest.warns(tz.TrefftzWarning, match="omega gets the time"):
+        tz.Problem(LINE, potential=lambda x, omega: omega * x)
+    with pytest.warns(tz.TrefftzWarning, match="in the order x, y"):
+        tz.Problem(tz.Mesh.grid([(0, 1), (0, 1)]), potential=lambda y, x: x)
+
+
+@pytest.mark.parametrize("place", [0.37, -3.141, 7.77])
+def test_a_thin_barrier_is_not_missed_in_silence(place):
+    problem = tz.Problem(tz.Mesh.grid([(-20, 20)]), potential=lambda x: 1000 * (abs(x - place) < 0.0025))
+    with pytest.warns(tz.TrefftzWarning):
+        tz.eigenstates(problem, 1, accuracy=1e-3)
+
+
+def test_stop_iteration_reaches_the_caller():
+    with pytest.raises(StopIteration):
+        tz.solve(tz.Problem(LINE, lambda x: next(iter([]))), [1], p=2, steps=1)

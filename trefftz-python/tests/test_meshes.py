@@ -111,3 +111,34 @@ def test_curved_solids_from_meshio(recombine, extrude, incomplete, version):
 def test_a_meshio_object_stands_for_a_mesh():
     mesh = meshio.Mesh(POINTS.astype(float), [("triangle", CELLS), ("line", [(0, 3)])], cell_sets={"left": [[], [0]]})
     assert lowest(mesh, boundary={"left": {"neumann": 0}}) == pytest.approx(np.pi**2 * 17 / 32, rel=1e-6)
+
+
+def test_an_array_spans_the_box_though_cells_are_removed():
+    x, y = np.meshgrid(*[np.linspace(-4, 4, 81)] * 2, indexing="ij")
+    problem = tz.Problem(tz.Mesh.grid([(-4, 4), (-4, 4)], 8, remove="x < -2"), np.exp(-2 * (x - 1) ** 2 - 2 * y**2))
+    assert tz.solve(problem, [0.001], p=4, steps=1).series["mean_x"][0] == pytest.approx(1, abs=1e-4)
+
+
+def test_a_bare_array_on_a_periodic_mesh_warns():
+    ring = tz.Mesh.grid([(-10, 10)], 20, periodic=True)
+    psi = np.exp(-((np.linspace(-10, 10, 256, endpoint=False) - 2) ** 2))
+    with pytest.warns(tz.TrefftzWarning, match="FFT grid"):
+        tz.Problem(ring, psi)
+    result = tz.solve(tz.Problem(ring, {"file": psi, "endpoint": False}), [0.001], p=4, steps=1)
+    assert result.series["mean_x"][0] == pytest.approx(2, abs=1e-5)
+
+
+def test_a_problem_keeps_its_own_arrays():
+    potential = np.zeros(20)
+    problem = tz.Problem(tz.Mesh.grid([(0, np.pi)], 3), potential=potential)
+    potential += 5
+    assert tz.eigenstates(problem.replace(mass=1), 1, p=4).energies[0] == pytest.approx(0.5)
+
+
+def test_doubtful_arrays_of_a_mesh():
+    square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    with pytest.warns(tz.TrefftzWarning, match="leaves a wall"):
+        tz.Mesh.from_arrays([*square, (0, 0), (1, 1)], [(0, 1, 2), (4, 5, 3)])
+    fan = [(k, (k + 1) % 4, 4) for k in range(4)]
+    with pytest.raises(ValueError, match="mask"):
+        tz.Mesh.from_arrays([*square, (0.5, 0.5)], fan, regions={"well": [0, 0, 0, 1]})

@@ -76,7 +76,7 @@ def test_a_slice_is_where_it_is_asked_for(results):
 
 
 @pytest.mark.parametrize(
-    "style", [{"show": "abs"}, {"zoom": (1, 0)}, {"slice": {"z": 0}}, {"color": "red"}, {"ax": 0.1}]
+    "style", [{"show": "abs"}, {"zoom": (1, 0)}, {"slice": {"z": 0}}, {"colour": "red"}, {"ax": 0.1}]
 )
 def test_bad_styles_are_refused(results, style):
     with pytest.raises((TypeError, ValueError), match=next(iter(style))):

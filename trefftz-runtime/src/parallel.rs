@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 /// Enough for the threads to even out tasks of unequal cost.
-const TASKS_PER_THREAD: usize = 32;
+const TASKS_PER_THREAD: usize = 8;
 
 pub(crate) trait ParallelMap: ExactSizeIterator<Item: Send> + Sized {
     /// Applies `f` to all items at once, on the pool's threads. The results keep the order of the items.

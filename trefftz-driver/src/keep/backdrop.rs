@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use trefftz_expression::Variable;
+use trefftz_picture::Segment;
 use trefftz_runtime::{Probes, Problem, Slab};
 
 use crate::error::Result;
@@ -100,7 +101,7 @@ impl<const D: usize> Backdrop<D> {
         Ok(Domain {
             bounds: bounds.to_vec(),
             slice: setup.output.slice.as_ref().map_or_else(middle, |slice| slice.x.clone()),
-            walls: walls.iter().map(|wall| [wall.from, wall.to]).collect(),
+            walls: joined(&walls, if D == 2 { 2.0 * self.window.pixel() } else { 0.0 }),
             sheets: sheets.collect(),
             units: setup.equation.units.map(UnitNames::of),
         })
@@ -129,4 +130,30 @@ impl<const D: usize> Backdrop<D> {
         };
         Ok(Some(samples))
     }
+}
+
+/// Fewer and longer pieces: neighbours are joined while they touch, to within `reach`, and run straight on.
+fn joined(walls: &[Segment], reach: f64) -> Vec<[[f64; 2]; 2]> {
+    /// The angle, in radians, by which a wall may turn within one piece.
+    const TURN: f64 = 0.03;
+    let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
+    let direction = |wall: &Segment| (wall.to[1] - wall.from[1]).atan2(wall.to[0] - wall.from[0]);
+    let mut pieces: Vec<[[f64; 2]; 2]> = Vec::new();
+    let mut first_direction = f64::NAN;
+    for wall in walls {
+        let is_straight = (direction(wall) - first_direction).cos() > TURN.cos();
+        match pieces.last_mut().filter(|_| is_straight) {
+            Some([from, to]) if distance(*to, wall.from) < reach && distance(*from, wall.to) > distance(*from, *to) => {
+                *to = wall.to;
+            }
+            Some([from, to]) if distance(*from, wall.to) < reach && distance(*to, wall.from) > distance(*from, *to) => {
+                *from = wall.from;
+            }
+            _ => {
+                first_direction = direction(wall);
+                pieces.push([wall.from, wall.to]);
+            }
+        }
+    }
+    pieces
 }

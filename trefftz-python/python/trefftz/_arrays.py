@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._job import warn
 from ._types import Reals
 
 Indices = NDArray[np.uintp]
@@ -80,6 +81,17 @@ class MeshArrays:
             )
         self.cells.append(Rows(kind, width, table.ravel()))
 
+    def doubt_repeated_points(self) -> None:
+        """Cells that only seem to share a point have a wall between them."""
+        used = self.points[np.unique(np.concatenate([rows.indices for rows in self.cells]))]
+        places, counts = np.unique(used, axis=0, return_counts=True)
+        if np.any(counts > 1):
+            warn(
+                f"the cells use several points at each of {np.sum(counts > 1)} places, such as "
+                f"{places[counts.argmax()].tolist()}, which leaves a wall between them; unless that slit is meant, "
+                "merge them with np.unique(points, axis=0, return_inverse=True)"
+            )
+
     def add_boundary(self, name: str, part: Any) -> None:
         """From the corners of facets, or from some points: a mask, indices, or a function that gives a mask."""
         chosen = select(part, self.points, f"the boundary {name!r}")
@@ -105,7 +117,10 @@ def as_indices(values: ArrayLike, what: str) -> Indices:
 def select(part: Any, places: Reals, what: str) -> Indices:
     chosen = np.asarray(part(*places.T.copy()) if callable(part) else part)
     if chosen.dtype != bool and not callable(part):
-        return as_indices(chosen, what)
+        indices = as_indices(chosen, what)
+        if indices.shape == (len(places),) and len(places) > 2 and indices.max() <= 1:
+            raise ValueError(f"{what} has a 0 or a 1 for each of {len(places)}; give a mask of True and False")
+        return indices
     if chosen.dtype != bool or chosen.shape != (len(places),):
         raise ValueError(
             f"{what} needs {len(places)} values that are True or False, and has {chosen.dtype}{chosen.shape}"

@@ -32,9 +32,8 @@ class Curve:
             low, high = min(low, ax.get_ylim()[0] / 1.05), max(high, ax.get_ylim()[1] / 1.05)
         ax.set(xlabel=self.domain.label("x", "length"), ylabel=LABELS[style.show if style.is_signed else "density"])
         ax.set(yscale=style.scale, xlim=style.zoom[0], ylim=(low if style.is_log else 1.05 * low, 1.05 * high))
-        (self.line,) = ax.plot(
-            self.x, np.full(SAMPLES, np.nan), color="black" if style.show == "phase" else None, zorder=3
-        )
+        color = "black" if style.show == "phase" and style.color is None else style.color
+        (self.line,) = ax.plot(self.x, np.full(SAMPLES, np.nan), color=color, label=style.label, zorder=3)
         self.phases = ScalarMappable(Normalize(-np.pi, np.pi), style.cmap or matplotlib.colormaps["hsv"])
         self.of_state: list[Artist] = []
         self.of_potential: list[Artist] = []

@@ -1,11 +1,11 @@
 """A user's function of coordinate arrays. `src/function.rs` calls it, and turns here for all that is not plain."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ._signature import prepared, takes_time
 from ._types import Complexes
 
 # What Python and NumPy say when an array stands where a number must.
@@ -25,10 +25,10 @@ class Function:
     """A function under a `key` of the problem. `step` is that of its finite differences."""
 
     def __init__(self, function: Callable[..., Any], key: str, dimension: int, step: float = np.nan) -> None:
-        self.callable = function
+        self.callable = prepared(function, dimension)
         self.key = key
         self.dimension = dimension
-        self.takes_time = takes_time(function, key, dimension)
+        self.takes_time = takes_time(self.callable, key, dimension)
         self.step = step
 
     def explain(self, error: BaseException) -> None:
@@ -36,7 +36,7 @@ class Function:
         if type(error) in (TypeError, ValueError) and any(words in str(error) for words in SCALAR_COMPLAINTS):
             raise ValueError(
                 f"{self.key}: the function cannot take arrays, and it is called with many points at once\n"
-                "  help: write np.exp for math.exp and np.where for `if`, or wrap the function in np.vectorize"
+                "  help: write np.exp for math.exp and np.where for `if`, or wrap it in np.vectorize(f, otypes=[float])"
             ) from error
 
     def as_values(self, returned: object, count: int) -> Complexes:
@@ -73,12 +73,14 @@ class Function:
         sizes = np.where(np.isfinite(values), np.abs(values), 0)
         if len(values) < 8 or not sizes.any():
             return False
-        chosen = np.unique([1, len(values) // 3, len(values) - 2, sizes.argmax()])
+        # The largest comes first, as np.vectorize takes its type from there.
+        chosen = np.array([sizes.argmax(), 1, len(values) // 3, len(values) - 2])
         again = self.evaluate([x[chosen] for x in arguments[: self.dimension]] + list(arguments[self.dimension :]))
         if np.any(np.abs(again - values[chosen]) > 1e-5 * sizes.max()):
             raise ValueError(
                 f"{self.key}: the function's value at a point depends on the other points in the arrays, or on chance\n"
-                "  help: take no sum, norm or maximum over the arrays; use np.hypot for a distance, and normalize=True"
+                "  help: take no sum, norm or maximum over the arrays; use np.hypot for a distance, and normalize=True;"
+                " give np.vectorize its otypes"
             )
         return True
 
@@ -97,7 +99,7 @@ class Component:
     """One component of a function that returns a vector."""
 
     def __init__(self, function: Callable[..., Any], key: str, axis: int, dimension: int) -> None:
-        self.__wrapped__ = function
+        self.__wrapped__ = prepared(function, dimension, outputs=dimension)
         self.key = key
         self.axis = axis
         self.dimension = dimension
@@ -111,41 +113,3 @@ class Component:
                 "  help: return a tuple with one for each axis, or give a list of functions"
             )
         return vector[self.axis]
-
-
-def takes_time(function: Callable[..., Any], key: str, dimension: int) -> bool:
-    """Whether it has one more argument than there are axes. Those with defaults do not count, unless one is named t."""
-    names, required = positional_parameters(function)
-    if names is None:
-        return False
-    usual = ", ".join("xyz"[:dimension])
-    has_time_among_axes = "t" in names[:dimension]
-    if len(names) < dimension or required > dimension + 1 or has_time_among_axes:
-        raise ValueError(
-            f"{key}: the function takes ({', '.join(names)}), and the mesh has {dimension} dimension(s)\n"
-            f"  help: write it as f({usual}), or as f({usual}, t)"
-        )
-    if len(names) > dimension and names[dimension] in ("y", "z") and required > dimension:
-        raise ValueError(
-            f"{key}: the function takes ({', '.join(names)}), but the mesh has no axis {names[dimension]}\n"
-            f"  help: write it as f({usual}), or name its last argument t if that is the time"
-        )
-    return required > dimension or names[dimension : dimension + 1] == ["t"]
-
-
-def positional_parameters(function: Callable[..., Any]) -> tuple[list[str] | None, int]:
-    """Their names if they are known, and how many have no default."""
-    if isinstance(function, np.vectorize):
-        return positional_parameters(function.pyfunc)
-    if isinstance(function, Component):
-        return positional_parameters(function.__wrapped__)
-    if isinstance(function, np.ufunc):
-        return [f"x{k + 1}" for k in range(function.nin)], function.nin
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return None, 0
-    if any(parameter.kind == parameter.VAR_POSITIONAL for parameter in parameters):
-        return None, 0
-    positional = [one for one in parameters if one.kind in (one.POSITIONAL_ONLY, one.POSITIONAL_OR_KEYWORD)]
-    return [one.name for one in positional], sum(one.default is one.empty for one in positional)

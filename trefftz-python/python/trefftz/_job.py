@@ -8,12 +8,13 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Generator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Generator, Iterator, Mapping
+from typing import Any, TypeAlias, TypeVar
 
 from . import _native
 from ._progress import Meter
 
+T = TypeVar("T")
 # The sections of a problem, or the path of a file with its settings.
 Source: TypeAlias = dict[str, Any] | tuple[str, list[str]]
 
@@ -41,7 +42,7 @@ def events(
             match event:
                 case ("warning", text):
                     meter.make_way()
-                    warnings.warn(text, TrefftzWarning, stacklevel=level_of_caller())
+                    warn(text)
                 case ("note", text):
                     logging.getLogger("trefftz").info(text)
                 case ("end", text):
@@ -55,7 +56,7 @@ def events(
 
 def report(task: str, source: Source, options: Mapping[str, Any], progress: bool | None) -> dict[str, Any]:
     """The summary of a task that has no other results."""
-    summary: dict[str, Any] = dict(events(task, source, options, progress))["end"]
+    summary: dict[str, Any] = dict(all_of(events(task, source, options, progress)))["end"]
     return summary
 
 
@@ -77,11 +78,22 @@ def end(job: _native.Job, *, is_saving: bool) -> None:
         job.abandon()
 
 
-def level_of_caller() -> int:
-    """The `stacklevel`, for the function that calls this, of the first frame outside the package."""
-    frame = sys._getframe(1)
+def warn(text: str) -> None:
+    """At the first frame outside the package."""
+    frame = sys._getframe()
     level = 1
     while frame.f_back is not None and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
         frame = frame.f_back
         level += 1
-    return level
+    warnings.warn(text, TrefftzWarning, stacklevel=level)
+
+
+def all_of(items: Iterator[T]) -> list[T]:
+    """As `list`, but a function's StopIteration, which a generator would hide, reaches the caller as it is."""
+    try:
+        return list(items)
+    except RuntimeError as error:
+        if not isinstance(error.__cause__, StopIteration):
+            raise
+        own = error.__cause__
+    raise own

@@ -58,7 +58,10 @@ def source(
         sections.setdefault("time", {}).setdefault("start", problem._start)
     if evolves:
         complete_times(sections.setdefault("time", {}), sections.setdefault("output", {}), writes=writes)
-    values = Values(problem.mesh.dimension)
+    regions = sections.get("output", {}).get("probability")
+    if isinstance(regions, Mapping) and any(isinstance(region, np.ndarray) for region in regions.values()):
+        raise TypeError('output.probability: a region cannot be an array; give a condition, as in {"left": "x < 0"}')
+    values = Values(problem.mesh.dimension, mesh=problem.mesh._keys)
     values.definitions = dict(problem._sections.get("define", {}))
     expectations = sections.get("output", {}).pop("expectation", None)
     converted: dict[str, Any] = {name: values.plain(entries, name) for name, entries in sections.items()}

@@ -85,6 +85,7 @@ class Mesh:
     def _of_arrays(cls, arrays: _arrays.MeshArrays, keys: dict[str, Any]) -> "Mesh":
         # Faults in the cells should show now.
         inspect("mesh", {"mesh": {"file": arrays}})
+        arrays.doubt_repeated_points()
         return cls(file=arrays, **keys)
 
     @property

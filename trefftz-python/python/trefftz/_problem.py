@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ._job import inspect
 from ._mesh import Mesh
 from ._state import State
-from ._values import Values
+from ._values import Values, copied
 
 Field: TypeAlias = complex | str | ArrayLike | Callable[..., Any] | State | Mapping[str, Any]
 
@@ -23,7 +23,7 @@ class Problem:
 
     - A number, or an expression.
     - A function of flat coordinate arrays, with a last argument t, a number, if it has one more.
-    - An array on an even grid from one end of the mesh to the other, whose first index runs along x.
+    - An array on an even grid from one end of the mesh, or of its box, to the other, whose first index runs along x.
     - A table with its keys, such as `{"file": array, "box": [(0, 1)], "outside": 0}`.
     - A `State`, which is zero outside its own mesh.
 
@@ -60,6 +60,7 @@ class Problem:
         self._sections: dict[str, Any] = {"mesh": mesh._section()}
         self._convert()
         inspect("read", self._sections)
+        self._given = copied(self._given)
 
     @property
     def mesh(self) -> Mesh:
@@ -76,7 +77,7 @@ class Problem:
 
     def _convert(self) -> None:
         given = dict(self._given)
-        values = Values(self._mesh.dimension, self._size)
+        values = Values(self._mesh.dimension, self._size, self._mesh._keys)
         define = given.pop("define", {})
         if not isinstance(define, Mapping):
             raise TypeError(f"define cannot be {type(define).__name__}; give a dictionary of names and values")

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ._collect import Collector
-from ._job import events
+from ._job import all_of, events
 from ._keys import source, whole
 from ._problem import Problem
 from ._results import Eigenstates, Result
@@ -41,7 +41,7 @@ def solve(
     """
     keys.update(times=times, accuracy=accuracy, p=p, steps=steps, start=start)
     collector = Collector()
-    states = list(states_of_run(problem, keys, out, progress, collector))
+    states = all_of(states_of_run(problem, keys, out, progress, collector))
     return Result(states, collector.series(), collector.summary)
 
 
@@ -55,7 +55,8 @@ def evolve(
 ) -> Generator[State, None, None]:
     """As `solve`, but yields one state at a time and keeps none. Leaving the loop stops the run.
 
-    With an accuracy, the search for it comes before the first state.
+    With an accuracy, the search for it comes before the first state. The solver runs ahead of the loop, so the
+    problem's functions must not change meanwhile: for feedback, start a new run from a state.
 
     >>> problem = Problem(Mesh.grid([(-20, 20)]), initial="exp(2*i*x - x^2)")
     >>> for state in evolve(problem, np.linspace(0, 2, 21)):
@@ -106,7 +107,7 @@ def eigenstates(
     options = {"n": None if n is None else whole(n, "n", 1, 2**31), "near": near, "out": out, "overwrite": overwrite}
     collector = Collector()
     parts = events("eigen", source(problem, {**keys, "accuracy": accuracy}, evolves=False), options, progress)
-    states = list(collector.states(parts))
+    states = all_of(collector.states(parts))
     return Eigenstates(states, collector.summary)
 
 

@@ -25,6 +25,9 @@ class Style:
     cmap: Any = None
     colorbar: bool = True
     potential: bool = True
+    # Of the curve in 1D.
+    label: str | None = None
+    color: Any = None
 
     @classmethod
     def of(cls, state: State, keys: Mapping[str, Any]) -> "Style":
@@ -51,6 +54,8 @@ class Style:
             raise ValueError('scale must be "linear", or for the density and the phase "log"')
         if not 0 < self.decades <= 30 or not (self.amplitude is None or 0 < self.amplitude < np.inf):
             raise ValueError("amplitude must be positive, and decades from above 0 to 30")
+        if dimension > 1 and not (self.label is None and self.color is None):
+            raise ValueError("label and color are those of a curve in 1D; give a cmap")
         is_plane = isinstance(self.slice, Mapping) and len(self.slice) == 1 and set(self.slice) <= set("xyz")
         if self.slice is not None and not (dimension == 3 and is_plane):
             raise ValueError('a slice needs 3 dimensions, and one axis with its coordinate, as in slice={"z": 0.5}')

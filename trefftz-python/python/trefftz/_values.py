@@ -4,12 +4,13 @@ import io
 import json
 import numbers
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ._function import Component, Function
+from ._job import warn
 from ._state import State
 
 MAX_DEPTH = 16
@@ -20,9 +21,16 @@ STEP = 2e-4
 class Values:
     """Converts the values of a problem in so many dimensions. Without a dimension, functions are left as they are."""
 
-    def __init__(self, dimension: int | None, size: Callable[[], float] = lambda: np.nan) -> None:
+    def __init__(
+        self,
+        dimension: int | None,
+        size: Callable[[], float] = lambda: np.nan,
+        mesh: Mapping[str, Any] | None = None,
+    ) -> None:
         self.dimension = dimension
         self.size = size
+        # The keys of the mesh, which say what a bare array spans.
+        self.mesh = mesh or {}
         # The tables that stand under keys which take only expressions, by the names that they have got.
         self.definitions: dict[str, Any] = {}
 
@@ -47,7 +55,7 @@ class Values:
             return [self.plain(item, key, depth + 1) for item in value]
         if callable(value) and not isinstance(value, type):
             return value if self.dimension is None else Function(value, key, self.dimension)
-        raise TypeError(f"{key}: this cannot be {type(value).__name__}; give a number, an expression or a list")
+        raise TypeError(f"{key}: this cannot be {type(value).__name__}; {remedy(value)}")
 
     def entry(self, name: str, value: object, key: str, depth: int) -> object:
         if name != "file":
@@ -72,8 +80,9 @@ class Values:
                     "  help: give a function that evaluates the state, as in lambda x, y: state.psi(x)"
                 )
             return value._snapshot
-        if isinstance(value, list | tuple) or (hasattr(value, "__array__") and np.ndim(value) > 0):
-            value = {"file": value}
+        is_array = hasattr(value, "__array__") and not callable(value) and np.ndim(value) > 0
+        if is_array or isinstance(value, list | tuple):
+            value = self.table_of(value, key)
         converted = self.plain(value, key)
         if isinstance(converted, Function) and needs_gradient:
             converted.step = STEP * self.size()
@@ -82,6 +91,24 @@ class Values:
             self.definitions[name] = converted
             return name
         return converted
+
+    def table_of(self, array: Any, key: str) -> dict[str, Any]:
+        """It spans a grid's box, even where cells are removed."""
+        if np.ndim(array) != self.dimension and np.squeeze(array).ndim != self.dimension:
+            raise ValueError(
+                f"{key}: the array has the shape {np.shape(array)}, and the mesh has {self.dimension} dimension(s)\n"
+                "  help: give the values on a grid, with an index for each axis"
+            )
+        if self.mesh.get("periodic"):
+            warn(
+                f"{key}: the array is taken to hold both ends of each periodic axis; "
+                'give {"file": array, "endpoint": False} if it is on an FFT grid, or True to confirm'
+            )
+        box = self.mesh.get("box")
+        if "nodes" in self.mesh:
+            nodes = self.mesh["nodes"]
+            box = [[row[0], row[-1]] for row in (nodes if isinstance(nodes[0], list) else [nodes])]
+        return {"file": array, "box": box if "remove" in self.mesh else None}
 
     def by_name(self, value: object, key: str, *, takes_table: bool = False) -> object:
         """A field, or a dictionary of them."""
@@ -104,6 +131,24 @@ class Values:
         if not isinstance(boundary, Mapping):
             return self.plain(boundary, "boundary")
         return {str(name): self.by_name(condition, f"boundary.{name}") for name, condition in boundary.items()}
+
+
+def remedy(value: object) -> str:
+    """For a value of a type that no key takes."""
+    if hasattr(value, "free_symbols"):
+        return "make a function of it with sympy.lambdify"
+    if isinstance(value, Sequence) and len(value) and isinstance(value[0], State):
+        return "give one of its states, as in result[-1]"
+    return "give a number, an expression or a list, or for a field a function, an array or a State"
+
+
+def copied(value: Any) -> Any:
+    """With arrays and containers that later changes of the caller's do not reach."""
+    if isinstance(value, np.ndarray):
+        return value.copy()
+    if isinstance(value, Mapping):
+        return {name: copied(item) for name, item in value.items()}
+    return [copied(item) for item in value] if isinstance(value, list) else value
 
 
 def as_numbers(value: object, key: str) -> np.ndarray[Any, Any]:

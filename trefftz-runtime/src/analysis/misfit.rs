@@ -6,7 +6,8 @@ use num_complex::Complex64;
 use crate::error::Result;
 use crate::form::{FacetKind, norm};
 use crate::mesh::Side;
-use crate::problem::{BoundaryKind, DynField};
+use crate::parallel::ParallelMap;
+use crate::problem::{BoundaryKind, CELLS_PER_CALL, DynField};
 use crate::quadrature::{Rule, TimeRule};
 use crate::solver::State;
 use crate::space::{Derivatives, Integrand};
@@ -57,30 +58,59 @@ impl Misfit<'_> {
 
     /// The boundary's part of the squared DG norm, or with `beyond` what DG⁺ adds to it.
     pub fn walls(&self, beyond: bool) -> Result<f64> {
-        let (form, middle) = (&self.state.form, self.state.middle());
-        let [sum] = form.space.total(&form.own_facets, |facets| {
-            let Some((condition, of_norms)) = form.boundary(facets[0] as usize) else { return Ok([0.0]) };
-            let time = form.space.facet_time_rule(facets[0] as usize, Integrand::Errors);
-            let rule = form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors);
-            let (cells, weights) = (form.cells_beside(facets, false), time.all_weights(&rule.weights));
-            let traces = self.state.sample(&cells, &rule.points, &time, Derivatives::Along(&rule.normals));
-            let factors = if beyond { of_norms.plus } else { of_norms.dg };
-            let mut sum = 0.0;
-            for k in (0..2).filter(|&k| factors[k] > 0.0) {
-                let exact = match k {
-                    0 => form.gather(&cells, &rule.points, &time, middle, |at, t| self.exact.values_at(WHAT, at, t))?,
-                    // Without a gradient, Neumann data stand for the exact normal derivative.
-                    _ if condition.kind == BoundaryKind::Neumann && !self.exact.has_gradient() => {
-                        form.wall_data(facets, &rule, &time, middle)?
-                    }
-                    _ => form.gather(&cells, &rule.points, &time, middle, |at, t| {
-                        self.exact.normal_derivatives(WHAT, at, &rule, t)
-                    })?,
-                };
-                sum += norm::total(norm::squares(0.5 * factors[k], &(&traces[k] - exact), &weights));
+        let form = &self.state.form;
+        let mut batches = form.own_facets.batches();
+        batches.retain(|facets| form.boundary(facets[0] as usize).is_some());
+        let in_time = |facets: &[u32]| {
+            let size = form.space.facet_size(facets[0] as usize);
+            (size.substeps, size.degrees[1])
+        };
+        let mut runs: Vec<Vec<&[u32]>> = Vec::new();
+        for facets in batches {
+            let has_room = |run: &[&[u32]]| run.iter().map(|facets| facets.len()).sum::<usize>() < CELLS_PER_CALL / 4;
+            match runs.last_mut() {
+                Some(run) if has_room(run) && in_time(run[0]) == in_time(facets) => run.push(facets),
+                _ => runs.push(vec![facets]),
             }
-            Ok([sum])
-        })?;
+        }
+        let team = &form.space.partition.team;
+        Ok(team.sum(team.agree(runs.iter().par_map(|run| self.on_walls(run, beyond)).sum())?))
+    }
+
+    /// The same on some batches of facets that have one rule in time.
+    fn on_walls(&self, batches: &[&[u32]], beyond: bool) -> Result<f64> {
+        let (form, middle) = (&self.state.form, self.state.middle());
+        let time = form.space.facet_time_rule(batches[0][0] as usize, Integrand::Errors);
+        let side = |facets: &&[u32]| {
+            (
+                form.cells_beside(facets, false),
+                form.space.side_rule(Side::new(facets[0] as usize, false), Integrand::Errors),
+            )
+        };
+        let sides: Vec<(Vec<u32>, Rule)> = batches.iter().map(side).collect();
+        let sets: Vec<_> = sides.iter().map(|(cells, rule)| (&cells[..], &rule.points[..])).collect();
+        let values = form.gather_together(&sets, &time, middle, |at, t| self.exact.values_at(WHAT, at, t))?;
+        let mut sum = 0.0;
+        for ((facets, (cells, rule)), values) in batches.iter().zip(&sides).zip(values) {
+            let Some((condition, of_norms)) = form.boundary(facets[0] as usize) else { continue };
+            let weights = time.all_weights(&rule.weights);
+            let traces = self.state.sample(cells, &rule.points, &time, Derivatives::Along(&rule.normals));
+            let [of_value, of_flux] = if beyond { of_norms.plus } else { of_norms.dg };
+            if of_value > 0.0 {
+                sum += norm::total(norm::squares(0.5 * of_value, &(&traces[0] - values), &weights));
+            }
+            if of_flux > 0.0 {
+                // Without a gradient, Neumann data stand for the exact normal derivative.
+                let fluxes = if condition.kind == BoundaryKind::Neumann && !self.exact.has_gradient() {
+                    form.wall_data(facets, rule, &time, middle)?
+                } else {
+                    form.gather(cells, &rule.points, &time, middle, |at, t| {
+                        self.exact.normal_derivatives(WHAT, at, rule, t)
+                    })?
+                };
+                sum += norm::total(norm::squares(0.5 * of_flux, &(&traces[1] - fluxes), &weights));
+            }
+        }
         Ok(sum)
     }
 

@@ -226,7 +226,7 @@ impl Search<'_> {
             return sites.iter().map(|&site| find(&self.neighbourhood(site))).collect();
         }
         let places: Vec<_> = sites.iter().map(|&site| (self.neighbourhood(site), self.some_point(site))).collect();
-        scan::in_space(field, &places, self.mesh.dim)
+        scan::in_space(field, &places, self.mesh)
     }
 
     /// Adds to the `candidates` of a few sites whose fields change, and name no features.

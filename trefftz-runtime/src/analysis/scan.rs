@@ -3,11 +3,13 @@
 
 use num_complex::Complex64;
 
+use crate::mesh::Geometry;
 use crate::point::Point;
 use crate::problem::{DynFeature, DynField, DynNeighbourhood, Sites, TimeGrid};
 
-/// Along each axis of a cell.
-const IN_SPACE: usize = 128;
+/// Along each axis of a cell, at least and at most. A small mesh gets more, up to about so many in all.
+const IN_SPACE: [usize; 2] = [128, 4096];
+const IN_SMALL_MESH: usize = 32_768;
 /// In each step: the first number in a long run, and the second in a short one.
 const IN_TIME: [usize; 2] = [32, 64];
 const LONG_RUN: usize = 200;
@@ -94,7 +96,13 @@ fn smooth(x: Point, t: f64) -> DynFeature {
 }
 
 /// For each of some `places` that have the same times: along each axis through its point, at one time.
-pub(super) fn in_space(field: &DynField, places: &[(DynNeighbourhood, Point)], dim: usize) -> Vec<Vec<DynFeature>> {
+pub(super) fn in_space(
+    field: &DynField,
+    places: &[(DynNeighbourhood, Point)],
+    mesh: &Geometry,
+) -> Vec<Vec<DynFeature>> {
+    let dim = mesh.dim;
+    let count = (IN_SMALL_MESH / (dim * mesh.cells.len())).clamp(IN_SPACE[0], IN_SPACE[1]);
     let [start, end] = places[0].0.times;
     let t = start + 0.382 * (end - start);
     let length = |(k, axis): (usize, usize)| places[k].0.bounds[1][axis] - places[k].0.bounds[0][axis];
@@ -114,7 +122,7 @@ pub(super) fn in_space(field: &DynField, places: &[(DynNeighbourhood, Point)], d
         sites.sample_each(|coordinates| field.variation_at("", coordinates, t))
     };
     let mut features = vec![Vec::new(); places.len()];
-    for (&(k, axis), found) in lines.iter().zip(sharpest(lines.len(), IN_SPACE, &sample)) {
+    for (&(k, axis), found) in lines.iter().zip(sharpest(lines.len(), count, &sample)) {
         if let Some([place, part]) = found {
             let mut feature = smooth(at((k, axis), place), t);
             feature.widths[axis] = part * length((k, axis));

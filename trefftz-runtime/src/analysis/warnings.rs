@@ -21,8 +21,9 @@ impl<const D: usize> Solver<D> {
     /// Samples the potential along rays through each cell, at up to 33 times, and looks for what is too narrow or too
     /// brief for the quadrature points in all of the data.
     ///
-    /// A field without [`Field::with_features`](crate::Field::with_features) is sampled at 128 points along each axis of
-    /// each cell, at one time, and at 64 times in each of up to 4000 steps, at six places. What lies between is missed.
+    /// A field without [`Field::with_features`](crate::Field::with_features) is sampled at one time at 128 points along
+    /// each axis of each cell, or more on a small mesh. At six places it is sampled 32 to 64 times in each of up to 4000 steps.
+    /// What lies between is missed.
     ///
     /// # Errors
     /// A setting out of range, or an initial state or a potential that is not finite.

@@ -8,6 +8,7 @@ use super::dense::{
 };
 use super::factor::Factor;
 use super::matrix::Hermitian;
+use super::task::Stop;
 use crate::error::Result;
 
 const MAX_RESTARTS: usize = 4;
@@ -92,11 +93,18 @@ impl Lanczos {
     }
 
     /// The pairs, the nearest first, and whether they have converged. The matrix has `size` rows.
-    pub fn run<T: Number>(self, factor: &Factor<'_, T>, size: usize) -> Result<(Pairs<T>, bool)> {
+    /// `None` if `stop` says so.
+    pub fn run<T: Number>(
+        self,
+        factor: &Factor<'_, T>,
+        size: usize,
+        stop: Stop<'_>,
+    ) -> Result<Option<(Pairs<T>, bool)>> {
         let energies_of = |inverses: &[f64]| Vec::from_iter(inverses.iter().map(|x| factor.shift + x.recip()));
         if size <= self.capacity() + self.block {
             let (inverses, vectors) = diagonalize(factor.solved(Mat::identity(size, size)).as_ref())?;
-            return Ok((Pairs { energies: energies_of(&inverses), vectors }.nearest(self.target, self.count), true));
+            let all = Pairs { energies: energies_of(&inverses), vectors };
+            return Ok(Some((all.nearest(self.target, self.count), true)));
         }
         let mut noise = Noise::new();
         let mut basis = Mat::<T>::zeros(size, self.capacity());
@@ -106,6 +114,9 @@ impl Lanczos {
         let mut due = 2 * self.count + 2 * self.block;
         let mut restarts = 0;
         loop {
+            if stop() {
+                return Ok(None);
+            }
             basis.subcols_mut(used, self.block).copy_from(&next);
             used += self.block;
             let known = basis.subcols(0, used);
@@ -133,10 +144,8 @@ impl Lanczos {
                 (0..self.count).all(|k| residuals.col(k).norm_l2() <= tolerance(k) * inverses[picks[k]].abs());
             if has_converged || (is_full && restarts == MAX_RESTARTS) {
                 let energies = picks[..self.count].iter().map(|&k| energies[k]).collect();
-                return Ok((
-                    Pairs { energies, vectors: combinations(known, turn.subcols(0, self.count)) },
-                    has_converged,
-                ));
+                let vectors = combinations(known, turn.subcols(0, self.count));
+                return Ok(Some((Pairs { energies, vectors }, has_converged)));
             }
             if is_full {
                 let kept = combinations(known, turn.as_ref());

@@ -17,7 +17,7 @@ use super::request::MAX_LEVELS;
 use super::size::Size;
 use super::spectrum::{Found, Spectrum};
 use super::stationary;
-use super::task::{Outcome, Solved, Task};
+use super::task::{Outcome, Solved, Stop, Task};
 use crate::accuracy::width;
 use crate::error::{Error, Result};
 use crate::form::Form;
@@ -32,7 +32,7 @@ const NEAR_ZERO: f64 = 0.01;
 /// The phase across a cell, for each unit of its order, up to which it holds a wave at least roughly.
 const PHASE_PER_CELL: f64 = 2.2;
 
-pub(super) fn solve(options: &Options, task: Task) -> Result<Outcome> {
+pub(super) fn solve(options: &Options, task: Task, stop: Stop<'_>) -> Result<Outcome> {
     let plan = Arc::new(Plan::with_shift(options, task.shift)?);
     let pattern = Pattern::new(&plan.problem.mesh.graph())?;
     let unknowns: Vec<usize> =
@@ -41,9 +41,9 @@ pub(super) fn solve(options: &Options, task: Task) -> Result<Outcome> {
     size.check(task.levels.count)?;
     let form = Arc::new(stationary::form(&plan)?);
     if plan.problem.operator.is_reversible() {
-        Pass::<f64>::new(&form, &pattern, size, task)?.solve()
+        Pass::<f64>::new(&form, &pattern, size, task)?.solve(stop)
     } else {
-        Pass::<Complex64>::new(&form, &pattern, size, task)?.solve()
+        Pass::<Complex64>::new(&form, &pattern, size, task)?.solve(stop)
     }
 }
 
@@ -97,7 +97,7 @@ impl<'a, T: Number> Pass<'a, T> {
         (self.task.accuracy.is_some() && cells.contains(&true)).then_some(Outcome::Unresolved { cells, levels })
     }
 
-    fn solve(&self) -> Result<Outcome> {
+    fn solve(&self, stop: Stop<'_>) -> Result<Outcome> {
         let Task { levels, accuracy, spread, .. } = self.task;
         let spectrum = self.spectrum();
         let size = spectrum.matrix.size();
@@ -127,7 +127,7 @@ impl<'a, T: Number> Pass<'a, T> {
                 wanted: levels.count,
             };
             self.size.check(lanczos.count + 2 * block)?;
-            let found = spectrum.find(lanczos, shift, spread)?;
+            let Some(found) = spectrum.find(lanczos, shift, spread, stop)? else { return Ok(Outcome::Stopped) };
             shift = found.shift;
             let energies = &found.pairs.energies;
             let [lowest, highest] = range_of(energies);

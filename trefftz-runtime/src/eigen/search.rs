@@ -6,7 +6,7 @@ use super::pass;
 use super::refinement::{Cells, Refiner};
 use super::request::Levels;
 use super::stationary::{lowest_shift, shift_at, unit};
-use super::task::{Outcome, Solved, Task};
+use super::task::{Outcome, Solved, Stop, Task};
 use crate::accuracy::{Accuracy, Corner, Obstacle, Progress, width_limits};
 use crate::error::{Error, Result};
 use crate::solver::{CRITICAL_STRENGTH, Options};
@@ -61,23 +61,28 @@ fn informed(task: Task, options: &Options, lowest: f64, spread: f64) -> Task {
     task
 }
 
-fn on_final_cells(options: &Options, task: Task) -> Result<Box<Solved>> {
-    match pass::solve(options, Task { accuracy: None, ..task })? {
+fn on_final_cells(options: &Options, task: Task, stop: Stop<'_>) -> Result<Option<Box<Solved>>> {
+    match pass::solve(options, Task { accuracy: None, ..task }, stop)? {
         Outcome::Solved(solved) if is_collapsing(&solved) => Err(collapse()),
-        Outcome::Solved(solved) => Ok(solved),
+        Outcome::Solved(solved) => Ok(Some(solved)),
+        Outcome::Stopped => Ok(None),
         Outcome::Unresolved { .. } => unreachable!("final cells are never found too wide"),
     }
 }
 
-/// On the cells and the orders of the `options`.
-pub(super) fn on_given_cells(options: &Options, levels: Levels) -> Result<Finished> {
+/// On the cells and the orders of the `options`. `None` if `stop` says so.
+pub(super) fn on_given_cells(options: &Options, levels: Levels, stop: Stop<'_>) -> Result<Option<Finished>> {
     let task = first_task(options, levels, None)?;
-    let mut solved = on_final_cells(options, task)?;
+    let mut found = on_final_cells(options, task, stop)?;
     // The tails in walls depend on the energy.
-    if levels.near.is_none() && solved.form.space.roles.contains(&Role::Wall) && solved.errors[0].tail > 0.0 {
-        solved = on_final_cells(options, informed(task, options, solved.energies[0], solved.spread))?;
+    if let Some(solved) = &found
+        && levels.near.is_none()
+        && solved.form.space.roles.contains(&Role::Wall)
+        && solved.errors[0].tail > 0.0
+    {
+        found = on_final_cells(options, informed(task, options, solved.energies[0], solved.spread), stop)?;
     }
-    Ok(Finished { solved, obstacle: None, passes: 1 })
+    Ok(found.map(|solved| Finished { solved, obstacle: None, passes: 1 }))
 }
 
 /// On cells that divide those of the `given` options. `watch` hears of each pass, and says whether to stop,
@@ -103,15 +108,17 @@ pub(super) fn to_accuracy(
     let obstacle = loop {
         passes += 1;
         let estimate = best.as_ref().map(|(.., excess)| (excess * accuracy.error).min(1.0));
-        if watch(Progress { pass: passes, done: 1, steps: 1, estimate }) {
+        let mut stop = || watch(Progress { pass: passes, done: 1, steps: 1, estimate });
+        if stop() {
             return Ok(None);
         }
         let before = started.elapsed();
-        let solved = match pass::solve(&cells.options(given), task) {
+        let solved = match pass::solve(&cells.options(given), task, &mut stop) {
             Err(Error::TooLarge(_)) if best.is_some() => break Obstacle::Memory,
             Err(Error::SolveFailed(_)) if best.is_some() => break Obstacle::Rounding,
             Err(error) => return Err(error),
             Ok(Outcome::Solved(solved)) => solved,
+            Ok(Outcome::Stopped) => return Ok(None),
             Ok(Outcome::Unresolved { cells: marks, levels }) => {
                 let next = refiner.halved(&cells, &marks.into_iter().map(i32::from).collect::<Vec<_>>())?;
                 if next.are_like(&cells) || passes >= MAX_PASSES {
@@ -160,6 +167,8 @@ pub(super) fn to_accuracy(
         }
         cells = next;
     };
-    let (cells, task, _) = best.expect("an obstacle follows a solved pass");
-    Ok(Some(Finished { solved: on_final_cells(&cells.options(given), task)?, obstacle: Some(obstacle), passes }))
+    let (cells, task, excess) = best.expect("an obstacle follows a solved pass");
+    let last = Progress { pass: passes, done: 1, steps: 1, estimate: Some((excess * accuracy.error).min(1.0)) };
+    let solved = on_final_cells(&cells.options(given), task, &mut || watch(last))?;
+    Ok(solved.map(|solved| Finished { solved, obstacle: Some(obstacle), passes }))
 }

@@ -4,6 +4,7 @@ use super::dense::Number;
 use super::factor::{Factor, Pattern};
 use super::lanczos::{Lanczos, Pairs};
 use super::matrix::Hermitian;
+use super::task::Stop;
 use crate::error::{Error, Result};
 
 /// The most shifts that are tried for one purpose.
@@ -65,18 +66,24 @@ impl<'a, T: Number> Spectrum<'a, T> {
         }
     }
 
-    /// `shift` and `spread` are guesses, as for [`Self::factor`].
-    pub fn find(self, mut lanczos: Lanczos, mut shift: f64, mut spread: f64) -> Result<Found<T>> {
+    /// `shift` and `spread` are guesses, as for [`Self::factor`]. `None` if `stop` says so.
+    pub fn find(
+        self,
+        mut lanczos: Lanczos,
+        mut shift: f64,
+        mut spread: f64,
+        stop: Stop<'_>,
+    ) -> Result<Option<Found<T>>> {
         for _ in 0..MAX_SHIFTS {
             let factor = self.factor(shift, spread)?;
             lanczos.target = self.near.unwrap_or(factor.shift);
-            let (pairs, has_converged) = lanczos.run(&factor, self.matrix.size())?;
+            let Some((pairs, has_converged)) = lanczos.run(&factor, self.matrix.size(), stop)? else { return Ok(None) };
             let distances = || pairs.energies.iter().map(|energy| (energy - factor.shift).abs());
             let [nearest, farthest] = [distances().fold(f64::INFINITY, f64::min), distances().fold(0.0, f64::max)];
             // A level at the shift itself would drown the others in rounding.
             if has_converged && nearest > 1e-5 * farthest {
                 let pairs = pairs.improved(self.matrix, &factor)?.nearest(lanczos.target, lanczos.count);
-                return Ok(Found { leftovers: pairs.leftovers(&factor), pairs, shift: factor.shift });
+                return Ok(Some(Found { leftovers: pairs.leftovers(&factor), pairs, shift: factor.shift }));
             }
             spread = (farthest - nearest).max(0.02 * nearest);
             shift = match self.near {

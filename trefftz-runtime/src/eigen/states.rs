@@ -86,7 +86,7 @@ impl<const D: usize> Solver<D> {
     }
 }
 
-/// As [`Solver::eigenstates`], or with an accuracy as [`Problem::eigenstates`]. `watch` hears of each pass, and
+/// As [`Solver::eigenstates`], or with an accuracy as [`Problem::eigenstates`]. `watch` hears of each pass, often, and
 /// says whether to stop, which gives `None`.
 ///
 /// # Errors
@@ -103,15 +103,17 @@ pub fn eigenstates_watching<const D: usize>(
     levels.check(&solver.options.problem)?;
     let (options, mut warnings) = hermitian_part(&solver.options)?;
     options.check()?;
-    let Finished { mut solved, obstacle, passes } = match accuracy {
+    let finished = match accuracy {
         Some(accuracy) => {
             let accuracy = accuracy.clone().at_times([]);
             accuracy.check(&options)?;
-            let Some(finished) = to_accuracy(&options, levels, &accuracy, watch)? else { return Ok(None) };
-            finished
+            to_accuracy(&options, levels, &accuracy, watch)?
         }
-        None => on_given_cells(&options, levels)?,
+        None => {
+            on_given_cells(&options, levels, &mut || watch(Progress { pass: 1, done: 1, steps: 1, estimate: None }))?
+        }
     };
+    let Some(Finished { mut solved, obstacle, passes }) = finished else { return Ok(None) };
     let form = solved.form.clone();
     basis::fix(&form, &mut solved.vectors, &solved.sets)?;
     warnings.extend(warnings_on_data(&solved));

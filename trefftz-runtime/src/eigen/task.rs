@@ -13,6 +13,9 @@ use crate::form::Form;
 use crate::point::Point;
 use crate::solver::Plan;
 
+/// Is asked between the steps of an iteration whether to give up.
+pub(super) type Stop<'a> = &'a mut dyn FnMut() -> bool;
+
 #[derive(Clone, Copy)]
 pub(super) struct Task {
     pub levels: Levels,
@@ -33,6 +36,7 @@ pub(super) enum Outcome {
         levels: Option<[f64; 2]>,
     },
     Solved(Box<Solved>),
+    Stopped,
 }
 
 /// Energies are in the solver's units, from V̄. Lists run over the chosen levels, in rising order.

@@ -19,7 +19,7 @@ use crate::lists::Classes;
 use crate::mesh::Side;
 use crate::parallel::ParallelMap;
 use crate::point::Point;
-use crate::problem::{BoundaryCondition, DynField, DynProblem, Potential};
+use crate::problem::{BoundaryCondition, DynField, DynProblem, Potential, Sites};
 use crate::quadrature::{Rule, TimeRule};
 use crate::space::{Integrand, Role, SlabSpace};
 
@@ -340,19 +340,39 @@ impl Form {
         middle: f64,
         f: impl Fn(&[f64], f64) -> Result<Vec<Complex64>>,
     ) -> Result<Mat<Complex64>> {
-        let sites = self.problem.sites(cells, points);
-        let mut all = Mat::zeros(0, cells.len());
+        Ok(self.gather_together(&[(cells, points)], time, middle, f)?.remove(0))
+    }
+
+    /// The same for several sets of cells, each with its points, in one call for each time.
+    pub fn gather_together(
+        &self,
+        sets: &[(&[u32], &[Point])],
+        time: &TimeRule,
+        middle: f64,
+        f: impl Fn(&[f64], f64) -> Result<Vec<Complex64>>,
+    ) -> Result<Vec<Mat<Complex64>>> {
+        let mesh = &self.space.mesh;
+        let mut sites = Sites::new(mesh.dim);
+        for (cells, points) in sets {
+            sites.push(cells.iter().map(|&cell| mesh.anchor(cell as usize)), points);
+        }
+        let mut all = Vec::new();
         for (index, instant) in time.instants.iter().enumerate() {
             let t = middle + instant.offset / self.problem.rate();
             let phase = self.potential.phase(t).conj();
             let values = f(&sites.coordinates, t)?;
-            let rows = values.len() / cells.len();
-            if index == 0 {
-                all = Mat::zeros(rows * time.instants.len(), cells.len());
-            }
-            for k in 0..cells.len() {
-                let column = &mut all.col_as_slice_mut(k)[index * rows..][..rows];
-                column.iter_mut().zip(&values[k * rows..]).for_each(|(out, value)| *out = value * phase);
+            // A gradient has several numbers at a point.
+            let width = values.len() * mesh.dim / sites.coordinates.len().max(1);
+            let mut rest = values.iter();
+            for (set, (cells, points)) in sets.iter().enumerate() {
+                let rows = width * points.len();
+                if index == 0 {
+                    all.push(Mat::zeros(rows * time.instants.len(), cells.len()));
+                }
+                for k in 0..cells.len() {
+                    let column = &mut all[set].col_as_slice_mut(k)[index * rows..][..rows];
+                    column.iter_mut().zip(&mut rest).for_each(|(out, value)| *out = value * phase);
+                }
             }
         }
         Ok(all)
