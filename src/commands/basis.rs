@@ -2,33 +2,40 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
-use trefftz_algebra::{Equation, Function, Seed, Spec, Term, polynomials};
+use trefftz_algebra::{Choice, Equation, Function, NAMED_OPERATORS, Request, RequestError, Seed, Term};
 
 use crate::failure::{Failure, Outcome};
 use crate::streams::print;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The number of space dimensions
-    #[arg(short, long, alias = "d")]
-    dimension: usize,
+    /// The number of space dimensions; an operator without `laplace` shows it
+    #[arg(short, long, alias = "d", required_unless_present = "operator")]
+    dimension: Option<usize>,
     /// The order; the polynomials have degree 2p
-    #[arg(short = 'p', long, alias = "p")]
-    order: usize,
+    #[arg(short = 'p', long, alias = "p", required_unless_present_any = ["degree", "operator"])]
+    order: Option<usize>,
+    /// The total degree, in place of an order
+    #[arg(long)]
+    degree: Option<usize>,
+    /// The operator that they solve, as in "dt^2 - 9/4*laplace"
+    #[arg(long, allow_hyphen_values = true)]
+    operator: Option<String>,
     /// What the polynomials equal at t = 0
     #[arg(long, default_value = "monomial", ignore_case = true, value_parser = one_of(&Seed::ALL, Seed::name))]
     seed: Seed,
-    /// The equation that they solve
-    #[arg(long, default_value = "schrodinger", ignore_case = true, value_parser = one_of(&Equation::ALL, Equation::name))]
-    equation: Equation,
-    /// How to print them
-    #[arg(long, default_value = "text", ignore_case = true)]
-    format: Format,
+    /// The equation that they solve [default: schrodinger]
+    #[arg(long, ignore_case = true, value_parser = NAMED_OPERATORS.map(|(name, _)| name))]
+    equation: Option<String>,
+    /// How to print them [default: text with an order, sympy with a degree]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
 }
 
 #[derive(Clone, clap::ValueEnum)]
 enum Format {
     Text,
+    Sympy,
     Latex,
     Json,
 }
@@ -45,26 +52,51 @@ fn one_of<T: Copy + Default + Send + Sync>(
 
 impl Arguments {
     pub fn execute(self) -> Outcome {
-        let spec = Spec::new(self.dimension, self.order, self.seed, self.equation).map_err(|limit| {
-            Failure::Usage(format!("d = {}, p = {} is out of range: {limit}", self.dimension, self.order))
-        })?;
-        let functions = polynomials(&spec);
+        let equation = self.equation.as_deref().map(str::to_ascii_lowercase);
+        let request = Request {
+            d: self.dimension,
+            p: self.order,
+            degree: self.degree,
+            seed: Some(self.seed),
+            equation: equation.as_deref(),
+            operator: self.operator.as_deref(),
+        };
+        let choice = request.choose().map_err(|error| Failure::Usage(with_flags(&request, &error)))?;
+        let functions = choice.functions();
+        let usual = if self.order.is_some() { Format::Text } else { Format::Sympy };
         let lines = |line: fn(usize, &Function) -> String| {
             functions.iter().enumerate().map(|(j, f)| line(j, f)).collect::<Vec<_>>()
         };
-        print(&match self.format {
+        print(&match self.format.unwrap_or(usual) {
             Format::Text => lines(|j, function| format!("b{j} = {function}")).join("\n"),
+            Format::Sympy => lines(|j, function| format!("b{j} = {}", function.to_sympy())).join("\n"),
             Format::Latex => {
                 let rows = lines(|j, function| format!("b_{{{j}}} &= {}", latex(function)));
                 format!("\\begin{{align*}}\n{}\n\\end{{align*}}", rows.join(" \\\\\n"))
             }
-            Format::Json => json!({
-                "d": self.dimension, "p": self.order, "seed": self.seed.name(), "equation": self.equation.name(),
-                "functions": functions.iter().map(as_json).collect::<Vec<_>>(),
-            })
-            .to_string(),
+            Format::Json => {
+                let d = choice.dimension();
+                let mut object = match &choice {
+                    Choice::Ordered(_) => {
+                        let equation = request.equation.unwrap_or(Equation::default().name());
+                        json!({ "d": d, "p": self.order, "seed": self.seed.name(), "equation": equation })
+                    }
+                    Choice::OfOperator(_, degree, _) => {
+                        let name = request.equation.unwrap_or(Equation::default().name());
+                        let named = NAMED_OPERATORS.into_iter().find(|&(known, _)| known == name);
+                        json!({ "d": d, "degree": degree, "operator": request.operator.or(named.map(|(_, text)| text)) })
+                    }
+                };
+                object["functions"] = functions.iter().map(as_json).collect();
+                object.to_string()
+            }
         })
     }
+}
+
+/// The message of an `error`, whose examples are written as flags.
+fn with_flags(request: &Request<'_>, error: &RequestError) -> String {
+    request.report(error).replace("`d = 2`", "`-d 2`").replace("`degree = 4`", "`--degree 4`")
 }
 
 /// Numerators and denominators are strings, as many JSON readers would round them.
@@ -75,7 +107,7 @@ fn as_json(function: &Function) -> serde_json::Value {
             "numerator": term.coefficient.numer().to_string(), "denominator": term.coefficient.denom().to_string(),
         })
     };
-    json!({ "degrees": function.degrees, "text": function.to_string(), "terms": function.terms.iter().map(term).collect::<Vec<_>>() })
+    json!({ "degrees": function.degrees, "text": function.to_string(), "sympy": function.to_sympy(), "terms": function.terms.iter().map(term).collect::<Vec<_>>() })
 }
 
 /// Restyles the text form, in which spaces part all signs and factors.

@@ -47,6 +47,23 @@ fn basis_prints_the_papers_polynomials() {
 }
 
 #[test]
+fn basis_prints_the_polynomials_of_an_operator() {
+    let print = |arguments: &[&str]| Bench::new("").call(&[&["basis"], arguments].concat());
+    let advection = print(&["--operator", "-dt - 3/2*dx", "--degree", "1"]).out;
+    assert_eq!(advection, "b0 = 1\nb1 = x - 3/2*t\n");
+    let paper = print(&["-d", "1", "-p", "2", "--format", "sympy"]).out;
+    assert!(paper.ends_with("b4 = x**4 + 6*I*x**2*t - 3*t**2\n"), "{paper}");
+    assert_eq!(print(&["-d", "1", "--degree", "4", "--operator", "i*dt + laplace/2"]).out, paper);
+    let harmonic = print(&["-d", "3", "--degree", "4", "--equation", "Laplace", "--format", "json"]).json();
+    assert_eq!((harmonic["functions"].as_array().unwrap().len(), &harmonic["operator"]), (25, &"laplace".into()));
+    print(&["-d", "2", "--degree", "4", "--operator", "laplace + 1"]).ends(2, &["Helmholtz"]);
+    print(&["--degree", "4", "--operator", "laplace"]).ends(2, &["number of space dimensions"]);
+    print(&["-d", "2", "--operator", "laplace"]).ends(2, &["--degree 4"]);
+    print(&["-d", "2", "-p", "2", "--degree", "4"]).ends(2, &["remove one"]);
+    print(&["-d", "2", "--degree", "4000", "--equation", "wave"]).ends(2, &["4000", "from 0 to"]);
+}
+
+#[test]
 fn converge_finds_the_rates() {
     let levels = |problem: &str, more: &[&str]| {
         Bench::new(problem)

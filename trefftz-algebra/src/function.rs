@@ -58,10 +58,10 @@ pub(crate) fn functions(spec: &Spec, basis: &[Polynomial]) -> Vec<Function> {
 
 impl Term {
     /// The term without its sign. The variables are x, y, z up to d = 3, and x1, x2, … beyond.
-    fn unsigned(&self) -> String {
+    fn unsigned(&self, Notation { imaginary_unit, power, times }: Notation) -> String {
         let mut factors = Vec::new();
         if self.imaginary {
-            factors.push("i".to_owned());
+            factors.push(imaginary_unit.to_owned());
         }
         let names = (0..self.space.len()).map(|axis| match self.space.len() {
             ..=3 => ["x", "y", "z"][axis].to_owned(),
@@ -71,28 +71,47 @@ impl Term {
             match exponent {
                 0 => {}
                 1 => factors.push(name),
-                _ => factors.push(format!("{name}^{exponent}")),
+                _ => factors.push(format!("{name}{power}{exponent}")),
             }
         }
         let size = Rational::new_raw(self.coefficient.numer().abs(), *self.coefficient.denom());
         if size != Rational::ONE || factors.is_empty() {
             factors.insert(0, size.to_string());
         }
-        factors.join(" ")
+        factors.join(times)
     }
 }
 
-impl fmt::Display for Function {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+#[derive(Clone, Copy)]
+struct Notation {
+    imaginary_unit: &'static str,
+    power: &'static str,
+    times: &'static str,
+}
+
+impl Function {
+    /// As SymPy reads it: `x**4 + 6*I*x**2*t - 3*t**2`.
+    pub fn to_sympy(&self) -> String {
+        self.written(Notation { imaginary_unit: "I", power: "**", times: "*" })
+    }
+
+    fn written(&self, notation: Notation) -> String {
+        let mut text = String::new();
         for (position, term) in self.terms.iter().enumerate() {
-            let sign = match (position, *term.coefficient.numer() < 0) {
+            text += match (position, *term.coefficient.numer() < 0) {
                 (0, false) => "",
                 (0, true) => "-",
                 (_, false) => " + ",
                 (_, true) => " - ",
             };
-            write!(f, "{sign}{}", term.unsigned())?;
+            text += &term.unsigned(notation);
         }
-        Ok(())
+        text
+    }
+}
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.written(Notation { imaginary_unit: "i", power: "^", times: " " }))
     }
 }

@@ -144,7 +144,7 @@ impl Spec {
 }
 
 /// The ways to write `total` as a sum of `parts` numbers, with the first number falling.
-fn compositions(total: usize, parts: usize) -> Vec<Vec<usize>> {
+pub(crate) fn compositions(total: usize, parts: usize) -> Vec<Vec<usize>> {
     if parts == 1 {
         return vec![vec![total]];
     }

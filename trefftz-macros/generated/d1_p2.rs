@@ -96,10 +96,23 @@ const _: () = {
         ) -> [[::trefftz_runtime::Complex64; 1]; 5] {
             __trefftz::runtime::gradients::<__trefftz::Kernel, 1, 5>(__x, __t)
         }
+        /// Writes values and gradients in the fastest layout, which `Lanes` describes.
+        #[inline]
+        pub fn block_gradients(
+            &self,
+            __x: [&[::core::primitive::f64]; 1],
+            __t: &[::core::primitive::f64],
+            __blocks: &mut [::trefftz_runtime::basis::Lanes],
+        ) {
+            __trefftz::runtime::block_gradients::<
+                __trefftz::Kernel,
+                1,
+            >(&__x, __t, __blocks);
+        }
     }
     impl ::trefftz_runtime::Basis<1> for Line {
         fn order(&self) -> ::core::primitive::usize {
-            Self::ORDER
+            2
         }
         fn count(&self) -> ::core::primitive::usize {
             Self::COUNT

@@ -125,10 +125,23 @@ const _: () = {
         ) -> [[::core::primitive::f64; 1]; 7] {
             __trefftz::runtime::gradients::<__trefftz::Kernel, 1, 7>(__x, __t)
         }
+        /// Writes values and gradients in the fastest layout, which `Lanes` describes.
+        #[inline]
+        pub fn block_gradients(
+            &self,
+            __x: [&[::core::primitive::f64]; 1],
+            __t: &[::core::primitive::f64],
+            __blocks: &mut [::trefftz_runtime::basis::Lanes],
+        ) {
+            __trefftz::runtime::block_gradients::<
+                __trefftz::Kernel,
+                1,
+            >(&__x, __t, __blocks);
+        }
     }
     impl ::trefftz_runtime::HeatBasis<1> for Heat {
         fn order(&self) -> ::core::primitive::usize {
-            Self::ORDER
+            3
         }
         fn count(&self) -> ::core::primitive::usize {
             Self::COUNT

@@ -179,10 +179,23 @@ const _: () = {
         ) -> [[::trefftz_runtime::Complex64; 2]; 15] {
             __trefftz::runtime::gradients::<__trefftz::Kernel, 2, 15>(__x, __t)
         }
+        /// Writes values and gradients in the fastest layout, which `Lanes` describes.
+        #[inline]
+        pub fn block_gradients(
+            &self,
+            __x: [&[::core::primitive::f64]; 2],
+            __t: &[::core::primitive::f64],
+            __blocks: &mut [::trefftz_runtime::basis::Lanes],
+        ) {
+            __trefftz::runtime::block_gradients::<
+                __trefftz::Kernel,
+                2,
+            >(&__x, __t, __blocks);
+        }
     }
     impl ::trefftz_runtime::Basis<2> for Legendre {
         fn order(&self) -> ::core::primitive::usize {
-            Self::ORDER
+            2
         }
         fn count(&self) -> ::core::primitive::usize {
             Self::COUNT

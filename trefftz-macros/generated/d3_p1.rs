@@ -130,10 +130,23 @@ const _: () = {
         ) -> [[::trefftz_runtime::Complex64; 3]; 10] {
             __trefftz::runtime::gradients::<__trefftz::Kernel, 3, 10>(__x, __t)
         }
+        /// Writes values and gradients in the fastest layout, which `Lanes` describes.
+        #[inline]
+        pub fn block_gradients(
+            &self,
+            __x: [&[::core::primitive::f64]; 3],
+            __t: &[::core::primitive::f64],
+            __blocks: &mut [::trefftz_runtime::basis::Lanes],
+        ) {
+            __trefftz::runtime::block_gradients::<
+                __trefftz::Kernel,
+                3,
+            >(&__x, __t, __blocks);
+        }
     }
     impl ::trefftz_runtime::Basis<3> for Space {
         fn order(&self) -> ::core::primitive::usize {
-            Self::ORDER
+            1
         }
         fn count(&self) -> ::core::primitive::usize {
             Self::COUNT

@@ -15,7 +15,7 @@ pub fn source(spec: &Spec, functions: &[Function], plan: &Plan) -> String {
     let recurrence = indent(2, recurrence(plan));
     let values = indent(2, statements(plan, |step| matches!(step, Step::Product { .. })));
     let gradients = indent(2, statements(plan, |_| true));
-    let table = indent(1, table(functions));
+    let table = table(d, functions);
     format!(
         "\
 pub(super) struct Kernel;
@@ -38,14 +38,11 @@ impl runtime::Kernel for Kernel {{
 {gradients}    }}
 }}
 
-// (function, powers of x, power of t, numerator, denominator, times i)
-pub(super) const TERMS: &[runtime::Term<{d}>] = &runtime::terms(&[
-{table}]);
-"
+{table}"
     )
 }
 
-fn indent(depth: usize, lines: Vec<String>) -> String {
+pub fn indent(depth: usize, lines: Vec<String>) -> String {
     let margin = "    ".repeat(depth);
     lines.into_iter().map(|line| format!("{margin}{line}\n")).collect()
 }
@@ -102,7 +99,8 @@ fn statement(step: &Step) -> String {
     }
 }
 
-fn table(functions: &[Function]) -> Vec<String> {
+/// The item `TERMS`.
+pub fn table(d: usize, functions: &[Function]) -> String {
     let mut lines = Vec::new();
     for (j, function) in functions.iter().enumerate() {
         lines.push(format!("// b{j} = {function}"));
@@ -112,5 +110,9 @@ fn table(functions: &[Function]) -> Vec<String> {
             lines.push(format!("({j}, {space:?}, {time}, {numerator}, {denominator}, {imaginary}),"));
         }
     }
-    lines
+    format!(
+        "// (function, powers of x, power of t, numerator, denominator, times i)\n\
+         pub(super) const TERMS: &[runtime::Term<{d}>] = &runtime::terms(&[\n{}]);\n",
+        indent(1, lines)
+    )
 }

@@ -5,12 +5,16 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Attribute, Error, Ident, LitInt, Path, Result, Token, Visibility};
-use trefftz_algebra::{Equation, LimitError, Seed, Spec};
+use trefftz_algebra::{Choice, NAMED_OPERATORS, Request, RequestError, Seed};
+
+use crate::operator_text::OperatorText;
 
 /// Each argument, with an example of its use.
-const ARGUMENTS: [(&str, &str); 6] = [
+const ARGUMENTS: [(&str, &str); 8] = [
     ("d", "d = 2"),
     ("p", "p = 3"),
+    ("degree", "degree = 4"),
+    ("operator", "operator = dt^2 - laplace"),
     ("seed", "seed = legendre"),
     ("equation", "equation = heat"),
     ("name", "name = pub Cubic"),
@@ -19,7 +23,9 @@ const ARGUMENTS: [(&str, &str); 6] = [
 
 /// A valid invocation.
 pub struct Input {
-    pub spec: Spec,
+    pub choice: Choice,
+    /// As it is written, or that of the equation.
+    pub operator: String,
     pub attributes: Vec<Attribute>,
     /// Present in the item form.
     pub name: Option<(Visibility, Ident)>,
@@ -41,17 +47,30 @@ impl Parse for Input {
             arguments.push(Argument::next(input, &arguments)?);
         }
         let find = |key| arguments.iter().find(|argument| argument.key == key);
-        let missing = |what| Error::new(Span::call_site(), format!("missing {what}"));
-
-        let d = find("d").ok_or_else(|| missing("the number of space dimensions: add `d = 2`, for example"))?;
-        let p = find("p").ok_or_else(|| missing("the order: add `p = 3`, for example"))?;
-        let seed = find("seed").map(|a| a.choice(&Seed::ALL, Seed::name)).transpose()?;
-        let equation = find("equation").map(|a| a.choice(&Equation::ALL, Equation::name)).transpose()?;
-        let spec = Spec::new(d.integer()?, p.integer()?, seed.unwrap_or_default(), equation.unwrap_or_default())
-            .map_err(|limit| {
-                let culprit = if limit == LimitError::Dimension { d } else { p };
-                culprit.error(format!("out of range: {limit}"))
-            })?;
+        if find("d").is_none() {
+            return Err(Error::new(
+                Span::call_site(),
+                "missing the number of space dimensions: add `d = 2`, for example",
+            ));
+        }
+        let integer = |key| find(key).map(Argument::integer).transpose();
+        let equation = find("equation").map(|a| a.choice(&NAMED_OPERATORS, |(name, _)| name)).transpose()?;
+        let operator = find("operator").map(|argument| OperatorText::new(&argument.value)).transpose()?;
+        let request = Request {
+            d: integer("d")?,
+            p: integer("p")?,
+            degree: integer("degree")?,
+            seed: find("seed").map(|a| a.choice(&Seed::ALL, Seed::name)).transpose()?,
+            equation: equation.map(|(name, _)| name),
+            operator: operator.as_ref().map(|operator| &*operator.text),
+        };
+        let choice = request.choose().map_err(|error| match (&error, &operator) {
+            (RequestError::Operator(error), Some(operator)) => operator.error(error),
+            (RequestError::Argument(key, message), _) => find(key)
+                .map_or_else(|| Error::new(Span::call_site(), message), |argument| argument.error(message.clone())),
+            _ => Error::new(Span::call_site(), error),
+        })?;
+        let operator = request.operator.unwrap_or(equation.unwrap_or(NAMED_OPERATORS[0]).1).to_owned();
 
         let name = find("name").map(Argument::name).transpose()?;
         if let (None, Some(attribute)) = (&name, attributes.first()) {
@@ -62,7 +81,7 @@ impl Parse for Input {
             Some(argument) => argument.value_as("a path", Path::parse_mod_style)?,
             None => syn::parse_quote!(::trefftz_runtime),
         };
-        Ok(Self { spec, attributes, name, runtime })
+        Ok(Self { choice, operator, attributes, name, runtime })
     }
 }
 

@@ -5,29 +5,30 @@ use std::{env, fs};
 
 use quote::quote;
 
+use crate::expand;
 use crate::parse::Input;
-use crate::{expand, kernel};
 
 const REGENERATE: &str = "TREFFTZ_REGENERATE=1 cargo test -p trefftz-macros";
 
-const SAMPLES: [(&str, &str); 5] = [
+const SAMPLES: [(&str, &str); 8] = [
     ("d1_p2.rs", "name = pub Line, d = 1, p = 2"),
     ("d2_p3.rs", "name = pub Plane, d = 2, p = 3"),
     ("d3_p1.rs", "name = pub Space, d = 3, p = 1"),
     ("d2_p2_legendre.rs", "name = pub Legendre, d = 2, p = 2, seed = legendre"),
     ("d1_p3_chebyshev_heat.rs", "name = pub Heat, d = 1, p = 3, seed = chebyshev, equation = heat"),
+    ("d2_degree3_wave.rs", "name = pub Wave, d = 2, degree = 3, operator = dt^2 - 9/4*laplace"),
+    ("d3_degree2_laplace.rs", "name = pub Harmonic, d = 3, degree = 2, equation = laplace"),
+    ("d1_degree3_drift.rs", "name = pub Drift, d = 1, degree = 3, operator = i*dt + i*dx + laplace/2"),
 ];
 
 /// The expansion, formatted, with the kernel's comments kept.
 fn readable(arguments: &str) -> String {
     let input: Input = syn::parse_str(arguments).unwrap();
-    let (functions, plan) = trefftz_algebra::verified(&input.spec).unwrap();
-    let outline = expand::wrap(&input, functions.len(), &quote!(kernel!();));
+    let parts = expand::parts(&input).unwrap();
+    let outline = expand::wrap(&input, &parts, &quote!(kernel!();));
     let outline = prettyplease::unparse(&syn::parse2(outline).unwrap());
-    let kernel: String = kernel::source(&input.spec, &functions, &plan)
-        .lines()
-        .map(|line| format!("\n        {line}").trim_end_matches(' ').to_owned())
-        .collect();
+    let kernel: String =
+        parts.kernel.lines().map(|line| format!("\n        {line}").trim_end_matches(' ').to_owned()).collect();
     let expansion = outline.replace("        kernel!();", &kernel);
     format!("// The expansion of `trefftz_basis!({arguments})`.\n// Regenerate with `{REGENERATE}`.\n\n{expansion}")
 }

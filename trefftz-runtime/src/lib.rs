@@ -42,7 +42,6 @@ mod mesh;
 mod parallel;
 #[cfg(feature = "solver")]
 mod point;
-#[cfg(feature = "solver")]
 mod prefetch;
 #[cfg(feature = "solver")]
 mod problem;

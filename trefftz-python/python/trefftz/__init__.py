@@ -10,7 +10,8 @@ Arguments have the names and the meanings of the keys of a problem file.
 True
 """
 
-from ._basis import Basis, Polynomial, Term, basis
+from ._basis import Basis, Polynomial, basis
+from ._evaluation import Term
 from ._job import TrefftzWarning
 from ._mesh import Mesh
 from ._native import VERSION as _VERSION

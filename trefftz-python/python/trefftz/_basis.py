@@ -1,31 +1,25 @@
 """The exact Trefftz polynomials."""
 
+import importlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._evaluation import Recurrence, Sums, Term
 from ._keys import whole
 from ._state import as_reals
-
-
-class Term(NamedTuple):
-    """`coefficient` times i if it is `imaginary`, times the powers `x` of the coordinates and the power `t` of time."""
-
-    x: tuple[int, ...]
-    t: int
-    coefficient: Fraction
-    imaginary: bool
+from ._types import Reals
 
 
 @dataclass(frozen=True, repr=False)
 class Polynomial:
-    """One function of a basis. It prints as `trefftz basis` prints it."""
+    """One function of a basis. It prints as SymPy reads it, and as `trefftz basis --format sympy` does."""
 
     text: str
     terms: tuple[Term, ...]
@@ -35,17 +29,18 @@ class Polynomial:
     def __repr__(self) -> str:
         return self.text
 
+    def _sympy_(self) -> Any:
+        """For `sympy.sympify`."""
+        return importlib.import_module("sympy").sympify(self.text)
+
 
 class Basis(Sequence[Polynomial]):
     """A sequence of exact polynomials, in the order of the macro `trefftz_basis!`."""
 
-    def __init__(self, d: int, p: int, seed: str, equation: str) -> None:
-        found = json.loads(_native.basis(d, p, seed, equation))
-        self._d = d
-        self._arguments = f"d={d}, p={p}, seed={seed!r}, equation={equation!r}"
-        # The recurrence raises the degree with x + drift t ∂ₓ.
-        self._drift = 2 if equation.lower() == "heat" else 1j
-        self._rungs = [[[float(Fraction(factor)) for factor in pair] for pair in rung] for rung in found["rungs"]]
+    def __init__(self, found: Mapping[str, Any], arguments: Mapping[str, Any]) -> None:
+        self._d = found["d"]
+        self._has_time = found.get("has_time", True)
+        self._arguments = ", ".join(f"{name}={value!r}" for name, value in arguments.items() if value is not None)
         self._functions = [
             Polynomial(
                 function["text"],
@@ -54,41 +49,33 @@ class Basis(Sequence[Polynomial]):
             )
             for function in found["functions"]
         ]
+        self._evaluator: Recurrence | Sums
+        if "rungs" in found:
+            degrees = [function.degrees for function in self._functions]
+            self._evaluator = Recurrence(found["rungs"], degrees, is_heat=arguments["equation"] == "heat")
+        else:
+            self._evaluator = Sums([function.terms for function in self._functions], is_complex=found["is_complex"])
 
     def values(self, *coordinates: ArrayLike, t: ArrayLike | None = None) -> NDArray[Any]:
-        """At x, y, … and t, which broadcast. The functions run along a new last axis."""
-        return self._product([values for values, _ in self._factors(coordinates, t)])
+        """At x, y, … and t, which broadcast. Without `dt` there is no t. The functions run along a new last axis."""
+        return self._evaluator.evaluate(*self._broadcast(coordinates, t), None)
 
     def gradients(self, *coordinates: ArrayLike, t: ArrayLike | None = None) -> NDArray[Any]:
         """As `values`, with one more last axis for the derivatives along x, y, …."""
-        factors = self._factors(coordinates, t)
-        along = [[pair[other == axis] for other, pair in enumerate(factors)] for axis in range(self._d)]
-        return np.stack([self._product(chosen) for chosen in along], axis=-1)
+        axes, time = self._broadcast(coordinates, t)
+        return np.stack([self._evaluator.evaluate(axes, time, axis) for axis in range(self._d)], axis=-1)
 
-    def _factors(
-        self, coordinates: Sequence[ArrayLike], t: ArrayLike | None
-    ) -> list[tuple[NDArray[Any], NDArray[Any]]]:
-        """For each axis, the seeds continued in time and their derivatives. Sums of terms would lose digits."""
+    def time_derivatives(self, *coordinates: ArrayLike, t: ArrayLike | None = None) -> NDArray[Any]:
+        """As `values`."""
+        return self._evaluator.evaluate(*self._broadcast(coordinates, t), self._d)
+
+    def _broadcast(self, coordinates: Sequence[ArrayLike], t: ArrayLike | None) -> tuple[list[Reals], Reals]:
         given = [*coordinates] if t is None else [*coordinates, t]
-        if len(given) != self._d + 1:
-            raise ValueError(f"the basis needs {self._d} coordinate(s) and t, and has got {len(given)} argument(s)")
-        *axes, time = np.broadcast_arrays(*(as_reals(x) for x in given))
-        factors = []
-        for x in axes:
-            v = [np.ones_like(self._drift * time)]
-            w = [np.zeros_like(v[0])]
-            for n, ((a, b), (c, d)) in enumerate(self._rungs):
-                v.append(a * (x * v[n] + self._drift * time * w[n]) + b * v[max(n - 1, 0)])
-                w.append(c * v[n] + d * w[max(n - 1, 0)])
-            factors.append((np.stack(v, axis=-1), np.stack(w, axis=-1)))
-        return factors
-
-    def _product(self, factors: list[NDArray[Any]]) -> NDArray[Any]:
-        degrees = np.array([function.degrees for function in self._functions])
-        product = factors[0][..., degrees[:, 0]]
-        for axis in range(1, self._d):
-            product *= factors[axis][..., degrees[:, axis]]
-        return product
+        if len(given) != self._d + self._has_time or (t is not None and not self._has_time):
+            time = "and t" if self._has_time else "and no t"
+            raise ValueError(f"the basis needs {self._d} coordinate(s) {time}, and has got {len(given)} argument(s)")
+        arrays = np.broadcast_arrays(*(as_reals(x) for x in given))
+        return list(arrays[: self._d]), arrays[-1] if self._has_time else np.zeros_like(arrays[0])
 
     @overload
     def __getitem__(self, index: int) -> Polynomial: ...
@@ -107,16 +94,34 @@ class Basis(Sequence[Polynomial]):
         return f"<trefftz.Basis of {len(self)} polynomials: {self._arguments}>"
 
 
-def basis(d: int, p: int, *, seed: str = "monomial", equation: str = "schrodinger") -> Basis:
+def basis(
+    d: int | None = None,
+    p: int | None = None,
+    *,
+    degree: int | None = None,
+    operator: str | None = None,
+    equation: str | None = None,
+    seed: str = "monomial",
+) -> Basis:
     """The polynomials of degree up to 2p in d space dimensions that solve i ∂ψ/∂t + Δψ/2 = 0, or the heat equation.
 
     At t = 0 they are products of the `seed`: "monomial", "legendre" or "chebyshev".
 
+    With a total `degree` in place of `p`, they solve any `operator` with constant coefficients, or the `equation`
+    "wave" or "laplace". An operator without `laplace` needs no d.
+
     >>> print(basis(1, 1))
     b0 = 1
     b1 = x
-    b2 = x^2 + i t
+    b2 = x**2 + I*t
     >>> basis(2, 3).values(np.zeros(5), 0.5, t=0.1).shape
     (5, 28)
+    >>> basis(operator="dt + dx^3", degree=3)[-1]
+    x**3 - 6*t
     """
-    return Basis(whole(d, "d", 0, 10**6), whole(p, "p", 0, 10**6), seed, equation)
+    sizes = {"d": d, "p": p, "degree": degree}
+    d, p, degree = (None if size is None else whole(size, name, 0, 10**9) for name, size in sizes.items())
+    equation = equation.lower() if isinstance(equation, str) else equation
+    found = json.loads(_native.basis(d, p, degree, seed, equation, operator))
+    shown = {**sizes, "operator": operator, "equation": equation, "seed": None if seed == "monomial" else seed}
+    return Basis(found, shown)

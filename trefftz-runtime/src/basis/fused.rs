@@ -88,15 +88,6 @@ impl<S: Simd, K: Kernel> Pass<'_, '_, S, K> {
         let (m, j) = (self.batch.t.len(), axis * K::COUNT + j);
         lanes::store_number::<S, K::Number>(self.batch.gradients, m, j, self.q, value);
     }
-
-    #[inline(always)]
-    fn multiply(&self, a: [S::f64s; 2], b: [S::f64s; 2]) -> [S::f64s; 2] {
-        if K::Number::COMPLEX {
-            lanes::complex_product(self.simd, a, b)
-        } else {
-            [self.simd.mul_f64s(a[0], b[0]), a[1]]
-        }
-    }
 }
 
 impl<S: Simd, K: Kernel> Outputs for Pass<'_, '_, S, K> {
@@ -113,7 +104,7 @@ impl<S: Simd, K: Kernel> Outputs for Pass<'_, '_, S, K> {
 
     #[inline(always)]
     fn product(&mut self, to: usize, left: usize, right: usize) {
-        self.set_value(to, self.multiply(self.values[left], self.values[right]));
+        self.set_value(to, lanes::product::<S, K::Number>(self.simd, self.values[left], self.values[right]));
     }
 
     #[inline(always)]
@@ -130,7 +121,7 @@ impl<S: Simd, K: Kernel> Outputs for Pass<'_, '_, S, K> {
 
     #[inline(always)]
     fn product_derivative(&mut self, axis: usize, to: usize, left: usize, right: usize) {
-        self.set_derivative(axis, to, self.multiply(self.slopes[left], self.values[right]));
+        self.set_derivative(axis, to, lanes::product::<S, K::Number>(self.simd, self.slopes[left], self.values[right]));
     }
 }
 

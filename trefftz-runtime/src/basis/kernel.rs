@@ -11,6 +11,8 @@ use num_complex::Complex64;
 pub trait Number: Copy + Default + Mul<Output = Self> + Mul<f64, Output = Self> {
     /// Whether there is an imaginary part.
     const COMPLEX: bool;
+    /// The real numbers that it has.
+    const PARTS: usize = if Self::COMPLEX { 2 } else { 1 };
 
     /// The number with these real and imaginary parts.
     fn from_parts(parts: [f64; 2]) -> Self;

@@ -19,7 +19,7 @@ pub fn load<S: Simd>(plane: &[f64], at: usize) -> S::f64s {
 }
 
 #[inline(always)]
-fn store<S: Simd>(plane: &mut [f64], at: usize, value: S::f64s) {
+pub fn store<S: Simd>(plane: &mut [f64], at: usize, value: S::f64s) {
     S::as_mut_simd_f64s(&mut plane[at..at + S::F64_LANES]).0[0] = value;
 }
 
@@ -38,6 +38,12 @@ pub fn store_number<S: Simd, T: Number>(planes: &mut [f64], m: usize, j: usize, 
 #[inline(always)]
 pub fn complex_product<S: Simd>(s: S, [a, b]: [S::f64s; 2], [c, d]: [S::f64s; 2]) -> [S::f64s; 2] {
     [s.sub_f64s(s.mul_f64s(a, c), s.mul_f64s(b, d)), s.add_f64s(s.mul_f64s(a, d), s.mul_f64s(b, c))]
+}
+
+/// The product of two numbers of the type `T`.
+#[inline(always)]
+pub fn product<S: Simd, T: Number>(simd: S, a: [S::f64s; 2], b: [S::f64s; 2]) -> [S::f64s; 2] {
+    if T::COMPLEX { complex_product(simd, a, b) } else { [simd.mul_f64s(a[0], b[0]), a[1]] }
 }
 
 /// The index in `plane` from which registers follow each other without overlap.

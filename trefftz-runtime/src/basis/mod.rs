@@ -18,14 +18,17 @@
 //! evaluate them at (x − x₀)/h and (t − t₀)/h².
 
 mod batch;
+mod blocks;
 mod fused;
 mod kernel;
 mod lanes;
 mod point;
 mod recurrence;
+mod sums;
 mod term;
 mod traits;
 
+pub use blocks::Lanes;
 pub use term::Term;
 pub use traits::{Basis, HeatBasis};
 
@@ -35,7 +38,16 @@ pub mod __private {
     pub use num_complex::Complex64;
 
     pub use super::batch::{batch_gradients, batch_values};
+    pub use super::blocks::block_gradients;
     pub use super::kernel::{Axis, Kernel, Outputs};
     pub use super::point::{gradients, values};
     pub use super::term::{Term, terms};
+
+    /// The same for the basis of an operator.
+    pub mod sums {
+        pub use super::super::sums::{
+            Kernel, Numbers, Sums, batch_gradients, batch_time_derivatives, batch_values, gradients, time_derivatives,
+            values,
+        };
+    }
 }

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 /// One term c · x₁^j₁ ⋯ x_D^j_D · tᵏ of a basis function. The coefficient c is a non-zero
-/// fraction in lowest terms, or i times one.
+/// fraction in lowest terms, or i times one. A coefficient with both parts is two terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term<const D: usize> {
     numerator: i128,

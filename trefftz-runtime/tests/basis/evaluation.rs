@@ -2,25 +2,26 @@
 
 use std::array::from_fn;
 
-use trefftz_runtime::basis::Term;
+use trefftz_runtime::basis::{Lanes, Term};
 use trefftz_runtime::prelude::*;
 
 /// Empty, shorter than a register, whole registers, registers with a tail, long enough to be
 /// aligned, and a size that small bases treat like large ones.
-const SIZES: [usize; 10] = [0, 1, 3, 7, 8, 9, 21, 31, 53, 64];
+pub const SIZES: [usize; 12] = [0, 1, 3, 7, 8, 9, 21, 31, 53, 64, 65, 137];
 
-fn coordinates(m: usize, axis: usize) -> Vec<f64> {
+pub fn coordinates(m: usize, axis: usize) -> Vec<f64> {
     (0..m).map(|q| (1.7 * q as f64 + 2.3 * axis as f64 + 0.4).sin()).collect()
 }
 
-/// Compares `found` with the value of every function, or its derivative along `axis`, to
+/// Compares `found` with the value of every function, or its derivative along `axis`, which is D for time, to
 /// round-off in the sum of the terms' sizes.
-fn compare<const D: usize>(terms: &[Term<D>], x: [f64; D], t: f64, axis: Option<usize>, found: &[Complex64]) {
+pub fn compare<const D: usize>(terms: &[Term<D>], x: [f64; D], t: f64, axis: Option<usize>, found: &[Complex64]) {
     let mut sums = vec![(Complex64::ZERO, 0.0); found.len()];
     for term in terms {
-        let mut value = term.coefficient() * t.powi(term.time_exponent() as i32);
-        for (l, n) in term.space_exponents().map(|n| n as i32).into_iter().enumerate() {
-            value *= if axis == Some(l) { f64::from(n) * x[l].powi((n - 1).max(0)) } else { x[l].powi(n) };
+        let mut value = term.coefficient();
+        let exponents = term.space_exponents().into_iter().chain([term.time_exponent()]).map(|n| n as i32);
+        for (l, (x, n)) in x.into_iter().chain([t]).zip(exponents).enumerate() {
+            value *= if axis == Some(l) { f64::from(n) * x.powi((n - 1).max(0)) } else { x.powi(n) };
         }
         sums[term.function()].0 += value;
         sums[term.function()].1 += value.norm();
@@ -31,7 +32,7 @@ fn compare<const D: usize>(terms: &[Term<D>], x: [f64; D], t: f64, axis: Option<
 }
 
 /// The numbers at point `q` of `m`, in planes with `parts` planes per number.
-fn column(planes: &[f64], parts: usize, m: usize, q: usize) -> Vec<Complex64> {
+pub fn column(planes: &[f64], parts: usize, m: usize, q: usize) -> Vec<Complex64> {
     let number = |b: &[f64]| Complex64::new(b[q], b.get(m + q).copied().unwrap_or(0.0));
     planes.chunks(parts * m).map(number).collect()
 }
@@ -49,6 +50,12 @@ macro_rules! agrees {
                 basis.batch_values(x, &t, &mut alone);
                 basis.batch_gradients(x, &t, &mut values, &mut gradients);
                 assert_eq!(alone, values);
+                let planes = $parts * basis.count() * (1 + $d);
+                let mut blocks = vec![Lanes([f64::NAN; 8]); m.div_ceil(8) * planes];
+                basis.block_gradients(x, &t, &mut blocks);
+                for (k, &number) in values.iter().chain(&gradients).enumerate() {
+                    assert_eq!(number, blocks[k % m / 8 * planes + k / m].0[k % m % 8]);
+                }
                 for (q, &t) in t.iter().enumerate() {
                     let x = x.map(|x| x[q]);
                     let found = column(&values, $parts, m, q);

@@ -8,6 +8,7 @@ mod strict {
         #[derive(::core::cmp::PartialEq, ::core::cmp::Eq)]
         name = pub Cubic, d = 2, p = 3, seed = legendre,
     );
+    ::trefftz_runtime::trefftz_basis!(name = pub Drift, d = 1, degree = 3, operator = i*dt + i*dx + laplace/3);
     ::trefftz_runtime::trefftz_basis!(
         #[cfg(any())]
         name = Absent,
@@ -31,6 +32,7 @@ mod shadowed {
     mod trefftz_runtime {}
 
     ::trefftz_runtime::trefftz_basis!(name = pub Kernel, d = 1, p = 1, equation = heat);
+    ::trefftz_runtime::trefftz_basis!(name = pub Sums, d = 2, degree = 1, equation = laplace);
 }
 
 pub(crate) use trefftz_runtime as renamed;
@@ -53,5 +55,7 @@ fn named_bases_are_plain_values() {
     assert_eq!(strict::Cubic, strict::Cubic);
     assert_eq!(shadowed::Kernel.values([3.0], 0.5), [1.0, 3.0, 10.0]);
     assert_eq!((Forwarded::DIMENSION, Forwarded::ORDER, Forwarded::COUNT), (2, 1, 6));
+    assert_eq!(shadowed::Sums.values([2.0, 3.0]), [1.0, 2.0, 3.0]);
+    assert_eq!((plain(strict::Drift), strict::Drift::DEGREE, strict::Drift::COUNT), ("Drift".into(), 3, 4));
     assert_eq!(Private::TERMS.len(), 9);
 }

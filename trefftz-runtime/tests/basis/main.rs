@@ -2,6 +2,7 @@
 
 mod evaluation;
 mod hygiene;
+mod operators;
 mod polynomials;
 
 #[test]
