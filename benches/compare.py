@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md.
 
-Usage: compare.py [speed] [accuracy] [levels] [shapes] [size] [scaling] [limits]
+Usage: compare.py [speed] [examples] [accuracy] [levels] [shapes] [size] [scaling] [limits]
 
 Without a section's name, all are run. The sections speed and levels run the scripts in peers/,
 which need `pip install ngsolve scipy`.
@@ -21,14 +21,17 @@ from measure import PROBLEMS, ROOT, Summary, build, medians, row, run, table
 RACES = [
     ("bounce-2d", ["ngsolve_pade.py", "bounce-2d"], 7),
     ("bounce-2d-unstructured", ["ngsolve_pade.py", "bounce-2d-unstructured"], 7),
+    ("bounce-2d-turned", ["ngsolve_pade.py", "bounce-2d-unstructured"], 5),
+    ("bounce-2d-triangles", ["ngsolve_pade.py", "bounce-2d-unstructured"], 5),
     ("bounce-3d", ["ngsolve_pade.py", "bounce-3d"], 3),
+    ("bounce-3d-tets", ["ngsolve_gauss.py", "bounce-3d-tets"], 3),
     ("oscillator-2d", ["ngsolve_gauss.py", "oscillator-2d"], 7),
     ("driven-2d", ["ngsolve_gauss.py", "driven-2d"], 7),
     ("oscillator-2d", ["split_step.py"], 5),
 ]
 ACCURACIES = {
     "bounce-2d": 1e-5,
-    "bounce-2d-unstructured": 1e-5,
+    "bounce-2d-triangles": 1e-5,
     "bounce-3d": 1e-3,
     "oscillator-2d": 1e-5,
     "driven-2d": 1e-5,
@@ -107,6 +110,20 @@ def corner(binary: str) -> None:
     ours, theirs = medians(7, partial(wall, binary, "corner-2d"), peer)
     figures = (f"{replies[0]['l2_error']:.2e}", f"{theirs:.3g}", f"{theirs / ours:.3g}")
     row("corner-2d", f"{error:.2e}", f"{ours:.3g}", "ngsolve_gauss.py", *figures)
+
+
+def examples(binary: str) -> None:
+    """Whole runs with their output. The solve includes any search for an accuracy."""
+    table("Example", "Seconds", "Solve", "Output and diagnostics", "In the profile")
+    for path in sorted((ROOT / "examples" / "problems").glob("*.toml")):
+        if "[time]" not in path.read_text():
+            continue
+        runs = [run([binary], path.stem, exact=True, problems=path.parent) for _ in range(3)]
+        middle = sorted(runs, key=lambda result: float(result["wall"]))[1]
+        parts = {key.removesuffix("_seconds"): value for key, value in middle["profile"].items() if "seconds" in key}
+        solve = sum(parts[part] for part in ("search", "assembly", "setup", "load", "solve"))
+        figures = (f"{seconds:.2f}" for seconds in (middle["wall"], solve, parts["output"] + parts["diagnostics"]))
+        row(path.stem, *figures, f"{sum(parts.values()) / middle['wall']:.0%}")
 
 
 def accuracy(binary: str) -> None:
@@ -198,8 +215,8 @@ def scaling(binary: str) -> None:
 def limits(binary: str) -> None:
     bench = ["cargo", "bench", "--quiet", "--bench", "machine"]
     machine = json.loads(subprocess.run(bench, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
-    exact = run([binary], "bounce-2d-unstructured", ["method.tolerance=1e-12"])["profile"]
-    rough = run([binary], "bounce-2d-unstructured")["profile"]
+    exact = run([binary], "bounce-2d-triangles", ["method.tolerance=1e-12"])["profile"]
+    rough = run([binary], "bounce-2d-triangles")["profile"]
     grid = run([binary], "bounce-3d")["profile"]
     table("Work", "Rate", "Limit", "Share")
     for name, rate, limit, unit in [
@@ -213,7 +230,7 @@ def limits(binary: str) -> None:
 
 
 def main(arguments: list[str]) -> None:
-    sections = {section.__name__: section for section in (speed, accuracy, levels, shapes, size, scaling, limits)}
+    sections = {section.__name__: section for section in (speed, examples, accuracy, levels, shapes, size, scaling, limits)}
     if not set(arguments) <= set(sections):
         sys.exit(__doc__)
     binary = build()

@@ -12,7 +12,7 @@ import tomllib
 import trefftz as tz
 from measure import PROBLEMS, medians, row, table
 
-NAMES = ["bounce-2d", "bounce-3d", "bounce-2d-unstructured", "corner-2d", "oscillator-2d", "driven-2d", "atom-1d"]
+NAMES = ["bounce-2d", "bounce-3d", "bounce-2d-triangles", "corner-2d", "oscillator-2d", "driven-2d", "atom-1d"]
 
 
 def as_function(expression: str, definitions: dict[str, Any], dimension: int) -> Callable[..., Any]:

@@ -34,10 +34,11 @@ def run(
     threads: int = 2,
     exact: bool = False,
     tuned: bool = True,
+    problems: Path = PROBLEMS,
 ) -> Summary:
     """The summary, with the `wall` seconds, the `peak` bytes of the largest process and the table's `last_row`."""
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(PROBLEMS, folder, dirs_exist_ok=True)
+        shutil.copytree(problems, folder, dirs_exist_ok=True)
         path = Path(folder) / f"{problem}.toml"
         if not exact:
             path.write_text(re.sub(r"(?m)^exact = .*$", "", path.read_text()))

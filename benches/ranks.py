@@ -11,7 +11,7 @@ GRID = ["mesh.cells=14", "method.p=3", "time.steps=40", "method.tolerance=1e-12"
 TRIANGLES = ["mesh.refine=3", "method.p=4", "time.end=0.01", "time.steps=4", "method.tolerance=1e-12"]
 CASES = {
     "3D grid": ("bounce-3d", [*GRID, "method.solver=iterative"]),
-    "2D unstructured": ("bounce-2d-unstructured", [*TRIANGLES, "method.penalty=auto", "method.solver=iterative"]),
+    "2D unstructured": ("bounce-2d-triangles", [*TRIANGLES, "method.penalty=auto", "method.solver=iterative"]),
 }
 
 

@@ -13,7 +13,7 @@ pub struct Arguments {
     #[arg(short, long, alias = "d", required_unless_present = "operator")]
     dimension: Option<usize>,
     /// The order; the polynomials have degree 2p
-    #[arg(short = 'p', long, alias = "p", required_unless_present_any = ["degree", "operator"])]
+    #[arg(short = 'p', long, alias = "p", required_unless_present_any = ["degree", "operator", "equation"])]
     order: Option<usize>,
     /// The total degree, in place of an order
     #[arg(long)]
@@ -96,7 +96,11 @@ impl Arguments {
 
 /// The message of an `error`, whose examples are written as flags.
 fn with_flags(request: &Request<'_>, error: &RequestError) -> String {
-    request.report(error).replace("`d = 2`", "`-d 2`").replace("`degree = 4`", "`--degree 4`")
+    request
+        .report(error)
+        .replace("`d = 2`", "`-d 2`")
+        .replace("`p = 3`", "`-p 3`")
+        .replace("`degree = 4`", "`--degree 4`")
 }
 
 /// Numerators and denominators are strings, as many JSON readers would round them.

@@ -78,3 +78,15 @@ fn a_column_that_is_off_asks_for_no_table() {
     bench.run_with(&["output.autocorrelation=false"]).json();
     assert!(!bench.path("out/series.csv").exists());
 }
+
+#[test]
+fn the_parts_of_the_profile_do_not_overlap() {
+    for (settings, has_search) in [(&["output.png=true"][..], false), (&["method.accuracy=1e-6"], true)] {
+        let reply = Bench::new(PACKET).run_with(settings);
+        let profile = &reply.json()["profile"];
+        let seconds = |part: &str| profile[format!("{part}_seconds")].as_f64().unwrap();
+        let parts = ["prepare", "assembly", "setup", "load", "solve", "diagnostics", "output"].map(seconds);
+        assert!(parts.iter().all(|&part| part > 0.0) && (seconds("search") > 0.0) == has_search, "{profile}");
+        assert!(parts.iter().sum::<f64>() + seconds("search") <= reply.number("seconds"), "{}", reply.out);
+    }
+}

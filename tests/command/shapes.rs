@@ -99,6 +99,31 @@ fn a_gmsh_file_gives_the_shape() {
     assert!(bench.run_with(&[r#"mesh.inside={ file = "stadium.msh" }"#]).number("l2_error") < 1e-4);
 }
 
+#[test]
+fn cells_beside_a_file_put_a_grid_within_its_walls() {
+    let bench = Bench::new(
+        r#"
+        mesh = { file = "stadium.msh", cells = [8, 4] }
+        time = { end = 0.1, steps = 4 }
+        equation = { exact = "exp(i*(x + 2*y - 2.5*t))" }
+        boundary = { wall = { dirichlet = "exact" } }
+        method = { p = 3 }
+        "#,
+    );
+    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/problems/stadium.msh");
+    bench.write("stadium.msh", std::fs::read(file).unwrap());
+    let reply = bench.run(&[]);
+    assert!(reply.number("cells") <= 32.0 && reply.number("l2_error") < 1e-4, "{}", reply.out);
+    assert_near(reply.number("measure"), bench.call(&["mesh", "stadium.msh", "--json"]).number("measure"), 1e-10);
+    let half = bench.run_with(&["mesh.inside=x < 0", r#"boundary.cut={ dirichlet = "exact" }"#]);
+    assert_near(half.number("measure"), 0.5 * reply.number("measure"), 1e-5);
+    let chosen = bench.run_with(&[r#"mesh={ file = "stadium.msh", shape = "box" }"#, "method={ accuracy = 1e-6 }"]);
+    assert!(chosen.number("l2_error") < 1e-6 * chosen.number("norm"), "{}", chosen.out);
+    bench.run_with(&["mesh.periodic=true"]).ends(2, &["periodic pairs"]);
+    bench.run_with(&["mesh.walls=wall"]).ends(2, &["own cells"]);
+    bench.run_with(&["mesh.shape=simplex"]).ends(2, &["box"]);
+}
+
 /// The ground state of a disc, whose wall is the edge of an infinite potential.
 #[test]
 fn an_infinite_potential_cuts_its_own_wall() {

@@ -59,6 +59,11 @@ fn basis_prints_the_polynomials_of_an_operator() {
     print(&["-d", "2", "--degree", "4", "--operator", "laplace + 1"]).ends(2, &["Helmholtz"]);
     print(&["--degree", "4", "--operator", "laplace"]).ends(2, &["number of space dimensions"]);
     print(&["-d", "2", "--operator", "laplace"]).ends(2, &["--degree 4"]);
+    print(&["-d", "2", "--equation", "wave"]).ends(2, &["--degree 4"]);
+    for (operator, remedy) in [("dt = dx^2", "to the left"), ("dt - 2dx", "`*` before"), ("dt − dx", "only the signs")]
+    {
+        print(&["--degree", "2", "--operator", operator]).ends(2, &[remedy]);
+    }
     print(&["-d", "2", "-p", "2", "--degree", "4"]).ends(2, &["remove one"]);
     print(&["-d", "2", "--degree", "4000", "--equation", "wave"]).ends(2, &["4000", "from 0 to"]);
 }

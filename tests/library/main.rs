@@ -15,6 +15,7 @@ mod fields;
 mod grading;
 mod interface;
 mod local;
+mod mesh_shapes;
 mod observables;
 mod polytopes;
 mod potentials;

@@ -24,6 +24,7 @@ impl OperatorText {
     }
 
     fn add(&mut self, tokens: TokenStream, depth: usize) -> Result<()> {
+        let mut is_after_lone_star = false;
         for token in tokens {
             match &token {
                 TokenTree::Group(group) if depth == MAX_DEPTH => {
@@ -47,16 +48,24 @@ impl OperatorText {
                     self.push(&token.to_string(), token.span());
                     self.text += gap;
                 }
+                // `* *` is no `**`.
+                TokenTree::Punct(sign) if sign.as_char() == '*' && is_after_lone_star => {
+                    self.text.push(' ');
+                    self.push("*", token.span());
+                }
                 _ => self.push(&token.to_string(), token.span()),
             }
+            is_after_lone_star =
+                matches!(token, TokenTree::Punct(sign) if sign.as_char() == '*' && sign.spacing() == Spacing::Alone);
         }
         Ok(())
     }
 
     fn push(&mut self, token: &str, span: Span) {
-        // Two words must stay two.
+        // Two words must stay two, but Rust has made two tokens of `.5`.
         let is_in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '.';
-        if self.text.ends_with(is_in_word) && token.starts_with(is_in_word) {
+        let is_after_point = self.tokens.last().is_some_and(|(bytes, _)| &self.text[bytes.clone()] == ".");
+        if self.text.ends_with(is_in_word) && token.starts_with(is_in_word) && !is_after_point {
             self.text.push(' ');
         }
         self.tokens.push((self.text.len()..self.text.len() + token.len(), span));

@@ -103,7 +103,9 @@ impl Argument {
         }
         let mut value = TokenStream::new();
         while !input.is_empty() && input.parse::<Option<Token![,]>>()?.is_none() {
-            if !value.is_empty() && input.peek(Ident::peek_any) && input.peek2(Token![=]) {
+            // In an operator, `laplace = 0` is the end of an equation.
+            let is_key = |word: Ident| key != "operator" || ARGUMENTS.iter().any(|(known, _)| word == known);
+            if !value.is_empty() && input.peek2(Token![=]) && input.fork().call(Ident::parse_any).is_ok_and(is_key) {
                 return Err(input.error("write a comma before this argument"));
             }
             value.extend([input.parse::<proc_macro2::TokenTree>()?]);

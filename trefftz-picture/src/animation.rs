@@ -7,68 +7,119 @@ use crate::error::invalid;
 use crate::image::Image;
 use crate::samples::Show;
 
-/// Writes the frames, which are all of one size and kind, as a GIF that loops for ever.
+/// A GIF that loops for ever, and grows frame by frame.
 ///
-/// Frames are taken one at a time, and each stores only the rectangle that differs from the one before.
-/// The rate is capped at 50 frames a second, because browsers slow down anything faster.
+/// The frames are all of one size and kind, and each stores only the rectangle that differs from the one before.
+pub struct Animation {
+    /// It panics if its writer fails while it is dropped, so it writes to a buffer.
+    encoder: gif::Encoder<Vec<u8>>,
+    kind: (i32, i32, Palette),
+    quantiser: Quantiser,
+    /// In hundredths of a second.
+    period: f64,
+    /// The colours of the latest frame.
+    shown: Vec<u8>,
+    frames: usize,
+}
+
+impl Animation {
+    /// For frames that are `like` this one. The rate is capped at 50 a second, because browsers slow down anything faster.
+    pub fn new(like: &Image, frames_per_second: f64) -> io::Result<Self> {
+        if !(frames_per_second.is_finite() && frames_per_second > 0.0) {
+            return Err(invalid(format!("the frame rate must be a positive number, not {frames_per_second}")));
+        }
+        let (Ok(width), Ok(height)) = (u16::try_from(like.width), u16::try_from(like.height)) else {
+            return Err(invalid("the picture is too large for a GIF"));
+        };
+        let quantiser = Quantiser::new(like.palette.colours());
+        let mut encoder =
+            gif::Encoder::new(Vec::new(), width, height, quantiser.palette.as_flattened()).map_err(io::Error::other)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+        Ok(Self {
+            encoder,
+            kind: (like.width, like.height, like.palette),
+            quantiser,
+            period: (100.0 / frames_per_second).clamp(2.0, f64::from(u16::MAX)),
+            shown: Vec::new(),
+            frames: 0,
+        })
+    }
+
+    /// Adds a frame.
+    pub fn push(&mut self, image: &Image) -> io::Result<()> {
+        if (image.width, image.height, image.palette) != self.kind {
+            return Err(invalid(format!("frame {} differs from the first in size or kind", self.frames + 1)));
+        }
+        let indices = self.quantiser.indices(image);
+        let mut frame = difference(&self.shown, &indices, image.width as usize);
+        // Delays are whole hundredths. Rounding the running time keeps the mean rate exact.
+        let start = |frame: usize| (frame as f64 * self.period).round();
+        frame.delay = (start(self.frames + 1) - start(self.frames)) as u16;
+        self.shown = indices;
+        self.frames += 1;
+        self.encoder.write_frame(&frame).map_err(io::Error::other)
+    }
+
+    /// How many it has got.
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
+    /// The size of what is not yet written.
+    pub fn bytes(&self) -> usize {
+        self.encoder.get_ref().len()
+    }
+
+    /// Writes the rest of the file.
+    pub fn finish(self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&self.encoder.into_inner().map_err(io::Error::other)?)
+    }
+}
+
+/// Writes an [`Animation`] in constant memory.
 pub fn write_gif(
     out: &mut dyn Write,
     mut frames: impl Iterator<Item = io::Result<Image>>,
     frames_per_second: f64,
 ) -> io::Result<()> {
-    if !(frames_per_second.is_finite() && frames_per_second > 0.0) {
-        return Err(invalid(format!("the frame rate must be a positive number, not {frames_per_second}")));
-    }
     let first = frames.next().ok_or_else(|| invalid("an animation needs at least one frame"))??;
-    let kind = (first.width, first.height, first.palette);
-    let (Ok(width), Ok(height)) = (u16::try_from(first.width), u16::try_from(first.height)) else {
-        return Err(invalid("the picture is too large for a GIF"));
-    };
-    let mut quantiser = Quantiser::new(first.palette.colours());
-    // The encoder panics if its writer fails while it is dropped, so it writes to a buffer that is emptied each frame.
-    let mut encoder =
-        gif::Encoder::new(Vec::new(), width, height, quantiser.palette.as_flattened()).map_err(io::Error::other)?;
-    encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
-
-    // Delays are whole hundredths of a second. Rounding the running time keeps the mean rate exact.
-    let period = (100.0 / frames_per_second).clamp(2.0, f64::from(u16::MAX));
-    let start = |frame: usize| (frame as f64 * period).round();
-    let mut shown = Vec::new();
-    for (number, image) in std::iter::once(Ok(first)).chain(frames).enumerate() {
-        let mut image = image?;
-        if (image.width, image.height, image.palette) != kind {
-            return Err(invalid(format!("frame {} differs from the first in size or kind", number + 1)));
-        }
-        if image.palette == Palette::Map(Show::Phase) {
-            dither(&mut image);
-        }
-        let indices: Vec<u8> = image.pixels.iter().map(|pixel| quantiser.index(*pixel)).collect();
-        let mut frame = difference(&shown, &indices, width.into());
-        frame.delay = (start(number + 1) - start(number)) as u16;
-        encoder.write_frame(&frame).map_err(io::Error::other)?;
-        out.write_all(&std::mem::take(encoder.get_mut()))?;
-        shown = indices;
+    let mut animation = Animation::new(&first, frames_per_second)?;
+    let mut next = Some(first);
+    while let Some(image) = next {
+        let mut encoded = Ok(());
+        // One frame is encoded while the next is drawn.
+        let drawn = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| encoded = animation.push(&image));
+            frames.next()
+        });
+        encoded?;
+        out.write_all(&std::mem::take(animation.encoder.get_mut()))?;
+        next = drawn.transpose()?;
     }
-    out.write_all(&encoder.into_inner().map_err(io::Error::other)?)
+    animation.finish(out)
 }
 
 /// Varies the brightness of coloured pixels in a fixed pattern. The phase palette has only ten levels of brightness,
 /// which would otherwise show as contours.
-fn dither(image: &mut Image) {
-    for (y, row) in image.pixels.chunks_mut(image.width as usize).enumerate() {
-        for (x, pixel) in row.iter_mut().enumerate().filter(|(_, [r, g, b])| r != g || g != b) {
-            let brightest = i32::from(pixel[0].max(pixel[1]).max(pixel[2]));
-            let target = brightest + [[-8, 3], [8, -3]][y % 2][x % 2] * brightest.min(16) / 16;
-            // Dropping the last bit leaves fewer distinct colours to look up.
-            *pixel = pixel.map(|channel| (i32::from(channel) * target / brightest).clamp(0, 255) as u8 & !1);
-        }
+fn dithered([red, green, blue]: Rgb, x: usize, y: usize) -> Rgb {
+    if red == green && green == blue {
+        return [red; 3];
     }
+    let brightest = i32::from(red.max(green).max(blue));
+    let target = brightest + [[-8, 3], [8, -3]][y % 2][x % 2] * brightest.min(16) / 16;
+    let factor = (target << 16) / brightest + 1;
+    // Dropping the last bit leaves fewer distinct colours to look up.
+    let scaled = |channel: u8| ((i32::from(channel) * factor) >> 16).clamp(0, 255) as u8 & !1;
+    [scaled(red), scaled(green), scaled(blue)]
 }
 
 /// The smallest frame that turns `shown`, which is empty at the start, into `next`.
 fn difference(shown: &[u8], next: &[u8], width: usize) -> gif::Frame<'static> {
-    let changed = (0..next.len()).filter(|&at| shown.get(at) != next.get(at));
-    let bounds = changed.map(|at| [at % width, at / width, at % width, at / width]);
+    let on_row = |(y, row): (usize, &[u8])| {
+        let differs = |x: &usize| shown.get(y * width + x) != Some(&row[*x]);
+        Some([(0..width).find(differs)?, y, (0..width).rfind(differs)?, y])
+    };
+    let bounds = next.chunks(width).enumerate().filter_map(on_row);
     let union = |a: [usize; 4], b: [usize; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
     let [left, top, right, bottom] = bounds.reduce(union).unwrap_or_default();
     let rows: Vec<_> = (top..=bottom).map(|row| &next[row * width + left..=row * width + right]).collect();
@@ -94,6 +145,21 @@ impl Quantiser {
 
     fn new(palette: Vec<Rgb>) -> Self {
         Self { palette, recent: vec![None; 1 << Self::HASH_BITS] }
+    }
+
+    fn indices(&mut self, image: &Image) -> Vec<u8> {
+        let dithers = image.palette == Palette::Map(Show::Phase);
+        let mut indices = Vec::with_capacity(image.pixels.len());
+        let mut before = None;
+        for (y, row) in image.pixels.chunks(image.width as usize).enumerate() {
+            indices.extend(row.iter().enumerate().map(|(x, &pixel)| {
+                let colour = if dithers { dithered(pixel, x, y) } else { pixel };
+                let index = before.filter(|&(known, _)| known == colour).map_or_else(|| self.index(colour), |(_, k)| k);
+                before = Some((colour, index));
+                index
+            }));
+        }
+        indices
     }
 
     fn index(&mut self, colour: Rgb) -> u8 {

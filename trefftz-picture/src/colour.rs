@@ -20,11 +20,14 @@ pub(crate) const REAL: Rgb = [0, 114, 178];
 pub(crate) const IMAGINARY: Rgb = [225, 120, 0];
 
 /// The colour at `share` of the way between two colours.
+#[inline]
 pub(crate) fn mix(from: Rgb, to: Rgb, share: f64) -> Rgb {
-    [0, 1, 2].map(|c| (f64::from(from[c]) * (1.0 - share) + f64::from(to[c]) * share + 0.5) as u8)
+    let channel = |c: usize| (f64::from(from[c]) * (1.0 - share) + f64::from(to[c]) * share + 0.5) as u8;
+    [channel(0), channel(1), channel(2)]
 }
 
 /// The colour at `level`, from 0 at the foot of the colour bar to 1 at its top. Levels beyond take the end colours.
+#[inline]
 pub(crate) fn shade(show: Show, level: f64) -> Rgb {
     static SEQUENTIAL: LazyLock<Vec<Rgb>> =
         LazyLock::new(|| table(|t| colorous::INFERNO.eval_continuous(t).as_array()));
@@ -36,10 +39,11 @@ pub(crate) fn shade(show: Show, level: f64) -> Rgb {
         Show::Phase => &CYCLIC,
         Show::Real | Show::Imaginary => &DIVERGING,
     };
-    map[((level * STEPS as f64 + 0.5) as usize).min(STEPS)]
+    map[usize::from((level * STEPS as f64 + 0.5) as u16).min(STEPS)]
 }
 
 /// The hue at `level` of the phase bar, faded to black as `modulus` falls from 1 to 0.
+#[inline]
 pub(crate) fn faded(level: f64, modulus: f64) -> Rgb {
     mix([0; 3], shade(Show::Phase, level), modulus.clamp(0.0, 1.0))
 }

@@ -63,13 +63,18 @@ impl Image {
     }
 
     pub(crate) fn fill(&mut self, area: Rect, colour: Rgb) {
-        area.pixels().for_each(|(x, y)| self.blend(x, y, colour, 1.0));
+        let columns = area.left.max(0)..area.right().min(self.width);
+        for y in (area.top.max(0)..area.bottom().min(self.height)).filter(|_| !columns.is_empty()) {
+            self.pixels[(y * self.width + columns.start) as usize..][..columns.len()].fill(colour);
+        }
     }
 
     /// Writes the picture as an 8-bit RGB PNG.
     pub fn write_png(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut encoder = png::Encoder::new(out, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);
+        // The default takes longer than solving, sampling and drawing a frame together.
+        encoder.set_compression(png::Compression::Fast);
         let written = encoder.write_header().and_then(|mut writer| {
             writer.write_image_data(self.pixels.as_flattened())?;
             writer.finish()

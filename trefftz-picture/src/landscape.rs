@@ -27,6 +27,8 @@ struct Layer {
     ranges: [[f64; 2]; 2],
     ink: Cover,
     in_wall: Vec<bool>,
+    /// The pixels that have ink or are in a wall.
+    touched: Vec<usize>,
     legend: Vec<Entry>,
 }
 
@@ -46,8 +48,9 @@ impl Landscape {
         let first = self.first_layer.get_or_init(lay);
         let fits = first.ranges == ranges && first.ink.pixels == pixels;
         let layer = if fits { Cow::Borrowed(first) } else { Cow::Owned(lay()) };
-        for (x, y) in plot.pixels() {
-            let at = ((plot.bottom() - 1 - y) * plot.width + x - plot.left) as usize;
+        for &at in &layer.touched {
+            let x = plot.left + at as i32 % plot.width;
+            let y = plot.bottom() - 1 - at as i32 / plot.width;
             let pixel = &mut image.pixels[(y * image.width + x) as usize];
             if layer.in_wall[at] {
                 *pixel = HARD_WALL;
@@ -65,7 +68,8 @@ impl Landscape {
 impl Layer {
     fn new(potential: &Potential, ranges: [[f64; 2]; 2], pixels: [i32; 2]) -> Self {
         let ink = Cover::blank(pixels);
-        let mut layer = Self { ranges, in_wall: vec![false; ink.opacity.len()], ink, legend: Vec::new() };
+        let mut layer =
+            Self { ranges, in_wall: vec![false; ink.opacity.len()], ink, touched: Vec::new(), legend: Vec::new() };
         let samples = [potential.columns, potential.values.len() / potential.columns];
         let step = [0, 1].map(|l| spacing(pixels[l], samples[l]));
         layer.add_absorber(potential, step);
@@ -73,6 +77,8 @@ impl Layer {
         layer.add_lines(&potential.jumps, 1.5, Entry::new(Sign::Line(INK, 2), "jump"));
         layer.add_lines(&potential.sheets, 3.0, Entry::new(Sign::Line(INK, 4), "δ"));
         layer.add_walls(potential, step);
+        layer.touched =
+            (0..layer.in_wall.len()).filter(|&at| layer.in_wall[at] || layer.ink.opacity[at] > 0.0).collect();
         layer
     }
 

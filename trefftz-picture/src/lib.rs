@@ -33,7 +33,7 @@ mod text;
 mod ticks;
 mod walls;
 
-pub use animation::write_gif;
+pub use animation::{Animation, write_gif};
 pub use curves::curves;
 pub use image::Image;
 pub use landscape::Landscape;

@@ -33,7 +33,11 @@ impl Scale {
 ///
 /// The square of the result is a normal number.
 pub(crate) fn full_scale<'a>(given: Option<f64>, values: impl Iterator<Item = &'a Option<Complex64>>) -> f64 {
-    let largest = || values.flatten().filter(|value| value.is_finite()).map(|value| value.norm()).fold(0.0, f64::max);
+    // The square is much cheaper than the modulus, but may underflow or overflow.
+    let larger = |largest: f64, z: &Complex64| {
+        if z.norm_sqr() >= 0.999 * largest * largest { largest.max(z.norm()) } else { largest }
+    };
+    let largest = || values.flatten().filter(|value| value.is_finite()).fold(0.0, larger);
     let amplitude = given.filter(|given| given.is_finite() && *given > 0.0).unwrap_or_else(largest);
     if amplitude < 1e-150 { 1.0 } else { amplitude.min(1e150) }
 }

@@ -46,6 +46,8 @@ mod prefetch;
 #[cfg(feature = "solver")]
 mod problem;
 #[cfg(feature = "solver")]
+mod products;
+#[cfg(feature = "solver")]
 mod quadrature;
 #[cfg(feature = "solver")]
 mod sizes;

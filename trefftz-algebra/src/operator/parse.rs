@@ -232,7 +232,7 @@ impl<'a> Parser<'a> {
         let Some(n) = (0..=MAX_ORDER).find(is_it) else {
             return refuse(
                 exponent.span,
-                format!("this cannot be an exponent: write a whole number from 0 to {MAX_ORDER}"),
+                format!("this cannot be an exponent: write a whole number from 0 to {MAX_ORDER}, and `1e-3` for 10⁻³"),
             );
         };
         base.span.end = exponent.span.end;
@@ -252,17 +252,26 @@ impl<'a> Parser<'a> {
             let inner = self.sum(depth + 1)?;
             return match (self.accept(&[")"]), self.peek()) {
                 (Some((_, close)), _) => Ok(Part { span: span.start..close.end, ..inner }),
-                (None, Some((token, span))) => {
-                    refuse(span, format!("`{token}` does not fit here: write `*`, `+` or `-` before it"))
-                }
+                (None, Some((token, span))) => refuse(span, misplaced(token)),
                 (None, None) => refuse(span, "this bracket is not closed: add `)`"),
             };
         }
         if token.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
-            let message = "this is no number that fits in 128 bits: write one such as `2`, `9/4` or `0.25`, and `*` before a name";
+            let message = if token.replace('_', "").parse::<f64>().is_ok() {
+                "this number does not fit in 128 bits: choose units in which the coefficients are moderate"
+            } else {
+                "this is no number: write one such as `2`, `9/4` or `0.25`, `*` before a name, and `i` for the imaginary unit"
+            };
             return decimal(token).map_or(refuse(span.clone(), message), |x| Ok(Part::number(Gaussian::real(x), span)));
         }
-        if token == "i" {
+        if ["*", "**", "/", "^", ")"].contains(&token) {
+            return refuse(span, format!("a term is missing before `{token}`: write, for example, `{EXAMPLE}`"));
+        }
+        if !token.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return refuse(span, misplaced(token));
+        }
+        // SymPy writes the capital.
+        if token == "i" || token == "I" {
             return Ok(Part::number(Gaussian::I, span));
         }
         match self.derivative(token) {
@@ -303,6 +312,17 @@ impl<'a> Parser<'a> {
         }
         Ok(Sparse::term(Monomial::power(variable, 1), Gaussian::ONE))
     }
+}
+
+/// The message for a token that stands where it cannot.
+fn misplaced(token: &str) -> String {
+    let remedy = match token {
+        "=" => "move all terms to the left, and write only that side",
+        ")" => "remove it",
+        _ if token.starts_with(|c: char| c.is_alphanumeric() || "(._".contains(c)) => "write `*`, `+` or `-` before it",
+        _ => "write only the signs `+`, `-`, `*`, `/` and `^`, and round brackets",
+    };
+    format!("`{token}` does not fit here: {remedy}")
 }
 
 /// From its letter, or the number of its axis.

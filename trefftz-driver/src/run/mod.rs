@@ -12,6 +12,7 @@ mod observable;
 mod options;
 pub(crate) mod outline;
 mod pictures;
+mod profile;
 mod recorder;
 mod renderer;
 pub(crate) mod scenery;
@@ -33,10 +34,11 @@ use trefftz_runtime::{Error as RuntimeError, ErrorMeter, Errors, March, Slab};
 pub use limits::vtu_subdivisions;
 pub(crate) use note::problem_id;
 pub use options::{RunOptions, StartMode};
+pub use profile::Profile;
 pub(crate) use schedule::due;
 pub use search::Achieved;
 pub(crate) use series::{SeriesWriter, columns};
-pub use summary::{Profile, Summary, UnitNames};
+pub use summary::{Summary, UnitNames};
 pub(crate) use window::Window;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -48,6 +50,7 @@ use crate::warnings::{self, Foreseen};
 use delivery::Delivery;
 use folder::Folder;
 use note::Note;
+use profile::Stopwatch;
 use recorder::Recorder;
 use start::Start;
 use summary::FORMAT_VERSION;
@@ -84,6 +87,8 @@ fn run_in<const D: usize>(
         Some(Start::Afresh) | None => None,
     };
     let check_room = |setup: &Setup| folder.map_or(Ok(()), |folder| folder.check_room(setup, 0));
+    let mut stopwatch = Stopwatch(options.started);
+    let mut profile = Profile::default();
     let mut achieved = None;
     let mut breakdown = None;
     let mut search_warnings = Vec::new();
@@ -94,7 +99,9 @@ fn run_in<const D: usize>(
         }
         (None, Some(request)) => {
             check_room(setup)?;
+            profile.prepare_seconds += stopwatch.lap();
             let found = search::search(setup, &mut discrete, &request, observer)?;
+            profile.search_seconds = (stopwatch.lap() - profile::seconds_of(&found.march.profile())).max(0.0);
             achieved = Some(found.achieved);
             breakdown = found.breakdown;
             search_warnings = found.warnings;
@@ -128,7 +135,9 @@ fn run_in<const D: usize>(
         }
     };
     let setup = &setup;
+    profile.prepare_seconds += stopwatch.lap();
     let mut foreseen = Foreseen::new(setup, &discrete)?;
+    profile.diagnostics_seconds += stopwatch.lap();
     foreseen.at_once.retain(|warning| !note.warnings.contains(warning));
     note.warnings.append(&mut foreseen.at_once);
     for warning in &note.warnings {
@@ -139,9 +148,10 @@ fn run_in<const D: usize>(
         None => None,
     };
     let delivery = options.keeps.then(|| Delivery::new(setup, &discrete, observer)).transpose()?;
+    profile.output_seconds += stopwatch.lap();
     let started = options.started;
     let local = LocalWarnings::new(foreseen.local);
-    Run { setup, discrete: &discrete, folder, ranks, started, march, meter, note, local, recorder, delivery }
+    Run { setup, discrete: &discrete, folder, ranks, started, profile, march, meter, note, local, recorder, delivery }
         .complete(observer)
 }
 
@@ -187,6 +197,8 @@ struct Run<'a, const D: usize> {
     folder: Option<&'a Folder<'a>>,
     ranks: &'a Ranks,
     started: Instant,
+    /// Without the march's parts.
+    profile: Profile,
     march: March<D>,
     meter: Option<ErrorMeter<D>>,
     note: Note,
@@ -214,7 +226,9 @@ struct FinalNorms {
 impl<const D: usize> Run<'_, D> {
     fn complete(mut self, observer: &mut dyn Observer) -> Result<Option<Summary>> {
         self.solve_slabs(observer)?;
+        let mut stopwatch = Stopwatch(Instant::now());
         let norms = self.final_norms()?;
+        self.profile.diagnostics_seconds += stopwatch.lap();
         // The summary keeps the time, so that the final state of a run is always the same.
         self.save(0.0)?;
         if !self.ranks.is_first() {
@@ -223,6 +237,7 @@ impl<const D: usize> Run<'_, D> {
         if let Some(recorder) = &self.recorder {
             recorder.finish(&self.note)?;
         }
+        self.profile.output_seconds += stopwatch.lap();
         let summary = self.summary(&norms);
         if let Some(folder) = self.folder {
             folder.finish(&summary)?;
@@ -239,6 +254,7 @@ impl<const D: usize> Run<'_, D> {
             needs_initial_checkpoint.then(|| self.march.checkpoint().with_note(self.note.to_bytes()));
         let mut saved = Instant::now();
         while let Some(slab) = self.next_slab()? {
+            let mut stopwatch = Stopwatch(Instant::now());
             let done = slab.index() + 1;
             let mut warnings: Vec<String> = self.local.now_due(&self.march).iter().map(ToString::to_string).collect();
             warnings.retain(|warning| !self.note.warnings.contains(warning));
@@ -246,6 +262,7 @@ impl<const D: usize> Run<'_, D> {
                 observer.warning(&warning);
                 self.note.warnings.push(warning);
             }
+            self.profile.diagnostics_seconds += stopwatch.lap();
             if let Some(folder) = self.folder.filter(|_| self.recorder.is_none()) {
                 folder.clear(initial_checkpoint.as_ref())?;
                 self.recorder = Some(Recorder::open(self.setup, self.discrete, folder, self.ranks, &self.note, None)?);
@@ -260,6 +277,7 @@ impl<const D: usize> Run<'_, D> {
                 self.save(self.seconds())?;
                 saved = Instant::now();
             }
+            self.profile.output_seconds += stopwatch.lap();
             if next == AfterStep::SaveAndStop {
                 let message = format!("interrupted after step {done} of {steps}; add --resume to continue");
                 return Err(Error::new(ErrorKind::Stopped, message));
@@ -367,7 +385,7 @@ impl<const D: usize> Run<'_, D> {
             solver: solver_name(profile.solver),
             iterations: self.iterations(),
             seconds: self.seconds(),
-            profile: Profile::of(&profile),
+            profile: self.profile.with(&profile),
             warnings: self.note.warnings.clone(),
         }
     }

@@ -1,10 +1,12 @@
 //! The picture files of a run. Samples for the animation wait on disk, so that memory stays flat
 //! and a resumed run still has its earlier frames.
 
+use std::cell::Cell;
 use std::io::{self, Write};
+use std::path::Path;
 
 use num_complex::Complex64;
-use trefftz_picture::write_gif;
+use trefftz_picture::{Animation, Image, write_gif};
 use trefftz_runtime::Slab;
 use trefftz_runtime::io::write_atomically;
 
@@ -17,6 +19,9 @@ use crate::error::{Error, Result};
 use crate::ranks::Ranks;
 use crate::setup::{Discretisation, OutputSetup, Setup, subdivide};
 
+/// A larger animation is not held in memory.
+const MAX_ANIMATION_BYTES: usize = 64 << 20;
+
 pub struct Pictures<'a, const D: usize> {
     output: &'a OutputSetup,
     folder: &'a Folder<'a>,
@@ -24,6 +29,8 @@ pub struct Pictures<'a, const D: usize> {
     renderer: Renderer<D>,
     /// The times of the rows of the x–t map; none beyond 1D.
     map_times: Vec<f64>,
+    /// While it has every frame so far, which saves drawing them again from their samples.
+    animation: Cell<Option<Animation>>,
 }
 
 impl<'a, const D: usize> Pictures<'a, D> {
@@ -35,23 +42,46 @@ impl<'a, const D: usize> Pictures<'a, D> {
     ) -> Result<Self> {
         let span = [setup.time.grid.start(), setup.time.grid.end()];
         let map_times = if D == 1 && setup.output.png { subdivide(&span, MAP_ROWS - 1) } else { Vec::new() };
-        Ok(Self { output: &setup.output, folder, ranks, renderer: Renderer::new(setup, discrete)?, map_times })
+        Ok(Self {
+            output: &setup.output,
+            folder,
+            ranks,
+            renderer: Renderer::new(setup, discrete)?,
+            map_times,
+            animation: Cell::new(None),
+        })
     }
 
     pub fn add_frame(&self, frame: usize, slab: &Slab<D>, t: f64) -> Result {
         let samples = self.renderer.sample(slab, t)?;
-        if self.output.png && self.ranks.is_first() {
-            let path = self.folder.file(&frame_name(frame, "png"));
-            write_atomically(path, |out| self.renderer.draw(&samples, t, self.output.amplitude)?.write_png(out))?;
+        if !self.ranks.is_first() {
+            return Ok(());
         }
-        if self.output.gif && self.ranks.is_first() {
-            let bytes = pack(&samples);
-            let checksum = crc32fast::hash(&bytes).to_le_bytes();
-            write_atomically(self.folder.file(&frame_name(frame, SPOOL)), |out| {
-                out.write_all(&[&checksum[..], &bytes].concat())
-            })?;
+        let spool = self.folder.file(&frame_name(frame, SPOOL));
+        let png = self.folder.file(&frame_name(frame, "png"));
+        let mut animation = self.animation.take();
+        let starts_animation = frame == 0 && self.output.gif && (D > 1 || self.output.amplitude.is_some());
+        let needs_image = self.output.png || starts_animation || animation.is_some();
+        let image = needs_image.then(|| self.renderer.draw(&samples, t, self.output.amplitude));
+        let image =
+            image.transpose().map_err(|cause| Error::write_failed(format!("cannot draw frame {frame}: {cause}")))?;
+        if let Some(image) = image.as_ref().filter(|_| starts_animation) {
+            animation = Animation::new(image, self.frames_per_second()).ok();
         }
-        Ok(())
+        let (wants_png, wants_gif) = (self.output.png, self.output.gif);
+        let write_files = || {
+            if let Some(image) = image.as_ref().filter(|_| wants_png) {
+                write_atomically(&png, |out| image.write_png(out))?;
+            }
+            if wants_gif { write_spool(&spool, &samples) } else { Ok(()) }
+        };
+        let (animation, written) = rayon::join(|| extended(animation?, image.as_ref()?), write_files);
+        self.animation.set(animation);
+        Ok(written?)
+    }
+
+    fn frames_per_second(&self) -> f64 {
+        self.output.fps.unwrap_or(12.0)
     }
 
     pub fn add_map_rows(&self, slab: &Slab<D>, note: &mut Note) -> Result {
@@ -100,13 +130,17 @@ impl<'a, const D: usize> Pictures<'a, D> {
     }
 
     fn write_animation(&self, out: &mut dyn Write, first: usize) -> io::Result<()> {
+        if let Some(animation) = self.animation.take().filter(|animation| animation.frames() == self.output.times.len())
+        {
+            return animation.finish(out);
+        }
         // Curves keep their axes. Colours follow each frame, or a spreading packet would fade away.
         let amplitude = match self.output.amplitude {
             None if D == 1 => Some(self.largest_modulus(first)?),
             given => given,
         };
         let draw = |(frame, &t): (usize, &f64)| self.renderer.draw(&self.spooled(frame)?, t, amplitude);
-        write_gif(out, self.output.times.iter().enumerate().skip(first).map(draw), self.output.fps.unwrap_or(12.0))
+        write_gif(out, self.output.times.iter().enumerate().skip(first).map(draw), self.frames_per_second())
     }
 
     /// The largest |ψ| in any frame.
@@ -121,10 +155,27 @@ impl<'a, const D: usize> Pictures<'a, D> {
     }
 }
 
+/// `None` if it must be made from the samples in the end, which also reports any failure.
+fn extended(mut animation: Animation, image: &Image) -> Option<Animation> {
+    animation.push(image).ok()?;
+    (animation.bytes() <= MAX_ANIMATION_BYTES).then_some(animation)
+}
+
+fn write_spool(path: &Path, samples: &Samples) -> trefftz_runtime::Result<()> {
+    let bytes = pack(samples);
+    let checksum = crc32fast::hash(&bytes).to_le_bytes();
+    write_atomically(path, |out| out.write_all(&checksum).and_then(|()| out.write_all(&bytes)))
+}
+
 /// Real and imaginary parts as little-endian doubles; NaN outside the mesh.
 fn pack(samples: &[Option<Complex64>]) -> Vec<u8> {
-    let parts = samples.iter().map(|psi| psi.map_or([f64::NAN; 2], |psi| [psi.re, psi.im]).map(f64::to_le_bytes));
-    parts.collect::<Vec<_>>().into_flattened().into_flattened()
+    let mut bytes = vec![0; 16 * samples.len()];
+    for (bytes, psi) in bytes.as_chunks_mut::<8>().0.chunks_exact_mut(2).zip(samples) {
+        let psi = psi.unwrap_or(Complex64::new(f64::NAN, f64::NAN));
+        bytes[0] = psi.re.to_le_bytes();
+        bytes[1] = psi.im.to_le_bytes();
+    }
+    bytes
 }
 
 fn unpack(bytes: &[u8]) -> Samples {

@@ -86,7 +86,11 @@ impl<const D: usize> Renderer<D> {
     }
 
     pub fn sample(&self, slab: &Slab<D>, t: f64) -> Result<Samples> {
-        Ok(self.views.iter().map(|view| view.probes.values(slab, t)).collect::<Result<Vec<_>, _>>()?.concat())
+        let mut samples = self.views[0].probes.values(slab, t)?;
+        for view in &self.views[1..] {
+            samples.extend(view.probes.values(slab, t)?);
+        }
+        Ok(samples)
     }
 
     pub fn draw(&self, mut samples: &[Option<Complex64>], t: f64, amplitude: Option<f64>) -> io::Result<Image> {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use trefftz_runtime::Units;
 
+use super::profile::Profile;
 use super::search::Achieved;
 use crate::setup::SYSTEMS;
 
@@ -63,34 +64,6 @@ impl Summary {
     /// The text of `summary.json`, without its last line end.
     pub fn json(&self) -> String {
         format!("{:#}", serde_json::json!(self))
-    }
-}
-
-/// The work since the last start or resumption.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Profile {
-    /// The time spent making bases and matrices.
-    pub assembly_seconds: f64,
-    /// The time spent factorising, or preparing the iterations.
-    pub setup_seconds: f64,
-    /// The real operations of block factorisations.
-    pub setup_flops: f64,
-    /// The time spent substituting or iterating.
-    pub solve_seconds: f64,
-    /// The real operations of their block products.
-    pub solve_flops: f64,
-}
-
-impl Profile {
-    pub(super) fn of(profile: &trefftz_runtime::Profile) -> Self {
-        Self {
-            assembly_seconds: profile.assembly_seconds,
-            setup_seconds: profile.setup_seconds,
-            setup_flops: profile.setup_flops,
-            solve_seconds: profile.solve_seconds,
-            solve_flops: profile.solve_flops,
-        }
     }
 }
 

@@ -25,7 +25,8 @@ impl AccuracySetup {
     pub fn read(root: &Node, formulas: &Formulas<'_>, evolves: bool) -> Result<Option<Self>> {
         let key = |section: &str, name: &str| root.get(section)?.get(name);
         let has_any = |section: &str, names: &[&str]| names.iter().any(|name| key(section, name).is_some());
-        let is_complete = has_any("mesh", &["cells", "nodes", "file"])
+        let has_own_cells = has_any("mesh", &["file"]) && !has_any("mesh", &["shape"]);
+        let is_complete = (has_own_cells || has_any("mesh", &["cells", "nodes"]))
             && (!evolves || has_any("time", &["steps", "points"]))
             && has_any("method", &["p", "wavenumbers"]);
         let error = match key("method", "accuracy") {

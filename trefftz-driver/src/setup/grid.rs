@@ -34,11 +34,8 @@ impl GridSetup {
             return Err(outline.fail(&format!("this has {} axes", rows.len()), "give 1 to 3; the library goes further"));
         }
         let size = section.get("cells").unwrap_or(outline);
-        let cells = section.read("cells", |cells| formulas.counts(cells, rows.len(), 1..=1_000_000_000))?;
+        let cells = read_cells(section, formulas, rows.len(), section.get("box").is_some())?;
         let is_chosen = cells.is_none() && section.get("box").is_some();
-        if is_chosen && let Some(node) = section.get("remove") {
-            return Err(node.fail_key("this removes whole cells, and `cells` is missing", "add it, or use `inside`"));
-        }
         let cells = cells.unwrap_or(vec![1; rows.len()]);
         let mut axes = Vec::new();
         for (row, cells_each) in rows.iter().zip(cells) {
@@ -57,6 +54,22 @@ impl GridSetup {
             grid.make_cubes(if grid.dim() == 3 && section.get("inside").is_none() { 2.0 } else { 4.0 });
         }
         Ok((grid, size.clone()))
+    }
+
+    /// Boxes within `bounds`, which a shape will cut.
+    pub fn over(bounds: &[[f64; 2]], section: &Node, formulas: &Formulas<'_>) -> Result<Self> {
+        section.read("shape", |node| node.choice(&[("box", ())]))?;
+        let cells = read_cells(section, formulas, bounds.len(), true)?;
+        let axis = |(l, ends): (usize, &[f64; 2])| Axis {
+            breaks: ends.to_vec(),
+            cells_each: cells.as_ref().map_or(1, |cells| cells[l]),
+        };
+        let mut grid =
+            Self { axes: bounds.iter().enumerate().map(axis).collect(), simplices: false, is_chosen: cells.is_none() };
+        if grid.is_chosen {
+            grid.make_cubes(4.0);
+        }
+        Ok(grid)
     }
 
     /// With so many cells `across` the shortest side.
@@ -92,6 +105,17 @@ impl GridSetup {
     pub fn build<const D: usize>(&self) -> trefftz_runtime::Result<Mesh<D>> {
         let grid = Grid::from_nodes(std::array::from_fn(|l| subdivide(&self.axes[l].breaks, self.axes[l].cells_each)));
         if self.simplices { grid.simplices() } else { grid }.build()
+    }
+}
+
+/// `may_choose` says that they are ours to choose if they are absent.
+fn read_cells(section: &Node, formulas: &Formulas<'_>, dim: usize, may_choose: bool) -> Result<Option<Vec<usize>>> {
+    let cells = section.read("cells", |cells| formulas.counts(cells, dim, 1..=1_000_000_000))?;
+    match section.get("remove") {
+        Some(node) if cells.is_none() && may_choose => {
+            Err(node.fail_key("this removes whole cells, and `cells` is missing", "add it, or use `inside`"))
+        }
+        _ => Ok(cells),
     }
 }
 

@@ -1,11 +1,9 @@
 //! The `[mesh]` section: a grid or a Gmsh file, and what is done to it.
 
 use std::cell::Cell;
-use std::sync::Arc;
 
 use num_complex::Complex64;
-use trefftz_runtime::internal::{MeshArrays, available, count, halved, needed};
-use trefftz_runtime::io::GmshFile;
+use trefftz_runtime::internal::{available, count, halved, needed};
 use trefftz_runtime::{Mesh, Problem, Solver, memory_limit};
 
 use super::chosen::read_halvings;
@@ -14,9 +12,10 @@ use super::formula::Formula;
 use super::formulas::Formulas;
 use super::grade::GradeSetup;
 use super::grid::GridSetup;
+use super::mesh_source::MeshSource;
 use super::shapes::InsideSetup;
 use crate::error::{ErrorKind, Result};
-use crate::input::{Content, Node, Object};
+use crate::input::{Content, Node};
 
 pub const KEYS: &[&str] = &[
     "box",
@@ -61,9 +60,8 @@ pub struct MeshSetup {
 #[derive(Clone)]
 enum BaseMesh {
     Grid(GridSetup),
-    /// With whether its `$Periodic` section counts.
-    File(Arc<GmshFile>, bool),
-    Arrays(Arc<MeshArrays>),
+    /// With whether the `$Periodic` section of a file counts.
+    Given(MeshSource, bool),
 }
 
 #[derive(Clone)]
@@ -76,20 +74,25 @@ enum MeshOperation {
 
 impl MeshSetup {
     pub fn read(section: &Node, formulas: &Formulas<'_>) -> Result<Self> {
-        section.exclude("file", &["box", "cells", "nodes", "shape"])?;
+        section.exclude("file", &["box", "nodes"])?;
         let (flag, axes): (Vec<&Node>, Vec<&Node>) =
             section.list("periodic").iter().partition(|node| node.flag().is_ok());
         let everywhere = flag.first().filter(|node| node.flag().is_ok_and(|flag| flag));
+        // The mesh whose boundary cuts the grid.
+        let mut outline = None;
         let (base, size) = match section.get("file") {
-            Some(node @ Node { content: Content::Object(Object::Mesh(arrays)), .. }) => {
-                if !(1..=3).contains(&arrays.dimension) {
-                    return Err(node.fail(&format!("its points have {} coordinates", arrays.dimension), "give 1 to 3"));
-                }
-                (BaseMesh::Arrays(arrays.clone()), node.clone())
-            }
             Some(node) => {
-                let file = GmshFile::read(node.path(formulas.folder)?).map_err(|error| node.refuse(error))?;
-                (BaseMesh::File(Arc::new(file), everywhere.is_some()), node.clone())
+                let source = MeshSource::read(node, formulas)?;
+                let has_pairs = everywhere.is_some() && matches!(source, MeshSource::File(_));
+                match section.get("cells").or(section.get("shape")) {
+                    Some(size) => {
+                        check_cover(section, size, &source, has_pairs)?;
+                        let bounds = source.surroundings().map_err(|error| node.refuse(error))?;
+                        outline = Some((node, source));
+                        (BaseMesh::Grid(GridSetup::over(&bounds, section, formulas)?), size.clone())
+                    }
+                    None => (BaseMesh::Given(source, has_pairs), node.clone()),
+                }
             }
             None => GridSetup::read(section, formulas).map(|(grid, size)| (BaseMesh::Grid(grid), size))?,
         };
@@ -113,14 +116,17 @@ impl MeshSetup {
         setup.levels = section.read("halve", |node| Ok((node.clone(), read_halvings(node, dim)?)))?;
         if let Some(node) = section.get("inside") {
             if !setup.is_boxes() {
-                let remedy = "give `box` and `cells`, with no `file` and no `shape`; \
-                              a 2D Gmsh file can be the shape, with inside = { file = \"...\" }";
+                let remedy =
+                    "give `box` and `cells`, with no `shape`; or add `cells` to `file`, for a grid within its walls";
                 return Err(node.fail_key("only a grid of boxes can be cut", remedy));
             }
             setup.inside = Some(InsideSetup::read(node, formulas, dim)?);
         }
+        if let Some((node, source)) = outline {
+            setup.inside = Some(InsideSetup::of_mesh(node, source, setup.inside.take()));
+        }
         let names = [("x", 0), ("y", 1), ("z", 2)];
-        if let (Some(&node), BaseMesh::Grid(_) | BaseMesh::Arrays(_)) = (everywhere, &setup.base) {
+        if let (Some(&node), BaseMesh::Grid(_) | BaseMesh::Given(_, false)) = (everywhere, &setup.base) {
             setup.operations.extend((0..dim).map(|axis| (node.clone(), MeshOperation::Periodic(axis))));
         }
         for node in axes {
@@ -160,7 +166,7 @@ impl MeshSetup {
 
     /// It may have a number for each axis, or for each periodic one in the order of `periodic`.
     fn read_bloch(&self, node: &Node, formulas: &Formulas<'_>) -> Result<Vec<f64>> {
-        if matches!(self.base, BaseMesh::File(_, true)) {
+        if matches!(self.base, BaseMesh::Given(_, true)) {
             return formulas.point(node, self.dim());
         }
         let periodic = |(_, operation): &(Node, MeshOperation)| match operation {
@@ -192,8 +198,7 @@ impl MeshSetup {
     pub fn dim(&self) -> usize {
         match &self.base {
             BaseMesh::Grid(grid) => grid.dim(),
-            BaseMesh::File(file, _) => file.dimension(),
-            BaseMesh::Arrays(arrays) => arrays.dimension,
+            BaseMesh::Given(source, _) => source.dim(),
         }
     }
 
@@ -206,8 +211,7 @@ impl MeshSetup {
     pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
         let own = match &self.base {
             BaseMesh::Grid(_) => None,
-            BaseMesh::File(file, _) => Some(file.checksum()),
-            BaseMesh::Arrays(arrays) => Some(arrays.checksum()),
+            BaseMesh::Given(source, _) => Some(source.checksum()),
         };
         let own = own.map(|checksum| ("mesh.file".into(), checksum));
         own.into_iter().chain(self.inside.iter().flat_map(InsideSetup::checksums))
@@ -215,17 +219,13 @@ impl MeshSetup {
 
     /// Whether the mesh file names a region so.
     pub fn has_region(&self, name: &str) -> bool {
-        match &self.base {
-            BaseMesh::Grid(_) => false,
-            BaseMesh::File(file, _) => file.region_names().any(|known| known == name),
-            BaseMesh::Arrays(arrays) => arrays.regions.iter().any(|region| region.name == name),
-        }
+        matches!(&self.base, BaseMesh::Given(source, _) if source.has_region(name))
     }
 
     /// What a user should raise to get smaller cells.
     pub fn finer(&self) -> &str {
         match &self.base {
-            BaseMesh::File(..) | BaseMesh::Arrays(_) => "the mesh (mesh.refine halves its cells)",
+            BaseMesh::Given(..) => "the mesh (mesh.refine halves its cells)",
             BaseMesh::Grid(grid) if grid.chosen_cells().is_some() => "mesh.cells",
             BaseMesh::Grid(_) => &self.size.key,
         }
@@ -304,9 +304,8 @@ impl MeshSetup {
         };
         let mut mesh = match &self.base {
             BaseMesh::Grid(grid) => fits(&self.size, grid.cells()).map(|()| grid.build())?,
-            BaseMesh::File(file, true) => file.periodic_mesh(),
-            BaseMesh::File(file, false) => file.mesh(),
-            BaseMesh::Arrays(arrays) => arrays.mesh(),
+            BaseMesh::Given(MeshSource::File(file), true) => file.periodic_mesh(),
+            BaseMesh::Given(source, _) => source.mesh(),
         }
         .map_err(|error| self.size.refuse(error))?;
         for (node, operation) in &self.operations {
@@ -315,6 +314,23 @@ impl MeshSetup {
         }
         fits(&self.size, mesh.cell_count() as f64 * ((D * self.halvings) as f64).exp2())?;
         (0..self.halvings).try_fold(mesh, |mesh, _| mesh.refined()).map_err(|error| self.size.refuse(error))
+    }
+}
+
+/// Refuses what cannot go with a grid within the walls of a mesh. `key` asks for that grid.
+fn check_cover(section: &Node, key: &Node, source: &MeshSource, has_pairs: bool) -> Result {
+    let own_cells = "remove `cells` and `shape` to use the mesh's own cells";
+    if source.dim() == 1 {
+        return Err(key.fail_key("a grid can take the place of a mesh only in 2D and 3D", own_cells));
+    }
+    if let Some(node) = section.get("walls") {
+        return Err(node.fail_key("a wall without thickness cannot cut a grid", own_cells));
+    }
+    match section.get("periodic") {
+        Some(node) if has_pairs => {
+            Err(node.fail("a grid cannot take the periodic pairs of a file", "name the axes, as in [\"x\", \"y\"]"))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -19,6 +19,7 @@ mod grid;
 mod header_unit;
 mod inputs;
 mod mesh;
+mod mesh_source;
 mod method;
 mod operator;
 mod output;

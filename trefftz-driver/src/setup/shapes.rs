@@ -1,13 +1,12 @@
 //! `mesh.inside`, and conditions as the runtime's shapes.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use trefftz_expression::{Condition, Expression, Level};
-use trefftz_runtime::io::GmshFile;
 use trefftz_runtime::{LevelBounds, LevelSet, Mesh, Shape};
 
 use super::formulas::Formulas;
+use super::mesh_source::MeshSource;
 use crate::error::Result;
 use crate::input::{Content, Node};
 
@@ -30,7 +29,7 @@ struct Part {
 enum ShapeSource {
     Condition(Expression),
     /// The boundary of its mesh.
-    File(Arc<GmshFile>),
+    File(MeshSource),
 }
 
 impl InsideSetup {
@@ -55,10 +54,20 @@ impl InsideSetup {
         Ok(Self { node: node.clone(), parts })
     }
 
+    /// The domain of the mesh under the key `node`, and of the `others` if there are any.
+    pub fn of_mesh(node: &Node, source: MeshSource, others: Option<Self>) -> Self {
+        let mut parts = vec![Part { name: None, node: node.clone(), source: ShapeSource::File(source) }];
+        parts.extend(others.into_iter().flat_map(|others| others.parts));
+        Self { node: node.clone(), parts }
+    }
+
     /// The checksums of its files, by key.
     pub fn checksums(&self) -> impl Iterator<Item = (String, u32)> {
         self.parts.iter().filter_map(|part| match &part.source {
-            ShapeSource::File(file) => Some((format!("{}.file", part.node.key), file.checksum())),
+            ShapeSource::File(file) => {
+                let key = part.node.get("file").unwrap_or(&part.node).key.clone();
+                Some((key, file.checksum()))
+            }
             ShapeSource::Condition(_) => None,
         })
     }
@@ -74,7 +83,7 @@ impl InsideSetup {
                     })?;
                     Converter::default().shape(&condition)
                 }
-                ShapeSource::File(file) => file.mesh().and_then(|mesh| Shape::from_mesh(&mesh)),
+                ShapeSource::File(file) => file.mesh::<D>().and_then(|mesh| Shape::from_mesh(&mesh)),
             };
             let shape = shape.map_err(|error| node.refuse(error))?;
             shapes.push(if let Some(name) = name { shape.named(name) } else { shape });
@@ -103,11 +112,12 @@ impl ShapeSource {
         }
         node.allow(&["file"])?;
         let path = node.need("file", "file = \"outline.msh\"")?;
-        let file = GmshFile::read(path.path(formulas.folder)?).map_err(|error| path.refuse(error))?;
-        if file.dimension() != 2 || dim != 2 {
-            return Err(path.fail("only a 2D mesh can give the shape, of a 2D grid", "use it as mesh.file instead"));
+        let file = MeshSource::read(path, formulas)?;
+        if file.dim() != dim || dim == 1 {
+            let fault = format!("this mesh is {}D, and the grid {dim}D", file.dim());
+            return Err(path.fail(&fault, "give both in 2D or both in 3D, or use it as mesh.file instead"));
         }
-        Ok(Self::File(Arc::new(file)))
+        Ok(Self::File(file))
     }
 }
 

@@ -119,6 +119,8 @@ def basis(
     >>> basis(operator="dt + dx^3", degree=3)[-1]
     x**3 - 6*t
     """
+    if not isinstance(operator, str | None):
+        raise TypeError(f"operator cannot be {type(operator).__name__}; give its text, as in str(operator)")
     sizes = {"d": d, "p": p, "degree": degree}
     d, p, degree = (None if size is None else whole(size, name, 0, 10**9) for name, size in sizes.items())
     equation = equation.lower() if isinstance(equation, str) else equation

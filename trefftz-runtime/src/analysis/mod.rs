@@ -7,6 +7,7 @@ mod errors;
 mod flux;
 mod initial_fit;
 mod integrals;
+mod interpolation;
 mod line_test;
 mod misfit;
 mod momentum;

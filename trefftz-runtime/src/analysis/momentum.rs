@@ -2,13 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 use num_complex::Complex64;
 
 use crate::error::{Error, Result};
 use crate::parallel::ParallelMap;
 use crate::point::Point;
+use crate::products::matmul;
 use crate::solver::{Slab, State};
 use crate::space::{Derivatives, Role};
 

@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use faer::{Mat, Scale};
+use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::current::currents;
+use super::interpolation;
 use crate::error::{Error, Result};
 use crate::mesh::{Geometry, Mesh};
 use crate::parallel::ParallelMap;
@@ -199,20 +200,33 @@ impl Located {
 
     fn values(&self, state: &State, t: f64) -> Result<Vec<Option<Complex64>>> {
         let time = state.instant(t)?;
-        let phase = Scale(state.form.potential.phase(t));
-        let sample =
-            |cell, points: &[Point]| Ok(state.sample(&[cell], points, &time, Derivatives::None).remove(0) * phase);
-        Ok(self.of_state(state, 1, sample)?.remove(0))
+        let phase = state.form.potential.phase(t);
+        self.on_cells_of(state, |located| {
+            let counts = located.runs(usize::MAX).into_iter().map(|run| (run[0].0, run.len()));
+            let series = interpolation::series(state, &time, counts);
+            let sample = |cell: u32, points: &[Point]| {
+                let directly = || state.sample(&[cell], points, &time, Derivatives::None).remove(0);
+                let mut values = series.get(&cell).and_then(|series| series.at(points)).unwrap_or_else(directly);
+                values.col_as_slice_mut(0).iter_mut().for_each(|value| *value *= phase);
+                Ok(values)
+            };
+            Ok(located.columns(&state.form.space.partition, 1, sample)?.remove(0))
+        })
     }
 
     /// As [`Self::columns`], on the cells of a `state`. Each is sampled by the rank that owns it.
     fn of_state(&self, state: &State, count: usize, f: impl OnCell) -> Result<Vec<Vec<Option<Complex64>>>> {
-        let space = &state.form.space;
-        if space.mesh.origin.as_ref().is_some_and(|origin| Arc::ptr_eq(origin, &self.mesh)) {
-            return self.in_refined(&space.mesh).of_state(state, count, f);
+        self.on_cells_of(state, |located| located.columns(&state.form.space.partition, count, f))
+    }
+
+    /// Gives `f` these points in the mesh of a `state`.
+    fn on_cells_of<T>(&self, state: &State, f: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let mesh = &state.form.space.mesh;
+        if mesh.origin.as_ref().is_some_and(|origin| Arc::ptr_eq(origin, &self.mesh)) {
+            return f(&self.in_refined(mesh));
         }
-        self.check_mesh(&space.mesh)?;
-        self.columns(&space.partition, count, f)
+        self.check_mesh(mesh)?;
+        f(self)
     }
 
     /// So many functions at all points, where `f(cell, points)` has a column for each. They are `None` outside the mesh.
@@ -221,7 +235,7 @@ impl Located {
             true => f(run[0].0, &self.points(run)),
             false => Ok(Mat::zeros(run.len(), count)),
         };
-        let parts: Vec<Result<_>> = self.runs(200).into_iter().par_map(sample).collect();
+        let parts: Vec<Result<_>> = self.runs(400).into_iter().par_map(sample).collect();
         let parts = partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let column = |column: usize| {
             let mut sampled: Vec<_> = parts.iter().flat_map(|part| part.col_as_slice(column)).copied().collect();

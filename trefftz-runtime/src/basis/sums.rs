@@ -1,7 +1,7 @@
 //! Runs the kernel of an operator's basis, at one point or on a batch.
 //!
 //! Such a kernel is straight-line code in real arithmetic. Its outputs are *planes*: function j, or in a complex basis its
-//! real part 2j and its imaginary part 2j + 1. For one point the statements are inlined. For a batch each is one SIMD pass,
+//! real part 2j and its imaginary part 2j + 1. For one point a small kernel is inlined. For a batch each is one SIMD pass,
 //! which is compiled once for all bases. No multiplication is fused with an addition, so both give equal numbers.
 
 use pulp::{Arch, Simd, WithSimd};
@@ -80,7 +80,11 @@ pub fn values<K: Kernel, const D: usize, const N: usize>(x: [f64; D], t: f64) ->
 #[inline]
 pub fn gradients<K: Kernel, const D: usize, const N: usize>(x: [f64; D], t: f64) -> [[K::Number; D]; N] {
     let mut point = Point::<K, D, N>::with_values(x, t);
-    K::gradients(&mut point);
+    if const { is_large::<K>() } {
+        K::gradients(&mut Calls(&mut point));
+    } else {
+        K::gradients(&mut point);
+    }
     std::array::from_fn(|j| std::array::from_fn(|axis| K::Number::from_parts(point.derivatives[axis][j])))
 }
 
@@ -88,7 +92,11 @@ pub fn gradients<K: Kernel, const D: usize, const N: usize>(x: [f64; D], t: f64)
 #[inline]
 pub fn time_derivatives<K: Kernel, const D: usize, const N: usize>(x: [f64; D], t: f64) -> [K::Number; N] {
     let mut point = Point::<K, D, N>::with_values(x, t);
-    K::time_derivatives(&mut point);
+    if const { is_large::<K>() } {
+        K::time_derivatives(&mut Calls(&mut point));
+    } else {
+        K::time_derivatives(&mut point);
+    }
     std::array::from_fn(|j| K::Number::from_parts(point.derivatives[0][j]))
 }
 
@@ -107,7 +115,11 @@ impl<K: Kernel, const D: usize, const N: usize> Point<K, D, N> {
         let mut point =
             Self { x, t, monomials: Numbers::zeros(), values: [[0.0; 2]; N], derivatives: [[[0.0; 2]; N]; D] };
         point.monomials.flat()[0] = 1.0;
-        K::values(&mut point);
+        if const { is_large::<K>() } {
+            K::values(&mut Calls(&mut point));
+        } else {
+            K::values(&mut point);
+        }
         point
     }
 }
@@ -140,6 +152,31 @@ impl<K: Kernel, const D: usize, const N: usize> Sums for Point<K, D, N> {
         let parts = K::Number::PARTS;
         self.derivatives[to / parts / N][to / parts % N][to % parts] =
             sum(terms, |from| self.values[from / parts][from % parts]);
+    }
+}
+
+/// Whether inlining its statements would take the compiler more than about a second.
+const fn is_large<K: Kernel>() -> bool {
+    K::COUNT * K::Number::PARTS + size_of::<K::Monomials>() / size_of::<f64>() > 300
+}
+
+/// Makes a call of each statement.
+struct Calls<'a, S>(&'a mut S);
+
+impl<S: Sums> Sums for Calls<'_, S> {
+    #[inline(never)]
+    fn monomial(&mut self, to: usize, from: usize, variable: usize) {
+        self.0.monomial(to, from, variable);
+    }
+
+    #[inline(never)]
+    fn value(&mut self, to: usize, terms: &Terms) {
+        self.0.value(to, terms);
+    }
+
+    #[inline(never)]
+    fn derivative(&mut self, to: usize, terms: &Terms) {
+        self.0.derivative(to, terms);
     }
 }
 

@@ -6,7 +6,6 @@
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::lblt;
-use faer::linalg::matmul::matmul;
 use faer::perm::PermRef;
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
 
@@ -16,6 +15,7 @@ use crate::error::Result;
 use crate::linear::Ordering;
 use crate::lists::Lists;
 use crate::parallel::ParallelMap;
+use crate::products::matmul;
 
 /// The order in which the cells are eliminated, and what that fills in.
 pub(super) struct Pattern {

@@ -1,8 +1,6 @@
 //! The numerical factorisation. Eliminating column j makes L_ij = A_ij A_jj⁻¹ and U_jk = A_jj⁻¹ A_jk,
 //! and subtracts A_ij A_jj⁻¹ A_jk from each later A_ik.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
 
@@ -12,6 +10,7 @@ use super::pattern::Pattern;
 use super::scalar::Scalar;
 use super::stored::Stored;
 use crate::lists::Classes;
+use crate::products::{add_to_lower, matmul};
 
 /// Rounds with fewer multiplications stay on one thread.
 pub(super) const SMALL: usize = 40_000;
@@ -238,8 +237,7 @@ fn subtract<T: Scalar>(target: &mut Mat<T>, a: MatRef<'_, T>, b: MatRef<'_, T>, 
         *target = Mat::zeros(a.nrows(), b.ncols());
     }
     if symmetric && a.nrows() > 32 {
-        let full = BlockStructure::Rectangular;
-        triangular::matmul(target, BlockStructure::TriangularLower, Accum::Add, a, full, b, full, -T::ONE, Par::Seq);
+        add_to_lower(target.as_mut(), a, b, -T::ONE);
     } else {
         matmul(target, Accum::Add, a, b, -T::ONE, Par::Seq);
     }

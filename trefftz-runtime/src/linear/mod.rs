@@ -7,6 +7,7 @@ mod compact;
 mod condition;
 mod corrector;
 mod dense;
+mod dissection;
 mod elimination;
 mod failure;
 mod gathered;

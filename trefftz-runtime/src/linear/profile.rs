@@ -20,4 +20,8 @@ pub struct Profile {
     pub solve_seconds: f64,
     /// The real operations of their block products.
     pub solve_flops: f64,
+    /// Making the right-hand sides.
+    pub load_seconds: f64,
+    /// Integrating the jumps and the norm, for the error indicator.
+    pub indicator_seconds: f64,
 }

@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use super::scalar::Scalar;
 use super::stream::{Operands, add_product};
+use crate::products::matmul;
 
 /// A dense part of a block, and the runs of the block's rows and columns that it takes up.
 #[derive(Clone, Copy)]

@@ -167,11 +167,12 @@ impl Marcher {
     fn solve(&mut self, Ready { stage, .. }: &mut Ready, index: usize) -> Result<Option<Step>> {
         let before = self.latest.as_ref();
         let space = &stage.form.space;
-        let load = stage.load(index, before.map(|step| &*step.state))?;
+        let load = timed(&mut self.linear.profile.load_seconds, || stage.load(index, before.map(|step| &*step.state)))?;
         let answer = self.linear.solve(&mut stage.system, &stage.subspace.restrict(space, &load))?;
         let state =
             State { form: stage.form.clone(), index, coefficients: stage.subspace.expand(space, answer.unknowns) };
-        let step = Step::after(before, state, Balance { is_real: stage.is_real(), defect: answer.defect })?;
+        let balance = Balance { is_real: stage.is_real(), defect: answer.defect };
+        let step = timed(&mut self.linear.profile.indicator_seconds, || Step::after(before, state, balance))?;
         let problem = &self.plan.problem;
         if stage.subspace.layout.tests == Tests::Adjoint
             && problem.conditions.are_homogeneous()
@@ -195,7 +196,7 @@ impl Marcher {
     ) -> Result<Option<Step>> {
         let before = self.latest.as_ref();
         let before_state = before.map(|step| &*step.state);
-        let load = stage.load(index, before_state)?;
+        let load = timed(&mut self.linear.profile.load_seconds, || stage.load(index, before_state))?;
         let tolerance = self.plan.options.tolerance;
         let started = Instant::now();
         let spent = self.linear.profile.setup_seconds + self.linear.profile.solve_seconds;
@@ -216,8 +217,10 @@ impl Marcher {
             return Ok(None);
         };
         let state = State { form: stage.form.clone(), index, coefficients: Arc::new(iterated.coefficients) };
+        let started = Instant::now();
         let step = Step::after(before, state, Balance { is_real: stage.is_real() && remainder.is_real, defect: 0.0 })?;
         let lost = step.squared_indicator() - before.map_or(0.0, Step::squared_indicator);
+        self.linear.profile.indicator_seconds += started.elapsed().as_secs_f64();
         let allowance =
             0.03 * (step.squared_indicator() * step.mass()).sqrt() + 100.0 * tolerance.max(1e-12) * step.mass();
         control.watch_balance(iterated.imbalance - lost, allowance, remainder.size);
@@ -229,4 +232,12 @@ impl Marcher {
         }
         Ok(Some(step))
     }
+}
+
+/// Adds the time that some `work` takes to `seconds`.
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let outcome = work();
+    *seconds += started.elapsed().as_secs_f64();
+    outcome
 }

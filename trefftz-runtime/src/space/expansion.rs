@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::frame::Sites;
 use super::functions::Functions;
 use super::monomials::Monomials;
 use super::split_matrix::product;
+use crate::products::matmul;
 
 pub(crate) struct Expansion {
     pub monomials: Arc<Monomials>,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
+use super::combined::Combined;
 use super::derivatives::Derivatives;
 use super::frame::Frame;
 use super::functions::Functions;
@@ -70,10 +71,10 @@ impl Explicit {
         tabulate: impl Fn(&dyn Functions) -> Vec<Table>,
     ) -> Vec<Mat<Complex64>> {
         let factors = times_pairs(self.transform.matrix.as_ref(), false, pairs);
-        if factors.ncols() < factors.nrows()
-            && let Some(combined) = self.functions.combined(factors.as_ref())
-        {
-            return tabulate(&*combined).iter().map(|table| unfold(table, time)).collect();
+        if factors.ncols() < factors.nrows() {
+            let own = self.functions.combined(factors.as_ref());
+            let of_tables = Combined { functions: &*self.functions, factors: factors.as_ref() };
+            return tabulate(own.as_deref().unwrap_or(&of_tables)).iter().map(|table| unfold(table, time)).collect();
         }
         tabulate(&*self.functions).iter().map(|table| unfold(&table.combinations(factors.as_ref()), time)).collect()
     }

@@ -1,10 +1,10 @@
 //! The triangular factor of a tall real matrix.
 
-use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::split_matrix::product;
+use crate::products::matmul;
 
 /// R of the QR factorisation of a matrix with at least as many rows as columns.
 ///

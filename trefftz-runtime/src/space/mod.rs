@@ -7,6 +7,7 @@ mod adaptive;
 mod builder;
 mod cellwise;
 mod combination;
+mod combined;
 mod custom;
 mod derivatives;
 mod element;

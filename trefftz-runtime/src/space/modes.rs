@@ -6,7 +6,6 @@
 
 use std::collections::HashMap;
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use num_complex::Complex64;
 
@@ -16,6 +15,7 @@ use super::table::Table;
 use crate::error::Result;
 use crate::mesh::Geometry;
 use crate::point::Point;
+use crate::products::matmul;
 use crate::quadrature::Rule;
 use crate::stream::{Reader, Stream};
 

@@ -8,12 +8,13 @@ use faer::linalg::householder::{
     apply_block_householder_sequence_on_the_left_in_place_scratch as reflect_scratch,
     apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect,
 };
-use faer::linalg::matmul::matmul;
 use faer::linalg::qr::no_pivoting::factor::{qr_in_place, qr_in_place_scratch};
 use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::traits::ComplexField;
 use faer::traits::math_utils::one;
 use faer::{Accum, Conj, Mat, MatRef, Par};
+
+use crate::products::matmul;
 
 pub(super) struct Solutions<T> {
     /// An orthonormal basis of the null space.

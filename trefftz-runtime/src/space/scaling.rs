@@ -3,6 +3,8 @@
 use faer::linalg::triangular_inverse::invert_upper_triangular;
 use faer::{Mat, MatRef, Par};
 
+use crate::products::clear_upper_halves;
+
 /// How each element's functions are scaled. In exact arithmetic all choices give the same solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -60,6 +62,7 @@ impl BasisTransform {
         let r = Mat::from_fn(n, n, |i, j| signs[i] * r[(i, j)] / norms[j]);
         let mut matrix = Mat::zeros(n, n);
         invert_upper_triangular(matrix.as_mut(), r.as_ref(), Par::Seq);
+        clear_upper_halves();
         if !matrix.col_iter().all(|column| f64::EPSILON * column.norm_l2() <= NOISIEST) {
             matrix = independent_part(r.as_ref());
         }

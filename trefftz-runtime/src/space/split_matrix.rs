@@ -4,11 +4,11 @@
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use num_complex::Complex64;
 
 use super::one_vector::{add_product, add_transposed_product, parts, parts_mut};
+use crate::products::matmul;
 
 /// A product on the calling thread; faer's operator would start others.
 pub(super) fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {

@@ -1,29 +1,18 @@
 //! Complex functions tabulated at points, stored so that products with them are real.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
 use super::one_vector::{add_product, parts};
 use super::split_matrix::{SplitMatrix, product};
+use crate::products::{add_to_lower, matmul, times_upper};
 use crate::quadrature::TimeRule;
 
 /// aᵀb, where that is known to be symmetric.
 fn symmetric_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
-    let (mut out, full) = (Mat::zeros(a.ncols(), b.ncols()), BlockStructure::Rectangular);
-    triangular::matmul(
-        &mut out,
-        BlockStructure::TriangularLower,
-        Accum::Replace,
-        a.transpose(),
-        full,
-        b,
-        full,
-        1.0,
-        Par::Seq,
-    );
+    let mut out = Mat::zeros(a.ncols(), b.ncols());
+    add_to_lower(out.as_mut(), a.transpose(), b, 1.0);
     for j in 1..out.ncols() {
         let (left, mut right) = out.split_at_col_mut(j);
         right.rb_mut().get_mut(..j, 0).copy_from(left.row(j).transpose());
@@ -87,8 +76,7 @@ impl Table {
     /// The functions after an upper triangular change of basis.
     pub fn transformed(&self, transform: MatRef<'_, f64>) -> Self {
         let mut out = Self::zeros(self.points, self.functions);
-        let (full, upper) = (BlockStructure::Rectangular, BlockStructure::TriangularUpper);
-        triangular::matmul(out.view_mut(), full, Accum::Replace, self.view(), full, transform, upper, 1.0, Par::Seq);
+        times_upper(out.view_mut(), self.view(), transform);
         out
     }
 
@@ -130,12 +118,18 @@ impl Table {
 
     /// The real combinations of the functions that the columns of `factors` give.
     pub fn combinations(&self, factors: MatRef<'_, f64>) -> Self {
-        let mut out = Self::zeros(self.points, factors.ncols());
+        Self::combinations_of(&self.data, self.points, factors)
+    }
+
+    /// The same from the `data` of a table.
+    pub fn combinations_of(data: &[f64], points: usize, factors: MatRef<'_, f64>) -> Self {
+        let table = MatRef::from_column_major_slice(data, 2 * points, factors.nrows());
+        let mut out = Self::zeros(points, factors.ncols());
         if factors.ncols() == 2 {
-            add_product(out.data.split_at_mut(2 * self.points).into(), self.view(), parts(factors, 0));
+            add_product(out.data.split_at_mut(2 * points).into(), table, parts(factors, 0));
             return out;
         }
-        matmul(out.view_mut(), Accum::Replace, self.view(), factors, 1.0, Par::Seq);
+        matmul(out.view_mut(), Accum::Replace, table, factors, 1.0, Par::Seq);
         out
     }
 }

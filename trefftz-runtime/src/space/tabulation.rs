@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
 use super::split_matrix::{product, times_pairs};
 use super::table::{Table, fold, unfold};
+use crate::products::matmul;
 use crate::quadrature::TimeRule;
 
 pub(crate) enum Tabulation {

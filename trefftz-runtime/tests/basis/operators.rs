@@ -81,3 +81,13 @@ fn an_operand_from_another_macro_stays_whole() {
     }
     assert_eq!(wave!(1 + 2).values([0.0], 1.0), [1.0, 0.0, 1.0, 9.0, 0.0]);
 }
+
+#[test]
+fn a_large_kernel_continues_a_small_one() {
+    let small = trefftz_basis!(d = 2, degree = 3, operator = dt^2 - .25*laplace);
+    let large = trefftz_basis!(d = 2, degree = 11, operator = dt ^ 2 - 1 / 4 * laplace);
+    let (x, t) = ([0.3, -0.7], 0.4);
+    assert_eq!(large.values(x, t)[..16], small.values(x, t));
+    assert_eq!(large.gradients(x, t)[..16], small.gradients(x, t));
+    assert_eq!(large.time_derivatives(x, t)[..16], small.time_derivatives(x, t));
+}

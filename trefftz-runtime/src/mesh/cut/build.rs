@@ -7,6 +7,7 @@ use super::block::{self, Block, Lengths, hull};
 use super::cell::CutCell;
 use super::contacts::Contact;
 use super::division::CUT;
+use super::enclosure::{Names, one_name};
 use super::face::CutFacet;
 use super::pieces::Pieces;
 use crate::error::Result;
@@ -37,7 +38,7 @@ struct FacetKey {
     plane: Option<(usize, bool, u64)>,
     /// The facet of the grid, where that has names or is a seam.
     facet: Option<u32>,
-    wall: Option<Arc<str>>,
+    wall: Option<Names>,
 }
 
 impl<'a> Builder<'a> {
@@ -115,9 +116,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a facet that lies in one of the grid, or on a shape's wall, or both.
-    fn push(&mut self, joint: Joint, facet: Option<u32>, wall: Option<Arc<str>>) {
+    fn push(&mut self, joint: Joint, facet: Option<u32>, wall: Option<Names>) {
         let inherited = facet.map(|facet| self.names_of(facet)).into_iter().flatten().map(Arc::from);
-        for name in inherited.chain(wall) {
+        for name in inherited.chain(wall.iter().flat_map(|names| names.iter().cloned())) {
             self.named.entry(name).or_default().push(self.mesh.facets.len() as u32);
         }
         self.mesh.push_joint(joint);
@@ -135,7 +136,7 @@ impl<'a> Builder<'a> {
             let views: Vec<View> = views.into_iter().filter_map(moved).collect();
             let is_within_a_cell = matches!(&views[..], [a, b] if a.cell == b.cell && a.nodes == b.nodes);
             if !views.is_empty() && !is_within_a_cell {
-                let wall = (views.len() < had).then(|| CUT.into());
+                let wall = (views.len() < had).then(|| one_name(CUT));
                 self.push(Joint { kind, views }, Some(facet as u32), wall);
             }
         }
@@ -164,7 +165,7 @@ impl<'a> Builder<'a> {
             far,
             plane: face.position().map(|position| (face.axis(), face.faces_up(), (position + 0.0).to_bits())),
             facet: contact.facet.filter(matters),
-            wall: if is_bared { Some(CUT.into()) } else { contact.wall.clone() },
+            wall: if is_bared { Some(one_name(CUT)) } else { contact.wall.clone() },
         };
         Some((key, contact))
     }

@@ -1,9 +1,8 @@
 //! Where the pieces of divided boxes meet one another, whole boxes, and the outside.
 
-use std::sync::Arc;
-
 use super::block::{Block, GENERIC};
 use super::division::CUT;
+use super::enclosure::{Names, one_name};
 use super::face::Face;
 use super::pieces::{Divided, Pieces};
 use crate::mesh::geometry::{Geometry, Side};
@@ -23,7 +22,7 @@ pub(super) struct Contact {
     /// The facet of the grid in which it lies.
     pub facet: Option<u32>,
     /// The name of the shape's wall, if it is one.
-    pub wall: Option<Arc<str>>,
+    pub wall: Option<Names>,
 }
 
 /// All but those between two whole boxes.
@@ -108,7 +107,7 @@ impl Finder<'_> {
             [None, None] => return None,
             [Some(_), Some(_)] => None,
             _ if is_boundary_of_grid => self.wall_name(&face, &[2.0]),
-            _ => self.wall_name(&face, &[2.0, 0.4, 50.0, 1e4]).or_else(|| Some(CUT.into())),
+            _ => self.wall_name(&face, &[2.0, 0.4, 50.0, 1e4]).or_else(|| Some(one_name(CUT))),
         };
         let measure = face.measure();
         Some(match sides {
@@ -121,7 +120,7 @@ impl Finder<'_> {
     }
 
     /// Looks for the shape's edge within each of these multiples of the thinnest length in turn.
-    fn wall_name(&self, face: &Face, multiples: &[f64]) -> Option<Arc<str>> {
+    fn wall_name(&self, face: &Face, multiples: &[f64]) -> Option<Names> {
         let (x, normal) = face.at([GENERIC[0], GENERIC[1]]);
         let Divided { division, lengths, .. } = self.divided;
         multiples.iter().find_map(|multiple| division.wall_name(x, normal, multiple * lengths.thinnest))

@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use super::block::{Block, GENERIC, Lengths, place, widened};
+use super::enclosure::{Names, one_name};
 use super::level::{Level, Trace};
 use super::set::{DynShape, Set};
 use crate::error::Result;
@@ -71,8 +72,8 @@ impl Division {
     pub(super) fn names(&self) -> Vec<&str> {
         let mut names = Vec::new();
         self.domain.walk(&mut |set| {
-            if let Set::Named(name, _) = set {
-                names.push(&**name);
+            if let Set::Named(own, _) = set {
+                names.extend(own.iter().map(|name| &**name));
             }
         });
         names
@@ -155,8 +156,10 @@ impl Division {
     }
 
     /// The name of the domain's edge, if that passes within `distance` of `x` along a `normal`.
-    pub(super) fn wall_name(&self, x: Point, normal: Point, distance: f64) -> Option<Arc<str>> {
+    pub(super) fn wall_name(&self, x: Point, normal: Point, distance: f64) -> Option<Names> {
         let points = [x - normal * distance, x + normal * distance];
-        self.domain.separates(points).then(|| self.domain.name_between(points).cloned().unwrap_or_else(|| CUT.into()))
+        self.domain
+            .separates(points)
+            .then(|| self.domain.names_between(points).cloned().unwrap_or_else(|| one_name(CUT)))
     }
 }

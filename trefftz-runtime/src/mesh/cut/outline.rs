@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::block::{Block, Lengths, range, widened, width};
+use super::enclosure::{Enclosure, Names};
 use super::level::{Bounds, Level};
 use super::roots::bracketed;
 use crate::mesh::tree::BoxTree;
@@ -12,12 +13,12 @@ use crate::point::Point;
 pub(super) struct Curve {
     pub points: [Point; 4],
     pub is_straight: bool,
-    pub name: Option<Arc<str>>,
+    pub names: Option<Names>,
 }
 
 impl Curve {
     pub fn straight(from: Point, to: Point) -> Self {
-        Self { points: [from, from, to, to], is_straight: true, name: None }
+        Self { points: [from, from, to, to], is_straight: true, names: None }
     }
 
     /// The point at `s`, and the tangent.
@@ -117,8 +118,8 @@ impl Level for Segment {
     }
 }
 
-/// The points from which a ray crosses some closed curves an odd number of times.
-pub(crate) struct Outline {
+/// Some closed curves.
+pub(super) struct Outline {
     segments: Vec<Arc<Segment>>,
     tree: BoxTree,
 }
@@ -139,7 +140,19 @@ impl Outline {
         Self { tree: BoxTree::new(2, segments.iter().map(|segment| (segment.block(), 0.0))), segments }
     }
 
-    pub(super) fn holds(&self, x: Point) -> bool {
+    fn segments_in(&self, block: Block) -> Vec<&Arc<Segment>> {
+        let mut found = Vec::new();
+        self.tree.search(block, |k| {
+            found.push(k);
+            false
+        });
+        found.sort_unstable();
+        found.into_iter().map(|k| &self.segments[k]).filter(|segment| segment.meets(block)).collect()
+    }
+}
+
+impl Enclosure for Outline {
+    fn holds(&self, x: Point) -> bool {
         let mut is_inside = false;
         self.tree.search([x, Point::new(&[f64::MAX, x[1]])], |k| {
             let segment = &self.segments[k];
@@ -152,7 +165,7 @@ impl Outline {
         is_inside
     }
 
-    pub(super) fn meets(&self, block: Block) -> bool {
+    fn meets(&self, block: Block) -> bool {
         let mut meets = false;
         self.tree.search(block, |k| {
             meets = self.segments[k].meets(block);
@@ -161,27 +174,16 @@ impl Outline {
         meets
     }
 
-    fn segments_in(&self, block: Block) -> Vec<&Arc<Segment>> {
-        let mut found = Vec::new();
-        self.tree.search(block, |k| {
-            found.push(k);
-            false
-        });
-        found.sort_unstable();
-        found.into_iter().map(|k| &self.segments[k]).filter(|segment| segment.meets(block)).collect()
+    fn levels(&self, block: Block) -> Vec<Arc<dyn Level>> {
+        self.segments_in(block).into_iter().map(|segment| segment.clone() as Arc<dyn Level>).collect()
     }
 
-    /// The level sets of the segments that meet a block.
-    pub(super) fn levels(&self, block: Block) -> impl Iterator<Item = Arc<dyn Level>> {
-        self.segments_in(block).into_iter().map(|segment| segment.clone() as Arc<dyn Level>)
-    }
-
-    /// An axis and a position at which to cut a block, so that a segment no longer ends inside it,
+    /// So that a segment no longer ends inside it,
     /// or that the name no longer changes along one of its sides.
-    pub(super) fn corner(&self, block: Block, lengths: Lengths) -> Option<(usize, f64)> {
+    fn corner(&self, block: Block, lengths: Lengths) -> Option<(usize, f64)> {
         let around = widened(block, 2, lengths.thinnest);
         let segments = self.segments_in(around);
-        let has_one_name = segments.windows(2).all(|pair| pair[0].curve.name == pair[1].curve.name);
+        let has_one_name = segments.windows(2).all(|pair| pair[0].curve.names == pair[1].curve.names);
         let is_within = |x: Point, block: Block, l: usize| block[0][l] < x[l] && x[l] < block[1][l];
         let inner = widened(block, 2, -2.0 * lengths.thinnest);
         let mut cuts = Vec::new();
@@ -196,8 +198,7 @@ impl Outline {
         cuts.into_iter().min_by(|a, b| off_centre(a).total_cmp(&off_centre(b)))
     }
 
-    /// Of a curve that passes between two close points.
-    pub(super) fn name_between(&self, [a, b]: [Point; 2]) -> Option<&Arc<str>> {
-        self.segments_in([a.min(b), a.max(b)]).into_iter().find_map(|segment| segment.curve.name.as_ref())
+    fn names_between(&self, [a, b]: [Point; 2]) -> Option<&Names> {
+        self.segments_in([a.min(b), a.max(b)]).into_iter().find_map(|segment| segment.curve.names.as_ref())
     }
 }

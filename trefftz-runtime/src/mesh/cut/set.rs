@@ -1,10 +1,10 @@
-//! A set of points as a Boolean tree over level sets and outlines.
+//! A set of points as a Boolean tree over level sets and enclosures.
 
 use std::sync::Arc;
 
 use super::block::{Block, GENERIC, place};
+use super::enclosure::{Enclosure, Names};
 use super::level::{Level, Trace};
-use super::outline::Outline;
 use crate::error::{Error, Result};
 use crate::point::Point;
 
@@ -12,12 +12,12 @@ pub(crate) enum Set {
     Constant(bool),
     /// Where the level set is negative.
     Negative(Arc<dyn Level>),
-    Within(Arc<Outline>),
+    Within(Arc<dyn Enclosure>),
     Not(Arc<Set>),
     All(Vec<Arc<Set>>),
     Any(Vec<Arc<Set>>),
     /// Its edge has this name, where no set within it gives another.
-    Named(Arc<str>, Arc<Set>),
+    Named(Names, Arc<Set>),
 }
 
 impl Set {
@@ -30,7 +30,7 @@ impl Set {
         match self {
             Self::Constant(value) => Some(*value),
             Self::Negative(level) => Some(level.value(x)).filter(|value| !value.is_nan()).map(|value| value < 0.0),
-            Self::Within(outline) => Some(outline.holds(x)),
+            Self::Within(enclosure) => Some(enclosure.holds(x)),
             Self::Not(set) => set.holds(x).map(|holds| !holds),
             Self::Named(_, set) => set.holds(x),
             Self::All(sets) | Self::Any(sets) => {
@@ -62,8 +62,8 @@ impl Set {
                     _ => self.clone(),
                 }
             }
-            Self::Within(outline) if outline.meets(block) => self.clone(),
-            Self::Within(outline) => constant(outline.holds(place(block, GENERIC))),
+            Self::Within(enclosure) if enclosure.meets(block) => self.clone(),
+            Self::Within(enclosure) => constant(enclosure.holds(place(block, GENERIC))),
             Self::Not(set) => {
                 let set = set.within(block, sample);
                 set.as_constant().map_or_else(|| Arc::new(Self::Not(set.clone())), |value| constant(!value))
@@ -106,13 +106,13 @@ impl Set {
     }
 
     /// Of its edge between two close points, which it separates.
-    pub(super) fn name_between(&self, points: [Point; 2]) -> Option<&Arc<str>> {
+    pub(super) fn names_between(&self, points: [Point; 2]) -> Option<&Names> {
         match self {
             Self::Constant(_) | Self::Negative(_) => None,
-            Self::Within(outline) => outline.name_between(points),
-            Self::Not(set) => set.name_between(points),
-            Self::Named(name, set) => set.name_between(points).or(Some(name)),
-            Self::All(sets) | Self::Any(sets) => sets.iter().find(|set| set.separates(points))?.name_between(points),
+            Self::Within(enclosure) => enclosure.names_between(points),
+            Self::Not(set) => set.names_between(points),
+            Self::Named(name, set) => set.names_between(points).or(Some(name)),
+            Self::All(sets) | Self::Any(sets) => sets.iter().find(|set| set.separates(points))?.names_between(points),
         }
     }
 }

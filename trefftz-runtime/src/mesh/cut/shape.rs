@@ -4,12 +4,12 @@ use std::ops::{BitAnd, BitOr, Not};
 use std::sync::Arc;
 
 use super::block::{Block, range};
+use super::boundary::boundary;
+use super::enclosure::one_name;
 use super::level::{ANY, Bounds, Level};
 use super::outline::{Curve, Outline};
 use super::set::{DynShape, Set};
 use crate::error::{Error, Result};
-use crate::mesh::chart::Chart;
-use crate::mesh::patch::PatchKind;
 use crate::mesh::typed::Mesh;
 use crate::point::Point;
 
@@ -111,55 +111,37 @@ impl<const D: usize> Shape<D> {
     /// Gives `name` to the walls along its edge, except where a shape within it has a name.
     /// Walls without one are named `cut`.
     pub fn named(self, name: &str) -> Self {
-        Self(self.0.wrapped(|set| Set::Named(name.into(), set)))
+        Self(self.0.wrapped(|set| Set::Named(one_name(name), set)))
     }
 
     fn leaf(set: Set) -> Self {
         Self(DynShape::leaf(set))
     }
 
-    /// The domain of a mesh in x and y, like [`Self::polygon`]. Its walls keep their curves and their names; where a facet has several, that of the
-    /// smallest set.
+    /// The domain of a mesh, whose walls keep their names. That of a 2D mesh keeps its curves too, and is a prism along z in 3D.
+    ///
+    /// A grid that is cut to it is usually much faster than the mesh's own cells, as most of its boxes share their blocks.
+    ///
+    /// ```
+    /// use trefftz_runtime::{Mesh, Shape};
+    ///
+    /// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    /// let given = Mesh::tetrahedra(&corners, &[[0, 1, 2, 3]])?;
+    /// let boxes = Mesh::grid(given.bounds(), [4; 3])?.inside(&Shape::from_mesh(&given)?)?;
+    /// assert!((boxes.measure() - 1.0 / 6.0).abs() < 1e-13);
+    /// # Ok::<(), trefftz_runtime::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// The mesh is itself cut by shapes, or periodic, or has a wall without thickness.
-    pub fn from_mesh(mesh: &Mesh<2>) -> Result<Self> {
-        let mesh = &mesh.geometry;
-        if D < 2 {
-            return Err(Error::BadSetting("the boundary of a mesh in the plane is no shape in one dimension".into()));
+    /// The mesh is itself cut by shapes, or periodic, or has a wall without thickness. In 3D its walls are curved, or lie in
+    /// more than 2000 planes.
+    pub fn from_mesh<const M: usize>(mesh: &Mesh<M>) -> Result<Self> {
+        if !(M == 2 && D >= 2 || M == 3 && D == 3) {
+            return Err(Error::BadSetting(format!(
+                "the boundary of a {M}D mesh is no shape in {D} dimension(s); give a 2D or a 3D mesh, of the grid's dimension"
+            )));
         }
-        let refusal = |what: &str| Error::BadMesh(format!("it {what}, so its boundary cannot serve as a shape"));
-        if !mesh.far_sides.is_empty() || !mesh.cut_facets.is_empty() {
-            return Err(refusal("is periodic or already cut"));
-        }
-        let mut sets: Vec<_> = mesh.boundaries.iter().map(|(name, set)| (Arc::<str>::from(&**name), set)).collect();
-        sets.sort_by_key(|(_, set)| set.len());
-        let mut curves = Vec::new();
-        for (facet, record) in mesh.facets.iter().enumerate().filter(|(_, record)| record.outer.is_none()) {
-            let nodes: Vec<Point> = mesh.facet_nodes[facet].iter().map(|&node| mesh.node(node)).collect();
-            let mut curve = Curve::straight(nodes[0], nodes[1]);
-            if let PatchKind::Mapped(layout) = record.kind
-                && layout.order > 1
-            {
-                let chart = Chart::new(layout, &nodes);
-                curve.points[1] = chart.at([1.0 / 3.0, 0.0, 0.0]);
-                curve.points[2] = chart.at([2.0 / 3.0, 0.0, 0.0]);
-                curve.is_straight = false;
-            }
-            let named = sets.iter().find(|(_, set)| set.binary_search(&(facet as u32)).is_ok());
-            curves.push(Curve { name: named.map(|(name, _)| name.clone()), ..curve });
-        }
-        let ends = |curve: &Curve| {
-            let [a, b] = [curve.points[0], curve.points[3]];
-            let middle = (curve.points[1] - a.min(b)) + (curve.points[2] - a.min(b));
-            let rounded = Point::from_fn(|l| f64::from(middle[l] as f32));
-            [a.min(b), a.max(b), rounded].map(|x| [x[0], x[1]].map(f64::to_bits))
-        };
-        let distinct: std::collections::HashSet<_> = curves.iter().map(ends).collect();
-        if distinct.len() < curves.len() {
-            return Err(refusal("has a wall without thickness"));
-        }
-        Ok(Self::leaf(Set::Within(Arc::new(Outline::new(curves)))))
+        Ok(Self::leaf(Set::Within(boundary(&mesh.geometry)?)))
     }
 }
 
