@@ -170,3 +170,13 @@ fn an_estimate_covers_what_the_iteration_leaves() {
         assert!((energy - exact).abs() <= error, "{energy} for {exact}, with the estimate {error:e}");
     }
 }
+
+#[test]
+fn a_folder_of_format_1_is_recognised_and_keeps_its_keys() {
+    let bench = crate::resume::stored_run("levels-1");
+    let stored: Value = serde_json::from_slice(&bench.files("out")["levels.json"]).unwrap();
+    bench.eigen(&["-n", "2", "--set", "equation.potential=x"]).ends(2, &["a different problem"]);
+    let again = bench.eigen(&["-n", "2"]).json();
+    assert!(stored.as_object().unwrap().keys().all(|key| again.get(key).is_some()), "{again}");
+    assert_near(numbers(&again["energies"])[1], numbers(&stored["energies"])[1], 1e-12);
+}

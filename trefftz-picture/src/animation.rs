@@ -1,6 +1,10 @@
 //! Animated GIFs on a fixed palette.
 
 use std::io::{self, Write};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rayon::prelude::*;
 
 use crate::colour::{Palette, Rgb};
 use crate::error::invalid;
@@ -101,13 +105,18 @@ pub fn write_gif(
 
 /// Varies the brightness of coloured pixels in a fixed pattern. The phase palette has only ten levels of brightness,
 /// which would otherwise show as contours.
+#[inline]
 fn dithered([red, green, blue]: Rgb, x: usize, y: usize) -> Rgb {
+    /// For each place in the pattern and each brightness, the new brightness over that, times 2¹⁶.
+    static FACTORS: LazyLock<[[i32; 256]; 4]> = LazyLock::new(|| {
+        let factor =
+            |change: i32, brightest: i32| ((brightest + change * brightest.min(16) / 16) << 16) / brightest + 1;
+        [-8, 3, 8, -3].map(|change| std::array::from_fn(|brightest| factor(change, brightest.max(1) as i32)))
+    });
     if red == green && green == blue {
         return [red; 3];
     }
-    let brightest = i32::from(red.max(green).max(blue));
-    let target = brightest + [[-8, 3], [8, -3]][y % 2][x % 2] * brightest.min(16) / 16;
-    let factor = (target << 16) / brightest + 1;
+    let factor = FACTORS[y % 2 * 2 + x % 2][usize::from(red.max(green).max(blue))];
     // Dropping the last bit leaves fewer distinct colours to look up.
     let scaled = |channel: u8| ((i32::from(channel) * factor) >> 16).clamp(0, 255) as u8 & !1;
     [scaled(red), scaled(green), scaled(blue)]
@@ -137,41 +146,48 @@ fn difference(shown: &[u8], next: &[u8], width: usize) -> gif::Frame<'static> {
 /// Finds the nearest colour of a palette, and remembers recent answers.
 struct Quantiser {
     palette: Vec<Rgb>,
-    recent: Vec<Option<(Rgb, u8)>>,
+    /// The bytes of a colour, and its index. All start as black, which is first in every palette.
+    recent: Vec<AtomicU32>,
 }
 
 impl Quantiser {
-    const HASH_BITS: u32 = 17;
+    const HASH_BITS: u32 = 18;
 
     fn new(palette: Vec<Rgb>) -> Self {
-        Self { palette, recent: vec![None; 1 << Self::HASH_BITS] }
+        Self { palette, recent: (0..1 << Self::HASH_BITS).map(|_| AtomicU32::new(0)).collect() }
     }
 
-    fn indices(&mut self, image: &Image) -> Vec<u8> {
+    fn indices(&self, image: &Image) -> Vec<u8> {
         let dithers = image.palette == Palette::Map(Show::Phase);
-        let mut indices = Vec::with_capacity(image.pixels.len());
-        let mut before = None;
-        for (y, row) in image.pixels.chunks(image.width as usize).enumerate() {
-            indices.extend(row.iter().enumerate().map(|(x, &pixel)| {
-                let colour = if dithers { dithered(pixel, x, y) } else { pixel };
-                let index = before.filter(|&(known, _)| known == colour).map_or_else(|| self.index(colour), |(_, k)| k);
-                before = Some((colour, index));
-                index
-            }));
-        }
+        let width = image.width as usize;
+        let mut indices = vec![0; image.pixels.len()];
+        indices.par_chunks_mut(width).zip(image.pixels.par_chunks(width)).enumerate().for_each(
+            |(y, (indices, row))| {
+                for (x, (index, &pixel)) in indices.iter_mut().zip(row).enumerate() {
+                    *index = self.index(if dithers { dithered(pixel, x, y) } else { pixel });
+                }
+            },
+        );
         indices
     }
 
-    fn index(&mut self, colour: Rgb) -> u8 {
-        let hash = u32::from_le_bytes([colour[0], colour[1], colour[2], 0]).wrapping_mul(0x9E37_79B1);
-        let slot = &mut self.recent[(hash >> (32 - Self::HASH_BITS)) as usize];
-        if let Some((_, index)) = slot.filter(|(known, _)| *known == colour) {
-            return index;
+    #[inline]
+    fn index(&self, colour @ [red, green, blue]: Rgb) -> u8 {
+        let key = u32::from(red) << 24 | u32::from(green) << 16 | u32::from(blue) << 8;
+        let slot = &self.recent[((key >> 8).wrapping_mul(0x9E37_79B1) >> (32 - Self::HASH_BITS)) as usize];
+        let known = slot.load(Ordering::Relaxed);
+        if known & !0xFF == key {
+            return known as u8;
         }
-        let distance = |entry: &Rgb| (0..3).map(|c| u32::from(entry[c].abs_diff(colour[c])).pow(2)).sum::<u32>();
-        let nearest = self.palette.iter().zip(0..=u8::MAX).min_by_key(|(entry, _)| distance(entry));
-        let index = nearest.map_or(0, |(_, index)| index);
-        *slot = Some((colour, index));
+        let index = self.nearest(colour);
+        slot.store(key | u32::from(index), Ordering::Relaxed);
         index
+    }
+
+    #[inline(never)]
+    fn nearest(&self, colour: Rgb) -> u8 {
+        let distance = |entry: &Rgb| (0..3).map(|c| u32::from(entry[c].abs_diff(colour[c])).pow(2)).sum::<u32>();
+        // The index takes the lowest byte, so one minimum finds both.
+        self.palette.iter().enumerate().map(|(k, entry)| distance(entry) << 8 | k as u32).fold(u32::MAX, u32::min) as u8
     }
 }

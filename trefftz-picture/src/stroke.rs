@@ -33,7 +33,8 @@ pub(crate) fn line(image: &mut Image, plot: Rect, heights: &[Option<f64>], colou
         ((a.min(b) - reach).ceil() as i32).max(start)..=((a.max(b) + reach).floor() as i32).min(end - 1)
     };
     // Segments overlap at their joints, so coverage is gathered first and each pixel is inked once.
-    let mut cover = Vec::new();
+    let mut cover = vec![0.0f32; (plot.width * plot.height) as usize];
+    let mut touched = Vec::new();
     for (index, pair) in heights.windows(2).enumerate() {
         let &[Some(from), Some(to)] = pair else { continue };
         let ([x0, y0], [x1, y1]) = (point(index, from), point(index + 1, to));
@@ -43,13 +44,14 @@ pub(crate) fn line(image: &mut Image, plot: Rect, heights: &[Option<f64>], colou
                 let (px, py) = (f64::from(x) - x0, f64::from(y) - y0);
                 let along = ((px * dx + py * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
                 let distance = ((px - along * dx).powi(2) + (py - along * dy).powi(2)).sqrt();
-                if distance < reach {
-                    cover.push(([x, y], reach - distance));
+                let at = ((y - plot.top) * plot.width + x - plot.left) as usize;
+                let opacity = (reach - distance) as f32;
+                if cover[at] == 0.0 && opacity > 0.0 {
+                    touched.push((x, y, at));
                 }
+                cover[at] = cover[at].max(opacity);
             }
         }
     }
-    cover.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
-    cover.dedup_by_key(|&mut (pixel, _)| pixel);
-    cover.into_iter().for_each(|([x, y], opacity)| image.blend(x, y, colour, opacity));
+    touched.into_iter().for_each(|(x, y, at)| image.blend(x, y, colour, cover[at].into()));
 }

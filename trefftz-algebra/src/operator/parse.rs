@@ -68,8 +68,7 @@ impl Operator {
         let mut parser = Parser { text, at: 0, dimension, axes: 1, has_time: false };
         let Part { symbol, span, constant } = parser.sum(0)?;
         if let Some((token, span)) = parser.peek() {
-            let remedy = if token == ")" { "remove it" } else { "write `*`, `+` or `-` before it" };
-            return refuse(span, format!("`{token}` does not fit here: {remedy}"));
+            return refuse(span, misplaced(token));
         }
         if symbol.0.is_empty() {
             return refuse(
@@ -266,9 +265,6 @@ impl<'a> Parser<'a> {
         }
         if ["*", "**", "/", "^", ")"].contains(&token) {
             return refuse(span, format!("a term is missing before `{token}`: write, for example, `{EXAMPLE}`"));
-        }
-        if !token.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-            return refuse(span, misplaced(token));
         }
         // SymPy writes the capital.
         if token == "i" || token == "I" {

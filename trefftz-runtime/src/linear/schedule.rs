@@ -151,6 +151,7 @@ impl Band {
     }
 }
 
+#[inline(always)]
 fn add<T: Scalar>(y: &mut [T], x: &[T]) {
     for (y, &x) in y.iter_mut().zip(x) {
         *y += x;
@@ -186,10 +187,16 @@ fn add_run<T: Scalar>(
             matmul(products, Accum::Replace, values, vectors, T::ONE, Par::Seq);
         }
         let mut rest = &outputs[..];
-        for placement in run {
-            for rows in rows {
-                add(&mut y[placement.row - first..][rows.clone()], rest.split_off(..rows.len()).unwrap_or_default());
-            }
-        }
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for placement in run {
+                    for rows in rows {
+                        let part = rest.split_off(..rows.len()).unwrap_or_default();
+                        add(&mut y[placement.row - first..][rows.clone()], part);
+                    }
+                }
+            },
+        );
     });
 }
