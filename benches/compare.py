@@ -230,7 +230,9 @@ def limits(binary: str) -> None:
 
 
 def main(arguments: list[str]) -> None:
-    sections = {section.__name__: section for section in (speed, examples, accuracy, levels, shapes, size, scaling, limits)}
+    sections = {
+        section.__name__: section for section in (speed, examples, accuracy, levels, shapes, size, scaling, limits)
+    }
     if not set(arguments) <= set(sections):
         sys.exit(__doc__)
     binary = build()

@@ -135,18 +135,7 @@ impl Level for Crossing {
         self.other.value(x)
     }
 
-    /// Two planes cross in a line.
-    fn bounds(&self, block: Block) -> Option<Bounds> {
-        let gradient = |trace: &Trace| {
-            let slopes = trace.proven_bounds(with_range(block, self.graph.axis, self.graph.range))?.slopes;
-            slopes.iter().all(|[low, high]| low == high).then(|| slopes.map(|[low, _]| low))
-        };
-        let [of_graph, of_other] = [gradient(&self.graph.trace)?, gradient(&self.other)?];
-        let ratio = of_other[self.graph.axis] / of_graph[self.graph.axis];
-        let slopes = [0, 1, 2].map(|l| if l == self.graph.axis { 0.0 } else { of_other[l] - ratio * of_graph[l] });
-        let middle = place(with_range(block, self.graph.axis, self.graph.range), [0.5; 3]);
-        let value = self.other.value(middle) - ratio * self.graph.trace.value(middle);
-        let reach: f64 = (0..3).map(|l| 0.5 * slopes[l].abs() * width(block, l)).sum();
-        Some(Bounds { value: [value - reach, value + reach], slopes: slopes.map(|slope| [slope; 2]) })
+    fn bounds(&self, _: Block) -> Option<Bounds> {
+        None
     }
 }
