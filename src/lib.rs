@@ -24,6 +24,8 @@ use failure::{Failure, Outcome};
 enum Command {
     /// Solve a problem file and write its results
     Run(commands::run::Arguments),
+    /// Solve a problem file for several values of a parameter
+    Scan(commands::scan::Arguments),
     /// Find the energy levels and the eigenstates of a problem file
     Eigen(commands::eigen::Arguments),
     /// Write a commented starter problem file
@@ -47,6 +49,7 @@ impl Command {
         }
         match self {
             Self::Run(arguments) => arguments.execute(ranks),
+            Self::Scan(arguments) => arguments.execute(ranks),
             Self::Check(arguments) => arguments.execute(ranks),
             Self::Converge(arguments) => arguments.execute(ranks),
             Self::Matrix(arguments) => arguments.execute(ranks),

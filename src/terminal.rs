@@ -14,12 +14,14 @@ use crate::{interrupt, world};
 pub struct Terminal {
     bar: Option<ProgressBar>,
     catches_interrupts: bool,
+    /// The name of the run of a scan, as the start of a label.
+    run: String,
 }
 
 impl Terminal {
     /// For work that can resume: once a step is solved, Ctrl-C asks it to stop and no longer ends the process.
     pub fn catching_interrupts() -> Self {
-        Self { bar: None, catches_interrupts: true }
+        Self { catches_interrupts: true, ..Self::default() }
     }
 
     fn tell(&self, line: &str) {
@@ -35,16 +37,20 @@ impl Observer for Terminal {
         if done == 1 {
             let estimate = estimate.map_or_else(String::new, |estimate| format!(", error {estimate:.0e}"));
             self.bar = None;
-            self.bar = Some(progress_bar(done, steps).with_prefix(format!("pass {pass}{estimate} ")));
+            self.bar = Some(progress_bar(done, steps).with_prefix(format!("{}pass {pass}{estimate} ", self.run)));
         }
         if let Some(bar) = &self.bar {
             bar.set_position(done as u64);
         }
     }
 
+    fn turned_to(&mut self, _run: usize, name: &str) {
+        self.run = format!("{name} ");
+    }
+
     fn started(&mut self, done: usize, steps: usize) {
         self.bar = None;
-        self.bar = Some(progress_bar(done, steps));
+        self.bar = Some(progress_bar(done, steps).with_prefix(self.run.clone()));
     }
 
     fn solved(&mut self, done: usize) {

@@ -21,6 +21,11 @@ impl ProblemFile {
         Ok(Setup::from_file(&self.path, &self.settings)?)
     }
 
+    /// With `more` settings after its own.
+    pub fn read_with(&self, more: Vec<String>) -> trefftz_driver::Result<Setup> {
+        Setup::from_file(&self.path, &[self.settings.clone(), more].concat())
+    }
+
     /// For a task that needs no times and no initial state.
     pub fn read_stationary(&self) -> Outcome<Setup> {
         Ok(Setup::stationary_from_file(&self.path, &self.settings)?)

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use trefftz_driver::{Ranks, RunOptions, StartMode, Summary, run};
+use trefftz_driver::{Ranks, Summary, run};
 
+use super::folder::Folder;
 use super::problem_file::ProblemFile;
 use crate::failure::Outcome;
 use crate::streams::print;
@@ -13,18 +14,11 @@ use crate::terminal::Terminal;
 pub struct Arguments {
     #[command(flatten)]
     file: ProblemFile,
-    /// The folder for the results [default: NAME-out, after the problem file, in the current folder]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    #[command(flatten)]
+    folder: Folder,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
-    /// Continue the folder's run, also to a later end or with other output
-    #[arg(long)]
-    resume: bool,
-    /// Replace the results of another or an unfinished run in the folder
-    #[arg(long, conflicts_with = "resume")]
-    overwrite: bool,
     /// Write a problem file with the cells, orders and steps that the accuracy chose, which repeats the run
     #[arg(long, value_name = "FILE")]
     save_choices: Option<PathBuf>,
@@ -32,15 +26,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self, ranks: &Ranks) -> Outcome {
-        let name = self.file.path.file_stem().unwrap_or_default().display();
-        let folder = self.out.unwrap_or_else(|| format!("{name}-out").into());
-        // The clock starts here, so reading the problem counts.
-        let mut options = RunOptions::new(&folder);
-        if self.resume {
-            options.mode = StartMode::Resume;
-        } else if self.overwrite {
-            options.mode = StartMode::Overwrite;
-        }
+        let folder = self.folder.path(&self.file.path);
+        // Reading the problem counts towards the run's time.
+        let options = self.folder.options(&self.file.path);
         let setup = self.file.read()?;
         if let Some(path) = &self.save_choices {
             setup.check_choices_file(path)?;

@@ -21,6 +21,7 @@ mod pictures;
 mod potentials;
 mod refusals;
 mod resume;
+mod scan;
 mod shapes;
 mod support;
 mod tables;

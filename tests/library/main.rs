@@ -24,6 +24,7 @@ mod refinement;
 mod refusals;
 mod reproduction;
 mod rough;
+mod scans;
 mod scattering;
 mod shape_measures;
 mod shapes;

@@ -7,6 +7,7 @@
 //! | To | Call |
 //! |---|---|
 //! | Solve it, and write or hand over the results | [`run()`] |
+//! | Solve it for several values of some keys | [`scan()`] |
 //! | Find its eigenstates, and write them or hand them over | [`eigen()`] |
 //! | Find its size and its warnings without solving it | [`check()`] |
 //! | Refine it, and measure rates | [`Convergence`] |
@@ -43,6 +44,7 @@ mod mesh;
 mod observer;
 mod ranks;
 mod run;
+mod scan;
 mod setup;
 mod table;
 mod threads;
@@ -59,5 +61,6 @@ pub use mesh::{MeshReport, describe_gmsh_file, describe_mesh};
 pub use observer::{Observer, Silent};
 pub use ranks::Ranks;
 pub use run::{Achieved, Profile, RunOptions, StartMode, Summary, UnitNames, run};
+pub use scan::{ScanAxes, ScanAxis, ScanRun, scan};
 pub use setup::{Chosen, SECTIONS, Setup};
 pub use threads::thread_count;

@@ -11,6 +11,9 @@ pub trait Observer {
     /// `estimate` is the error that the passes so far have reached.
     fn searching(&mut self, _pass: usize, _done: usize, _steps: usize, _estimate: Option<f64>) {}
 
+    /// What follows belongs to this run of a scan, by its number and its name.
+    fn turned_to(&mut self, _run: usize, _name: &str) {}
+
     /// Marching begins, with `done` of its `steps` taken from a checkpoint.
     fn started(&mut self, _done: usize, _steps: usize) {}
 

@@ -125,8 +125,12 @@ fn dithered([red, green, blue]: Rgb, x: usize, y: usize) -> Rgb {
 /// The smallest frame that turns `shown`, which is empty at the start, into `next`.
 fn difference(shown: &[u8], next: &[u8], width: usize) -> gif::Frame<'static> {
     let on_row = |(y, row): (usize, &[u8])| {
-        let differs = |x: &usize| shown.get(y * width + x) != Some(&row[*x]);
-        Some([(0..width).find(differs)?, y, (0..width).rfind(differs)?, y])
+        let Some(before) = shown.get(y * width..(y + 1) * width) else { return Some([0, y, width - 1, y]) };
+        if before == row {
+            return None;
+        }
+        let differences = || before.iter().zip(row).map(|(before, now)| before != now);
+        Some([differences().position(|differs| differs)?, y, differences().rposition(|differs| differs)?, y])
     };
     let bounds = next.chunks(width).enumerate().filter_map(on_row);
     let union = |a: [usize; 4], b: [usize; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
@@ -146,6 +150,8 @@ fn difference(shown: &[u8], next: &[u8], width: usize) -> gif::Frame<'static> {
 /// Finds the nearest colour of a palette, and remembers recent answers.
 struct Quantiser {
     palette: Vec<Rgb>,
+    /// Its reds, greens and blues, filled up with black.
+    channels: [[f32; 256]; 3],
     /// The bytes of a colour, and its index. All start as black, which is first in every palette.
     recent: Vec<AtomicU32>,
 }
@@ -154,7 +160,8 @@ impl Quantiser {
     const HASH_BITS: u32 = 18;
 
     fn new(palette: Vec<Rgb>) -> Self {
-        Self { palette, recent: (0..1 << Self::HASH_BITS).map(|_| AtomicU32::new(0)).collect() }
+        let channels = [0, 1, 2].map(|c| std::array::from_fn(|k| palette.get(k).map_or(0.0, |entry| entry[c].into())));
+        Self { palette, channels, recent: (0..1 << Self::HASH_BITS).map(|_| AtomicU32::new(0)).collect() }
     }
 
     fn indices(&self, image: &Image) -> Vec<u8> {
@@ -163,8 +170,13 @@ impl Quantiser {
         let mut indices = vec![0; image.pixels.len()];
         indices.par_chunks_mut(width).zip(image.pixels.par_chunks(width)).enumerate().for_each(
             |(y, (indices, row))| {
+                // Most pixels are like the one before, and the pattern has two columns.
+                let mut latest = [([0; 3], 0); 2];
                 for (x, (index, &pixel)) in indices.iter_mut().zip(row).enumerate() {
-                    *index = self.index(if dithers { dithered(pixel, x, y) } else { pixel });
+                    if latest[x % 2].0 != pixel {
+                        latest[x % 2] = (pixel, self.index(if dithers { dithered(pixel, x, y) } else { pixel }));
+                    }
+                    *index = latest[x % 2].1;
                 }
             },
         );
@@ -186,8 +198,16 @@ impl Quantiser {
 
     #[inline(never)]
     fn nearest(&self, colour: Rgb) -> u8 {
-        let distance = |entry: &Rgb| (0..3).map(|c| u32::from(entry[c].abs_diff(colour[c])).pow(2)).sum::<u32>();
-        // The index takes the lowest byte, so one minimum finds both.
-        self.palette.iter().enumerate().map(|(k, entry)| distance(entry) << 8 | k as u32).fold(u32::MAX, u32::min) as u8
+        let [red, green, blue] = colour.map(f32::from);
+        let [reds, greens, blues] = &self.channels;
+        let distances: [f32; 256] =
+            std::array::from_fn(|k| (reds[k] - red).powi(2) + (greens[k] - green).powi(2) + (blues[k] - blue).powi(2));
+        // Several minima at once, which the compiler can vectorise.
+        let mut minima = [f32::MAX; 8];
+        for distances in distances.as_chunks::<8>().0 {
+            minima = std::array::from_fn(|k| if distances[k] < minima[k] { distances[k] } else { minima[k] });
+        }
+        let least = minima.into_iter().fold(f32::MAX, f32::min);
+        distances.iter().position(|&distance| distance == least).unwrap_or(0) as u8
     }
 }

@@ -27,25 +27,38 @@ pub(crate) fn mix(from: Rgb, to: Rgb, share: f64) -> Rgb {
 }
 
 /// The colour at `level`, from 0 at the foot of the colour bar to 1 at its top. Levels beyond take the end colours.
-#[inline]
 pub(crate) fn shade(show: Show, level: f64) -> Rgb {
+    colour_map(show)[step_of(level as f32) as usize]
+}
+
+/// The place of a level in a [`colour_map`].
+#[inline(always)]
+pub(crate) fn step_of(level: f32) -> u32 {
+    /// Adding this rounds to an integer, and leaves it in the low bits.
+    const ROUND: f32 = 8_388_608.0;
+    let above_zero = if level > 0.0 { level } else { 0.0 };
+    let bounded = if above_zero < 1.0 { above_zero } else { 1.0 };
+    (bounded * STEPS as f32 + ROUND).to_bits() - ROUND.to_bits()
+}
+
+pub(crate) fn colour_map(show: Show) -> &'static [Rgb] {
     static SEQUENTIAL: LazyLock<Vec<Rgb>> =
         LazyLock::new(|| table(|t| colorous::INFERNO.eval_continuous(t).as_array()));
     static DIVERGING: LazyLock<Vec<Rgb>> =
         LazyLock::new(|| table(|t| colorous::RED_BLUE.eval_continuous(1.0 - t).as_array()));
     static CYCLIC: LazyLock<Vec<Rgb>> = LazyLock::new(|| table(hue));
-    let map = match show {
+    match show {
         Show::Density => &SEQUENTIAL,
         Show::Phase => &CYCLIC,
         Show::Real | Show::Imaginary => &DIVERGING,
-    };
-    map[usize::from((level * STEPS as f64 + 0.5) as u16).min(STEPS)]
+    }
 }
 
-/// The hue at `level` of the phase bar, faded to black as `modulus` falls from 1 to 0.
-#[inline]
-pub(crate) fn faded(level: f64, modulus: f64) -> Rgb {
-    mix([0; 3], shade(Show::Phase, level), modulus.clamp(0.0, 1.0))
+/// A colour faded to black as `modulus` falls from 1 to 0.
+#[inline(always)]
+pub(crate) fn dimmed(colour: Rgb, modulus: f32) -> Rgb {
+    let steps = step_of(modulus);
+    colour.map(|channel| ((u32::from(channel) * steps + STEPS as u32 / 2) / STEPS as u32) as u8)
 }
 
 const STEPS: usize = 512;
@@ -91,7 +104,8 @@ impl Palette {
             // Rings of equal |ψ|; the brighter a ring, the more hues the eye tells apart on it.
             Self::Map(Show::Phase) => {
                 for (ring, hues) in (1..).zip([6, 11, 15, 19, 23, 26, 29, 33, 36, 42]) {
-                    colours.extend((0..hues).map(|k| faded(f64::from(k) / f64::from(hues), f64::from(ring) / 10.0)));
+                    let hue = |k| shade(Show::Phase, f64::from(k) / f64::from(hues));
+                    colours.extend((0..hues).map(|k| dimmed(hue(k), ring as f32 / 10.0)));
                 }
             }
             Self::Map(show) => colours.extend((0..=238).map(|step| shade(show, f64::from(step) / 238.0))),

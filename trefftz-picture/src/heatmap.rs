@@ -2,56 +2,40 @@
 
 use rayon::prelude::*;
 
-use crate::colour::{OUTSIDE, Rgb, WALL, faded, mix, shade};
+use crate::colour::{OUTSIDE, Rgb, WALL, colour_map, dimmed, mix, step_of};
 use crate::image::{Image, Rect};
 use crate::samples::{Plane, Show};
 use crate::scale::{Scale, scaled};
 use crate::stencil::{Stencil, Subset};
-use crate::walls::Raster;
+use crate::walls::{Overlay, Raster};
 
-/// Re ψ, Im ψ and |ψ|. The modulus is interpolated by itself, or it would dip between the samples of a fast wave.
-/// All are NaN where there is no sample.
-type Sample = [f64; 3];
-
-fn present(sample: Sample) -> Option<Sample> {
-    (!sample[0].is_nan()).then_some(sample)
-}
+/// Re ψ, Im ψ, |ψ|, and a zero that fills a vector register. The modulus is interpolated by itself, or it would dip
+/// between the samples of a fast wave. All are NaN where there is no sample.
+type Sample = [f32; 4];
+const MISSING: Sample = [f32::NAN; 4];
+/// Smaller values show as zero. Their products would be subnormal and slow.
+const TINY: f64 = 1e-18;
 
 /// The samples around one pixel.
 struct Surroundings<'a> {
+    /// In rows of this width.
     samples: &'a [Sample],
-    /// For each column of samples, their cubic interpolant at the pixel's height.
-    level: &'a [Sample],
+    width: usize,
     x: &'a Stencil,
     y: &'a Stencil,
 }
 
 impl Surroundings<'_> {
     fn sample(&self, i: usize, j: usize) -> Option<Sample> {
-        present(self.samples[self.y.index[j] * self.level.len() + self.x.index[i]])
+        Some(self.samples[self.y.index[j] * self.width + self.x.index[i]]).filter(|sample| !sample[0].is_nan())
     }
 
-    /// The value at the pixel from the `visible` samples alone, or `None` outside the domain.
-    fn value(&self, visible: Subset) -> Option<Sample> {
-        if visible == Subset::ALL
-            && let Some(value) = self.cubic()
-        {
-            return Some(value);
-        }
-        self.linear(visible)
-    }
-
-    /// `None` if a sample is missing.
-    fn cubic(&self) -> Option<Sample> {
-        present(cubic(self.x, |column| self.level[column]))
-    }
-
-    /// `None` if the missing samples outweigh the others.
+    /// The value at the pixel from the `visible` samples alone. `None` if the missing ones outweigh the others.
     fn linear(&self, visible: Subset) -> Option<Sample> {
-        let mut sum = [0.0; 3];
+        let mut sum = [0.0; 4];
         let mut present = 0.0;
         let mut missing = 0.0;
-        for (i, j) in visible.members() {
+        for (i, j) in visible.nearest_four().members() {
             let weight = self.x.linear[i] * self.y.linear[j];
             if let Some(sample) = self.sample(i, j) {
                 add(&mut sum, weight, sample);
@@ -75,57 +59,93 @@ impl Surroundings<'_> {
 
 #[inline(always)]
 fn cubic(stencil: &Stencil, sample: impl Fn(usize) -> Sample) -> Sample {
-    let mut sum = [0.0; 3];
+    let mut sum = [0.0; 4];
     for k in 0..4 {
         add(&mut sum, stencil.cubic[k], sample(stencil.index[k]));
     }
     sum
 }
 
+#[inline(always)]
+fn add(sum: &mut Sample, weight: f32, sample: Sample) {
+    *sum = [0, 1, 2, 3].map(|k| sum[k] + weight * sample[k]);
+}
+
 /// arg z over 2π, to 2·10⁻⁶, by Hastings's polynomial for the arctangent. It is several times as fast as `atan2`.
-fn turns(re: f64, im: f64) -> f64 {
-    let slope = re.abs().min(im.abs()) / re.abs().max(im.abs()).max(f64::MIN_POSITIVE);
-    let square = slope * slope;
+#[inline(always)]
+fn turns(re: f32, im: f32) -> f32 {
+    let is_steep = im.abs() > re.abs();
+    let (short, long) = if is_steep { (re.abs(), im.abs()) } else { (im.abs(), re.abs()) };
+    let slope = short / (long + f32::MIN_POSITIVE);
+    let square = slope * slope + 1e-9;
     let factor =
-        [0.020_835_1, -0.085_133_0, 0.180_141_0, -0.330_299_5, 0.999_866_0].iter().fold(0.0, |sum, c| sum * square + c);
-    let in_octant = slope * factor / std::f64::consts::TAU;
-    let in_quadrant = if im.abs() > re.abs() { 0.25 - in_octant } else { in_octant };
+        [0.020_835_1, -0.085_133, 0.180_141, -0.330_299_5, 0.999_866].iter().fold(0.0, |sum, c| sum * square + c);
+    let in_octant = slope * factor / std::f32::consts::TAU;
+    let in_quadrant = if is_steep { 0.25 - in_octant } else { in_octant };
     (if re < 0.0 { 0.5 - in_quadrant } else { in_quadrant }).copysign(im)
 }
 
-fn add(sum: &mut Sample, weight: f64, sample: Sample) {
-    sum.iter_mut().zip(sample).for_each(|(sum, part)| *sum += weight * part);
+/// Colours a line of pixels. The levels come first, in loops that the compiler can vectorise.
+fn colour(line: &mut [Rgb], values: &[Sample], show: Show, scale: Scale) {
+    let part = match show {
+        Show::Real => 0,
+        Show::Imaginary => 1,
+        Show::Density | Show::Phase => 2,
+    };
+    let mut levels: Vec<f32> = values.iter().map(|value| value[part]).collect();
+    match (show, scale.decades) {
+        (Show::Density, None) => levels.iter_mut().for_each(|level| *level *= *level),
+        (Show::Density, Some(_)) => levels.iter_mut().for_each(|level| *level = scale.density((*level).into()) as f32),
+        (_, Some(_)) => levels.iter_mut().for_each(|level| *level = scale.signed((*level).into()) as f32),
+        (_, None) => {}
+    }
+    let steps: Vec<u32> = match show {
+        Show::Density => levels.iter().map(|&level| step_of(level)).collect(),
+        Show::Phase => values.iter().map(|value| step_of(0.5 + turns(value[0], value[1]))).collect(),
+        Show::Real | Show::Imaginary => levels.iter().map(|level| step_of(0.5 + 0.5 * level)).collect(),
+    };
+    let map = colour_map(show);
+    for ((pixel, step), level) in line.iter_mut().zip(steps).zip(levels) {
+        *pixel = if show == Show::Phase { dimmed(map[step as usize], level) } else { map[step as usize] };
+    }
 }
 
-fn colour([re, im, modulus]: Sample, show: Show, scale: Scale) -> Rgb {
-    match show {
-        Show::Density => shade(show, scale.density(modulus)),
-        Show::Phase => faded(0.5 + turns(re, im), scale.signed(modulus)),
-        Show::Real => shade(show, 0.5 + 0.5 * scale.signed(re)),
-        Show::Imaginary => shade(show, 0.5 + 0.5 * scale.signed(im)),
-    }
+fn sample(value: &Option<num_complex::Complex64>, amplitude: f64) -> Sample {
+    let narrow = |part: f64| if part.abs() < TINY { 0.0 } else { part as f32 };
+    scaled(*value, amplitude).map_or(MISSING, |z| [narrow(z.re), narrow(z.im), narrow(z.norm_sqr().sqrt()), 0.0])
 }
 
 /// Fills `plot` with the colours of `plane`, which has at least one sample, and draws its walls.
 pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, scale: Scale, amplitude: f64) {
-    let sample = |value: &_| scaled(*value, amplitude).map_or([f64::NAN; 3], |z| [z.re, z.im, z.norm_sqr().sqrt()]);
-    let samples: Vec<Sample> = plane.values.par_iter().map(sample).collect();
+    let samples: Vec<Sample> =
+        plane.values.par_iter().with_min_len(4096).map(|value| sample(value, amplitude)).collect();
+    let width = plane.size[0];
     let raster =
         Raster { ranges: [plane.x.range, plane.y.range], samples: plane.size, pixels: [plot.width, plot.height] };
     let overlay = plane.walls.overlay(raster);
     let [columns, rows] = [0, 1].map(|l| Stencil::along(raster.pixels[l], raster.samples[l]));
-    let lines = image.pixels.par_chunks_mut(image.width as usize).skip(plot.top as usize).take(rows.len()).rev();
-    lines.zip(overlay.par_chunks(columns.len())).zip(&rows).for_each(|((line, overlay), y)| {
-        let on_level = |column: usize| cubic(y, |row| samples[row * plane.size[0] + column]);
-        let level: Vec<Sample> = (0..plane.size[0]).map(on_level).collect();
-        for ((pixel, overlay), x) in line[plot.left as usize..].iter_mut().zip(overlay).zip(&columns) {
-            let around = Surroundings { samples: &samples, level: &level, x, y };
-            *pixel = around.value(overlay.visible).map_or(OUTSIDE, |value| colour(value, show, scale));
+    let paint_line = |((line, overlay), y): ((&mut [Rgb], &[Overlay]), &Stencil)| {
+        // For each column of samples, their cubic interpolant at the line's height.
+        let level: Vec<Sample> = (0..width).map(|column| cubic(y, |row| samples[row * width + column])).collect();
+        let mut values: Vec<Sample> = columns.iter().map(|x| cubic(x, |column| level[column])).collect();
+        for ((value, overlay), x) in values.iter_mut().zip(overlay).zip(&columns) {
+            if overlay.visible != Subset::ALL || value[0].is_nan() {
+                *value = Surroundings { samples: &samples, width, x, y }.linear(overlay.visible).unwrap_or(MISSING);
+            }
+        }
+        let line = &mut line[plot.left as usize..][..columns.len()];
+        colour(line, &values, show, scale);
+        for ((pixel, overlay), value) in line.iter_mut().zip(overlay).zip(&values) {
+            if value[0].is_nan() {
+                *pixel = OUTSIDE;
+            }
             if overlay.ink > 0.0 {
                 *pixel = mix(*pixel, WALL, f64::from(overlay.ink));
             }
         }
-    });
+    };
+    let lines = image.pixels.par_chunks_mut(image.width as usize).skip(plot.top as usize).take(rows.len()).rev();
+    lines.zip(overlay.par_chunks(columns.len())).zip(&rows).for_each(paint_line);
 }
 
 #[cfg(test)]
@@ -134,7 +154,10 @@ mod tests {
     fn turns_are_the_argument() {
         for k in -499..500 {
             let (sin, cos) = (f64::from(k) * 1e-3 * std::f64::consts::TAU).sin_cos();
-            assert!((super::turns(3.0 * cos, 3.0 * sin) - f64::from(k) * 1e-3).abs() < 2e-6, "{k}");
+            assert!(
+                (f64::from(super::turns(3.0 * cos as f32, 3.0 * sin as f32)) - f64::from(k) * 1e-3).abs() < 2e-6,
+                "{k}"
+            );
         }
         assert_eq!(super::turns(0.0, 0.0), 0.0);
     }

@@ -27,7 +27,7 @@ pub fn planes(title: &str, planes: &[Plane], show: Show, scale: Scale) -> io::Re
             return Err(invalid(format!("cannot draw {} samples on a grid of {columns} × {rows}", values.len())));
         }
     }
-    let amplitude = full_scale(scale.amplitude, planes.iter().flat_map(|plane| &plane.values));
+    let amplitude = full_scale(scale.amplitude, planes.iter().flat_map(|plane| plane.values.iter()));
     let layout = Layout::new(planes);
     let mut image = Image::blank(layout.width, layout.height, Palette::Map(show));
     let title_end = axes::title(&mut image, title)?;

@@ -1,5 +1,6 @@
 //! What a picture is drawn from.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -30,7 +31,7 @@ pub enum Show {
 }
 
 /// Samples of ψ at evenly spaced points of a rectangle, both ends of each range included.
-pub struct Plane {
+pub struct Plane<'a> {
     /// The horizontal axis.
     pub x: Axis,
     /// The vertical axis, which points up.
@@ -38,7 +39,7 @@ pub struct Plane {
     /// The number of samples along x and along y.
     pub size: [usize; 2],
     /// The samples, x running fastest; `None` is outside the domain.
-    pub values: Vec<Option<Complex64>>,
+    pub values: Cow<'a, [Option<Complex64>]>,
     /// Where the domain ends. Without walls it ends halfway to the samples outside it, and has no outline.
     pub walls: Arc<Walls>,
     /// The potential, which is drawn over the colours.

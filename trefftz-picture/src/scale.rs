@@ -44,7 +44,8 @@ pub(crate) fn full_scale<'a>(given: Option<f64>, values: impl Iterator<Item = &'
 
 /// A sample in units of `amplitude`, or `None` if it cannot be drawn. Values far off the scale are cut, so that
 /// arithmetic on the result cannot overflow.
+#[inline]
 pub(crate) fn scaled(value: Option<Complex64>, amplitude: f64) -> Option<Complex64> {
     let value = value.filter(|value| value.is_finite())?;
-    Some(value / amplitude.max(value.re.abs().max(value.im.abs()) / 1e3))
+    Some(value * amplitude.max(1e-3 * value.re.abs().max(value.im.abs())).recip())
 }

@@ -5,8 +5,8 @@ pub(crate) struct Stencil {
     pub index: [usize; 4],
     /// The position of each sample less that of the pixel, in pixels.
     pub offset: [f64; 4],
-    pub cubic: [f64; 4],
-    pub linear: [f64; 4],
+    pub cubic: [f32; 4],
+    pub linear: [f32; 4],
 }
 
 /// The distance between samples, in pixels.
@@ -20,7 +20,8 @@ impl Stencil {
         let stencil = |pixel| {
             let position = f64::from(pixel) / f64::from(pixels - 1) * (samples - 1) as f64;
             let index = [0, 1, 2, 3].map(|k| (position as usize + k).saturating_sub(1).min(samples - 1));
-            let (t, s) = (position.fract(), 1.0 - position.fract());
+            let t = position.fract() as f32;
+            let s = 1.0 - t;
             Self {
                 index,
                 offset: index.map(|index| (index as f64 - position) * spacing(pixels, samples)),
@@ -46,7 +47,17 @@ impl Subset {
         Self((0..16).filter(|bit| keep(bit % 4, bit / 4)).map(|bit| 1 << bit).sum())
     }
 
+    /// Those of the middle 2 × 2.
+    pub fn nearest_four(self) -> Self {
+        Self(self.0 & 0x0660)
+    }
+
     pub fn members(self) -> impl Iterator<Item = (usize, usize)> {
-        (0..16).filter(move |bit| self.0 & (1 << bit) != 0).map(|bit| (bit % 4, bit / 4))
+        let mut rest = self.0;
+        std::iter::from_fn(move || {
+            let bit = rest.trailing_zeros() as usize;
+            rest &= rest.checked_sub(1)?;
+            Some((bit % 4, bit / 4))
+        })
     }
 }

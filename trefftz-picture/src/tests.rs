@@ -20,7 +20,7 @@ fn axis(range: [f64; 2]) -> Axis {
 }
 
 /// 41 × 41 samples of a function on the unit square.
-fn plane(psi: impl Fn(f64, f64) -> Option<Complex64>) -> Plane {
+fn plane(psi: impl Fn(f64, f64) -> Option<Complex64>) -> Plane<'static> {
     let values = (0..41 * 41).map(|k| psi(f64::from(k % 41) / 40.0, f64::from(k / 41) / 40.0)).collect();
     Plane {
         x: axis([0.0, 1.0]),
@@ -44,7 +44,7 @@ fn profile(values: Vec<f64>) -> Potential {
     Potential { columns: values.len(), values, range, ..Potential::default() }
 }
 
-fn peak(x0: f64, y0: f64) -> Plane {
+fn peak(x0: f64, y0: f64) -> Plane<'static> {
     plane(|x, y| Some((-40.0 * ((x - x0).powi(2) + (y - y0).powi(2))).exp().into()))
 }
 
@@ -138,7 +138,7 @@ fn extreme_data_changes_no_size() {
 #[test]
 fn degenerate_axes_and_grids_are_drawn() {
     for range in [[1.0, 1.0], [0.0, 5e-324], [0.0, 1e-307], [-f64::MAX, f64::MAX], [f64::NAN, 0.0]] {
-        let single = Plane { x: axis(range), size: [1, 1], values: vec![Some(Complex64::I)], ..peak(0.0, 0.0) };
+        let single = Plane { x: axis(range), size: [1, 1], values: vec![Some(Complex64::I)].into(), ..peak(0.0, 0.0) };
         curves("", &single.x, &single.values, None, linear(None)).unwrap();
         assert!(planes(&"ψ\n".repeat(1000), &[single], Show::Real, linear(None)).unwrap().width < 1200);
     }

@@ -1,5 +1,6 @@
 //! A task on threads of its own, and the events that Python waits for.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
@@ -10,7 +11,7 @@ use numpy::PyArray1;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 use trefftz_driver::{Kept, Observer, PotentialSamples};
 
 use crate::calls::Calls;
@@ -26,7 +27,8 @@ const WAITING_EVENTS: usize = 4;
 enum Event {
     Warning(String),
     Note(String),
-    Kept(Kept),
+    /// With the number of its run in a scan.
+    Kept(usize, Kept),
     End(PyResult<String>),
 }
 
@@ -49,11 +51,16 @@ struct Reporter {
     events: SyncSender<Event>,
     shared: Arc<Shared>,
     steps: usize,
+    run: usize,
 }
 
 impl Observer for Reporter {
     fn searching(&mut self, pass: usize, done: usize, steps: usize, estimate: Option<f64>) {
         *locked(&self.shared.progress) = Some((pass, done, steps, estimate));
+    }
+
+    fn turned_to(&mut self, run: usize, _name: &str) {
+        self.run = run;
     }
 
     fn started(&mut self, done: usize, steps: usize) {
@@ -76,7 +83,7 @@ impl Observer for Reporter {
     fn keep(&mut self, part: Kept) {
         // A function that has failed may have left gaps in it.
         if !self.shared.calls.is_closed() {
-            let _ = self.events.send(Event::Kept(part));
+            let _ = self.events.send(Event::Kept(self.run, part));
         }
     }
 
@@ -91,8 +98,11 @@ pub struct Job {
     /// Absent once the job is abandoned.
     events: Mutex<Option<Receiver<Event>>>,
     shared: Arc<Shared>,
-    /// Of the latest state.
-    cells: Option<Py<Cells>>,
+    /// Of the latest state of each run.
+    cells: HashMap<usize, Py<Cells>>,
+    /// The run of a scan that the latest part of the results belongs to.
+    #[pyo3(get)]
+    run: usize,
     /// Whether `wait` has given its result or raised its error.
     #[pyo3(get)]
     has_ended: bool,
@@ -100,27 +110,34 @@ pub struct Job {
 
 #[pymethods]
 impl Job {
-    /// The `problem` is a dictionary of sections, or the path of a file and its settings.
+    /// The `problem` is a dictionary of sections, or the path of a file and its settings. A scan has a list of them.
     #[new]
     fn new(task: &str, problem: &Bound<'_, PyAny>, options: &Bound<'_, PyAny>) -> PyResult<Self> {
         let task = Task::new(task, options)?;
         let shared = Arc::new(Shared::default());
         let mut converter = Converter { calls: shared.calls.clone(), has_functions: false };
-        let source = if problem.is_instance_of::<PyDict>() {
-            Source::Value(converter.value(problem)?)
-        } else {
-            let (path, settings): (PathBuf, Vec<String>) = problem.extract()?;
-            Source::File(path, settings)
+        let problems = match problem.cast::<PyList>() {
+            Ok(list) if !list.is_empty() => list.iter().collect(),
+            _ => vec![problem.clone()],
         };
+        let mut sources = Vec::new();
+        for problem in problems {
+            sources.push(if problem.is_instance_of::<PyDict>() {
+                Source::Value(converter.value(&problem)?)
+            } else {
+                let (path, settings): (PathBuf, Vec<String>) = problem.extract()?;
+                Source::File(path, settings)
+            });
+        }
         let (events, receiver) = sync_channel(WAITING_EVENTS);
-        let mut reporter = Reporter { events, shared: shared.clone(), steps: 0 };
+        let mut reporter = Reporter { events, shared: shared.clone(), steps: 0, run: 0 };
         threads::pool(converter.has_functions)?.spawn(move || {
-            let outcome = catching_panics(|| task.perform(&source, &mut reporter).map_err(exception));
+            let outcome = catching_panics(|| task.perform(&sources, &mut reporter).map_err(exception));
             let outcome = reporter.shared.calls.take_failure().map_or(outcome.and_then(|outcome| outcome), Err);
-            drop(source);
+            drop(sources);
             let _ = reporter.events.send(Event::End(outcome));
         });
-        Ok(Self { events: Mutex::new(Some(receiver)), shared, cells: None, has_ended: false })
+        Ok(Self { events: Mutex::new(Some(receiver)), shared, cells: HashMap::new(), run: 0, has_ended: false })
     }
 
     /// The next event as its name and its contents, or `None` after so many `seconds`. It raises the job's error.
@@ -131,7 +148,10 @@ impl Job {
             Some(Err(RecvTimeoutError::Timeout)) => return Ok(None),
             Some(Ok(Event::Warning(text))) => ("warning", text.into_py_any(py)?),
             Some(Ok(Event::Note(text))) => ("note", text.into_py_any(py)?),
-            Some(Ok(Event::Kept(part))) => self.convert(py, part)?,
+            Some(Ok(Event::Kept(run, part))) => {
+                self.run = run;
+                self.convert(py, part)?
+            }
             Some(Ok(Event::End(outcome))) => {
                 self.has_ended = true;
                 ("end", outcome?.into_py_any(py)?)
@@ -173,11 +193,12 @@ impl Job {
             Kept::Columns(names) => ("columns", names.into_py_any(py)?),
             Kept::Row(values) => ("row", values.into_py_any(py)?),
             Kept::State(t, psi) => {
-                let cells = match self.cells.take().filter(|cells| Arc::ptr_eq(&cells.get().0, psi.modes())) {
+                let cells = match self.cells.remove(&self.run).filter(|cells| Arc::ptr_eq(&cells.get().0, psi.modes()))
+                {
                     Some(cells) => cells,
                     None => Py::new(py, Cells(psi.modes().clone()))?,
                 };
-                self.cells = Some(cells.clone_ref(py));
+                self.cells.insert(self.run, cells.clone_ref(py));
                 ("state", (t, Snapshot { cells, psi: Arc::new(psi) }).into_py_any(py)?)
             }
         })

@@ -6,9 +6,11 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde_json::json;
 use trefftz_driver::{
-    self as driver, Convergence, EigenOptions, MatrixOptions, Observer, Ranks, Refinement, RunOptions, Setup,
-    StartMode, Value,
+    self as driver, Convergence, EigenOptions, MatrixOptions, Observer, Ranks, Refinement, RunOptions, ScanAxes,
+    ScanAxis, Setup, StartMode, Value,
 };
+
+use crate::errors::exception;
 
 /// Where the problem comes from.
 pub enum Source {
@@ -33,6 +35,8 @@ pub enum Task {
         options: RunOptions,
         save_choices: Option<PathBuf>,
     },
+    /// It has a source for each run.
+    Scan(ScanAxes, RunOptions),
     Eigen(EigenOptions),
     Check,
     Converge {
@@ -50,15 +54,11 @@ impl Task {
     pub fn new(name: &str, options: &Bound<'_, PyAny>) -> PyResult<Self> {
         let get = |key: &str| options.get_item(key);
         Ok(match name {
-            "run" => {
-                let mut options = RunOptions::in_memory();
-                options.folder = get("out")?.extract()?;
-                if get("resume")?.is_truthy()? {
-                    options.mode = StartMode::Resume;
-                } else if get("overwrite")?.is_truthy()? {
-                    options.mode = StartMode::Overwrite;
-                }
-                Self::Run { options, save_choices: get("save_choices")?.extract()? }
+            "run" => Self::Run { options: run_options(options)?, save_choices: get("save_choices")?.extract()? },
+            "scan" => {
+                let axes: Vec<(String, Vec<String>)> = get("over")?.extract()?;
+                let axes = axes.into_iter().map(|(key, values)| ScanAxis::new(&key, values)).collect();
+                Self::Scan(ScanAxes::new(axes).map_err(exception)?, run_options(options)?)
             }
             "eigen" => {
                 let mut options = EigenOptions::in_memory();
@@ -84,10 +84,14 @@ impl Task {
         })
     }
 
-    pub fn perform(self, source: &Source, observer: &mut dyn Observer) -> driver::Result<String> {
+    pub fn perform(self, sources: &[Source], observer: &mut dyn Observer) -> driver::Result<String> {
         let ranks = Ranks::alone();
-        let setup = source.read(!matches!(self, Self::Eigen(_) | Self::Mesh | Self::Read))?;
+        let setup = sources[0].read(!matches!(self, Self::Eigen(_) | Self::Mesh | Self::Read))?;
         Ok(match self {
+            Self::Scan(axes, options) => {
+                let runs = driver::scan(&axes, &|run| sources[run].read(true), &options, &ranks, observer)?;
+                json!({ "runs": runs }).to_string()
+            }
             Self::Run { options, save_choices } => {
                 save_choices.iter().try_for_each(|path| setup.check_choices_file(path))?;
                 let summary = driver::run(&setup, &options, &ranks, observer)?;
@@ -109,4 +113,15 @@ impl Task {
             Self::Read => json!({ "dimension": setup.dimension() }).to_string(),
         })
     }
+}
+
+fn run_options(given: &Bound<'_, PyAny>) -> PyResult<RunOptions> {
+    let mut options = RunOptions::in_memory();
+    options.folder = given.get_item("out")?.extract()?;
+    if given.get_item("resume")?.is_truthy()? {
+        options.mode = StartMode::Resume;
+    } else if given.get_item("overwrite")?.is_truthy()? {
+        options.mode = StartMode::Overwrite;
+    }
+    Ok(options)
 }

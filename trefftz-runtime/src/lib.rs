@@ -74,7 +74,7 @@ pub use {
     mesh::{Grading, Grid, LevelBounds, LevelSet, Mesh, NamedFacets, Region, Shape},
     problem::{Absorber, Boundary, Feature, Field, Neighbourhood, Problem, TimeGrid, Units},
     quadrature::Quadrature,
-    solver::{Estimate, March, Slab, SlabSystem, Solution, Solver},
+    solver::{Estimate, March, Scan, Slab, SlabSystem, Solution, Solver},
     space::{Extent, Jet, PlaneWaves, Polynomials, Scaling, Space, Taylor},
 };
 
@@ -93,7 +93,9 @@ pub mod internal {
     pub use crate::mesh::{CellArray, MeshArrays, NamedPart};
     pub use crate::problem::{SteadyFunction, least_mass};
     pub use crate::sizes::{available, count, needed};
-    pub use crate::solver::{CellModes, MAX_SUBSTEPS, Snapshot, Totals, totals};
+    pub use crate::solver::{
+        CellModes, MAX_SUBSTEPS, Snapshot, Totals, advance_together, runs_that_fit, starting_as, totals,
+    };
     pub use crate::stream::Stream;
 }
 

@@ -61,11 +61,11 @@ pub fn sheet<const D: usize>(setup: &Setup, states: &Eigenstates<D>) -> Result<I
         |k: usize| Axis { label: String::new(), range: window.shown.get(k).map_or([0.0, 1.0], |&l| window.bounds[l]) };
     let all = states.values(&Probes::lattice(&mesh, &window.lattice)?, 0..count)?;
     let is_real = all.iter().flatten().flatten().all(|psi| psi.im == 0.0);
-    let panel = |(k, values)| Plane {
+    let panel = |(k, values): (usize, Vec<_>)| Plane {
         x: axis(0),
         y: axis(1),
         size: window.size(),
-        values,
+        values: values.into(),
         walls: walls.clone(),
         landscape: Arc::default(),
         caption: format!("{}:  E = {}", states.levels_below() + k, short(states.energies()[k])),

@@ -4,12 +4,14 @@
 use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use trefftz_picture::{Animation, Image, write_gif};
 use trefftz_runtime::Slab;
 use trefftz_runtime::io::write_atomically;
 
+use super::background::{Background, WRITERS};
 use super::file_names::{ANIMATION, MAP, SPOOL, frame_name};
 use super::folder::Folder;
 use super::note::Note;
@@ -31,6 +33,8 @@ pub struct Pictures<'a, const D: usize> {
     map_times: Vec<f64>,
     /// While it has every frame so far, which saves drawing them again from their samples.
     animation: Cell<Option<Animation>>,
+    /// For the PNG files, and for the samples.
+    writers: [Background; WRITERS],
 }
 
 impl<'a, const D: usize> Pictures<'a, D> {
@@ -49,35 +53,44 @@ impl<'a, const D: usize> Pictures<'a, D> {
             renderer: Renderer::new(setup, discrete)?,
             map_times,
             animation: Cell::new(None),
+            writers: Default::default(),
         })
     }
 
     pub fn add_frame(&self, frame: usize, slab: &Slab<D>, t: f64) -> Result {
-        let samples = self.renderer.sample(slab, t)?;
+        let samples = Arc::new(self.renderer.sample(slab, t)?);
         if !self.ranks.is_first() {
             return Ok(());
         }
-        let spool = self.folder.file(&frame_name(frame, SPOOL));
-        let png = self.folder.file(&frame_name(frame, "png"));
+        let [png_writer, spool_writer] = &self.writers;
+        if self.output.gif {
+            let path = self.folder.file(&frame_name(frame, SPOOL));
+            let samples = samples.clone();
+            spool_writer.start(move || Ok(write_spool(&path, &samples)?))?;
+        }
         let mut animation = self.animation.take();
         let starts_animation = frame == 0 && self.output.gif && (D > 1 || self.output.amplitude.is_some());
-        let needs_image = self.output.png || starts_animation || animation.is_some();
-        let image = needs_image.then(|| self.renderer.draw(&samples, t, self.output.amplitude));
-        let image =
-            image.transpose().map_err(|cause| Error::write_failed(format!("cannot draw frame {frame}: {cause}")))?;
-        if let Some(image) = image.as_ref().filter(|_| starts_animation) {
-            animation = Animation::new(image, self.frames_per_second()).ok();
+        if !(self.output.png || starts_animation || animation.is_some()) {
+            return Ok(());
         }
-        let (wants_png, wants_gif) = (self.output.png, self.output.gif);
-        let write_files = || {
-            if let Some(image) = image.as_ref().filter(|_| wants_png) {
-                write_atomically(&png, |out| image.write_png(out))?;
-            }
-            if wants_gif { write_spool(&spool, &samples) } else { Ok(()) }
-        };
-        let (animation, written) = rayon::join(|| extended(animation?, image.as_ref()?), write_files);
-        self.animation.set(animation);
-        Ok(written?)
+        let image = self.renderer.draw(&samples, t, self.output.amplitude);
+        let image =
+            Arc::new(image.map_err(|cause| Error::write_failed(format!("cannot draw frame {frame}: {cause}")))?);
+        if self.output.png {
+            let path = self.folder.file(&frame_name(frame, "png"));
+            let image = image.clone();
+            png_writer.start(move || Ok(write_atomically(&path, |out| image.write_png(out))?))?;
+        }
+        if starts_animation {
+            animation = Animation::new(&image, self.frames_per_second()).ok();
+        }
+        self.animation.set(animation.and_then(|animation| extended(animation, &image)));
+        Ok(())
+    }
+
+    /// Waits until the files of all frames so far are on disk.
+    pub fn flush(&self) -> Result {
+        self.writers.iter().try_for_each(Background::wait)
     }
 
     fn frames_per_second(&self) -> f64 {
@@ -116,6 +129,7 @@ impl<'a, const D: usize> Pictures<'a, D> {
 
     /// Writes the x–t map and the animation.
     pub fn finish(&self, note: &Note) -> Result {
+        self.flush()?;
         if !note.map.is_empty() {
             self.folder.claim(&[MAP])?;
             write_atomically(self.folder.file(MAP), |out| {

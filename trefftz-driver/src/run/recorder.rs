@@ -144,6 +144,9 @@ impl<'a, const D: usize> Recorder<'a, D> {
     /// Brings the files up to date, and notes how far they reach.
     pub fn flush(&self, note: &mut Note) -> Result {
         self.write_collection()?;
+        if let Some(pictures) = &self.pictures {
+            pictures.flush()?;
+        }
         if let Some(series) = &self.series {
             series.mark(note)?;
         }

@@ -1,6 +1,6 @@
 //! From a checked problem to the runtime's mesh, problem and solver.
 
-use trefftz_runtime::internal::{Totals, initial_norm, totals};
+use trefftz_runtime::internal::{Totals, initial_norm, starting_as, totals};
 use trefftz_runtime::{Accuracy, Field, Mesh, Problem, Solver, Subdomain as Part, TimeGrid};
 
 use super::breaks::Breaks;
@@ -34,6 +34,14 @@ impl<const D: usize> Discretisation<D> {
     /// The number of slabs, with those that kicks and breaks have cut.
     pub fn steps(&self) -> usize {
         self.problem.time().steps()
+    }
+
+    /// Turns to the very mesh of a problem that differs in its initial state alone, so that the two can share matrices.
+    pub fn share_cells_of(&mut self, other: &Self) {
+        self.solver = starting_as(&other.solver, &self.problem);
+        self.problem = self.solver.problem();
+        self.mesh = other.mesh.clone();
+        self.gates.clone_from(&other.gates);
     }
 
     /// Takes the cells and the steps of another solver for the same problem.

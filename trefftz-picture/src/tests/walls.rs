@@ -12,7 +12,7 @@ use crate::*;
 const PIXEL: f64 = 1.0 / 569.0;
 
 /// 201 × 201 samples of a real function on the unit square.
-fn walled(segments: Vec<Segment>, psi: impl Fn(f64, f64) -> Option<f64>) -> Plane {
+fn walled(segments: Vec<Segment>, psi: impl Fn(f64, f64) -> Option<f64>) -> Plane<'static> {
     let values = (0..201 * 201).map(|k| psi(f64::from(k % 201) / 200.0, f64::from(k / 201) / 200.0).map(Into::into));
     Plane { size: [201, 201], values: values.collect(), walls: Arc::new(Walls::new(segments)), ..peak(0.0, 0.0) }
 }
@@ -40,7 +40,7 @@ fn polygon(corners: &[[f64; 2]]) -> Vec<Segment> {
     (0..corners.len()).map(|k| Segment { from: corners[k], to: corners[(k + 1) % corners.len()] }).collect()
 }
 
-fn disc(radius: f64) -> Plane {
+fn disc(radius: f64) -> Plane<'static> {
     walled(circle(radius), |x, y| ((x - 0.5).hypot(y - 0.5) <= radius).then_some(0.0))
 }
 

@@ -17,6 +17,7 @@ from ._mesh import Mesh
 from ._native import VERSION as _VERSION
 from ._problem import Problem
 from ._results import Eigenstates, Result, load
+from ._scan import scan
 from ._solve import eigenstates, evolve, run, solve
 from ._state import State
 from ._studies import check, converge, matrix
@@ -41,6 +42,7 @@ __all__ = [
     "load",
     "matrix",
     "run",
+    "scan",
     "solve",
 ]
 

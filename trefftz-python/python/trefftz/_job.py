@@ -30,9 +30,9 @@ class TrefftzWarning(UserWarning):
 
 
 def events(
-    task: str, source: Source, options: Mapping[str, Any], progress: bool | None
+    task: str, source: Source | list[Source], options: Mapping[str, Any], progress: bool | None
 ) -> Generator[tuple[str, Any], None, None]:
-    """The parts of the results by their names, and last the summary as "end"."""
+    """The parts of the results by their names, and last the summary as "end". A scan gives each with its run."""
     meter = Meter(progress)
     job = _native.Job(task, source, options)
     try:
@@ -48,7 +48,7 @@ def events(
                 case ("end", text):
                     yield "end", json.loads(text)
                 case (name, contents):
-                    yield name, contents
+                    yield name, ((job.run, contents) if task == "scan" else contents)
     finally:
         meter.close()
         end(job, is_saving=options.get("out") is not None)

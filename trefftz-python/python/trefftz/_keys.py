@@ -90,6 +90,16 @@ def complete_times(time: dict[str, Any], output: dict[str, Any], *, writes: bool
     output.setdefault("csv", True)
 
 
+def folder_options(keys: dict[str, Any], out: PathName | None) -> dict[str, Any]:
+    """Takes `resume` and `overwrite` out of the `keys`."""
+    options = {"out": out, **{name: keys.pop(name, None) for name in ("resume", "overwrite")}}
+    if options["resume"] and options["overwrite"]:
+        raise ValueError("resume and overwrite conflict\n  help: give one of the two")
+    if options["resume"] and out is None:
+        raise ValueError("there is nothing to resume without a folder\n  help: name it with out=")
+    return options
+
+
 def whole(value: int, name: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} cannot be {type(value).__name__}; give a whole number")

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._collect import Collector
 from ._job import all_of, events
-from ._keys import source, whole
+from ._keys import folder_options, source, whole
 from ._problem import Problem
 from ._results import Eigenstates, Result
 from ._state import State
@@ -115,9 +115,5 @@ def states_of_run(
     problem: Problem | PathName, keys: dict[str, Any], out: PathName | None, progress: bool | None, collector: Collector
 ) -> Generator[State, None, None]:
     """The arguments are checked at once, and the run starts with the first state that is asked for."""
-    options = {"out": out, **{name: keys.pop(name, None) for name in ("resume", "overwrite", "save_choices")}}
-    if options["resume"] and options["overwrite"]:
-        raise ValueError("resume and overwrite conflict\n  help: give one of the two")
-    if options["resume"] and out is None:
-        raise ValueError("there is nothing to resume without a folder\n  help: name it with out=")
+    options = folder_options(keys, out) | {"save_choices": keys.pop("save_choices", None)}
     return collector.states(events("run", source(problem, keys, writes=out is not None), options, progress))

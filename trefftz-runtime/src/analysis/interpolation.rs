@@ -19,14 +19,19 @@ use crate::space::{Derivatives, Role};
 const BATCH: usize = 32;
 /// If ψ is so many times larger on the box than at the points, the series would lose too many digits.
 const MAX_GROWTH: f64 = 1e3;
+/// The points of a line that are evaluated together.
+const LANES: usize = 8;
 
 /// ψ on one cell at one time.
 pub(super) struct Series {
-    /// From the cell's anchor.
-    bounds: [Point; 2],
+    /// Of the box, from the cell's anchor, and one over its half widths.
+    centre: Point,
+    scales: Point,
     dim: usize,
-    /// Of the real and the imaginary part. A row for each degree along x; along the columns, that along y runs fastest.
-    coefficients: [Mat<f64>; 2],
+    /// Of the degrees along each axis.
+    count: usize,
+    /// The degree along x runs fastest.
+    coefficients: Vec<Complex64>,
     /// The least that ψ must reach at some of the points.
     least_size: f64,
 }
@@ -61,7 +66,7 @@ fn on_cells(state: &State, time: &TimeRule, cells: &[u32]) -> Vec<(u32, Series)>
     let mesh = &state.form.space.mesh;
     let first = cells[0] as usize;
     let n = state.form.space.degree(first) + 1;
-    let bounds @ [low, high] = mesh.cell_bounds(first).map(|corner| corner - mesh.anchor(first));
+    let [low, high] = mesh.cell_bounds(first).map(|corner| corner - mesh.anchor(first));
     let angle = |k: usize| PI * (k as f64 + 0.5) / n as f64;
     let fractions: Vec<f64> = (0..n).map(|k| 0.5 + 0.5 * angle(k).cos()).collect();
     let node = |index: usize| {
@@ -72,12 +77,16 @@ fn on_cells(state: &State, time: &TimeRule, cells: &[u32]) -> Vec<(u32, Series)>
     let values = state.sample(cells, &nodes, time, Derivatives::None).remove(0);
     let transform = Mat::from_fn(n, n, |k, m| (m as f64 * angle(k)).cos() * if m == 0 { 1.0 } else { 2.0 } / n as f64);
 
+    let centre = (low + high) * 0.5;
+    let scales = Point::from_fn(|l| if l < mesh.dim { 2.0 / (high[l] - low[l]) } else { 0.0 });
     let on_cell = |(k, &cell): (usize, &u32)| {
         let values = values.col_as_slice(k);
         let of_part =
             |part: fn(&Complex64) -> f64| coefficients(values.iter().map(part).collect(), &transform, mesh.dim);
         let least_size = if mesh.cells[first].is_box() { 0.0 } else { size(values) / MAX_GROWTH };
-        (cell, Series { bounds, dim: mesh.dim, coefficients: [of_part(|z| z.re), of_part(|z| z.im)], least_size })
+        let parts = of_part(|z| z.re).into_iter().zip(of_part(|z| z.im));
+        let coefficients = parts.map(|(re, im)| Complex64::new(re, im)).collect();
+        (cell, Series { centre, scales, dim: mesh.dim, count: n, coefficients, least_size })
     };
     cells.iter().enumerate().map(on_cell).collect()
 }
@@ -87,7 +96,7 @@ fn size(values: &[Complex64]) -> f64 {
 }
 
 /// Each round applies the cosine `transform` along the fastest axis, and makes that the slowest.
-fn coefficients(mut numbers: Vec<f64>, transform: &Mat<f64>, dim: usize) -> Mat<f64> {
+fn coefficients(mut numbers: Vec<f64>, transform: &Mat<f64>, dim: usize) -> Vec<f64> {
     let n = transform.nrows();
     let rest = numbers.len() / n;
     for _ in 0..dim {
@@ -96,47 +105,81 @@ fn coefficients(mut numbers: Vec<f64>, transform: &Mat<f64>, dim: usize) -> Mat<
         matmul(out, Accum::Replace, MatRef::from_row_major_slice(&numbers, rest, n), transform, 1.0, Par::Seq);
         numbers = turned;
     }
-    MatRef::from_column_major_slice(&numbers, n, rest).to_owned()
+    numbers
 }
 
 impl Series {
     /// At points from the cell's anchor, as one column. `None` if they should be sampled directly.
     pub fn at(&self, points: &[Point]) -> Option<Mat<Complex64>> {
-        let tables: Vec<Mat<f64>> = (0..self.dim).map(|axis| self.polynomials(points, axis)).collect();
-        let [re, im] = self.coefficients.each_ref().map(|coefficients| {
-            let mut sums = Mat::zeros(points.len(), coefficients.ncols());
-            matmul(&mut sums, Accum::Replace, &tables[0], coefficients, 1.0, Par::Seq);
-            tables[1..].iter().fold(sums, |sums, table| summed_along(&sums, table))
-        });
-        let values = Mat::from_fn(points.len(), 1, |q, _| Complex64::new(re[(q, 0)], im[(q, 0)]));
-        (size(values.col_as_slice(0)) >= self.least_size).then_some(values)
+        let mut values = Mat::zeros(points.len(), 1);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || self.fill(points, values.col_as_slice_mut(0)),
+        );
+        (self.least_size == 0.0 || size(values.col_as_slice(0)) >= self.least_size).then_some(values)
     }
 
-    /// A row for each point, and a column for each degree.
-    fn polynomials(&self, points: &[Point], axis: usize) -> Mat<f64> {
-        let [low, high] = self.bounds.map(|corner| corner[axis]);
-        let scale = (high - low).recip();
-        let xi: Vec<f64> = points.iter().map(|x| (2.0 * x[axis] - low - high) * scale).collect();
-        let mut table = Mat::zeros(points.len(), self.coefficients[0].nrows());
-        // Tₙ₊₁ = 2ξ Tₙ − Tₙ₋₁, where T₋₁ = ξ.
-        let mut before = xi.clone();
-        let mut now = vec![1.0; points.len()];
-        for degree in 0..table.ncols() {
-            table.col_as_slice_mut(degree).copy_from_slice(&now);
-            before.iter_mut().zip(&now).zip(&xi).for_each(|((before, now), xi)| *before = 2.0 * xi * now - *before);
-            std::mem::swap(&mut before, &mut now);
+    /// Points that follow one another on a line along x share the sums over y and z.
+    #[inline(always)]
+    fn fill(&self, points: &[Point], mut values: &mut [Complex64]) {
+        let n = self.count;
+        let mut on_plane = vec![Complex64::ZERO; n * n];
+        let mut on_line = vec![Complex64::ZERO; n];
+        for plane in points.chunk_by(|a, b| a[2] == b[2]) {
+            if self.dim == 3 {
+                sum_slowest_axis(&self.coefficients, self.scaled(plane[0], 2), &mut on_plane);
+            }
+            let on_plane = if self.dim == 3 { &on_plane } else { &self.coefficients };
+            for line in plane.chunk_by(|a, b| a[1] == b[1]) {
+                if self.dim > 1 {
+                    sum_slowest_axis(on_plane, self.scaled(line[0], 1), &mut on_line);
+                }
+                let on_line = if self.dim > 1 { &on_line } else { &self.coefficients };
+                for batch in line.chunks(LANES) {
+                    let mut xi = [0.0; LANES];
+                    xi.iter_mut().zip(batch).for_each(|(xi, &x)| *xi = self.scaled(x, 0));
+                    let [re, im] = sums_at(on_line, xi);
+                    for (k, value) in values.split_off_mut(..batch.len()).unwrap_or_default().iter_mut().enumerate() {
+                        *value = Complex64::new(re[k], im[k]);
+                    }
+                }
+            }
         }
-        table
+    }
+
+    /// From −1 to 1 across the box.
+    #[inline(always)]
+    fn scaled(&self, x: Point, axis: usize) -> f64 {
+        (x[axis] - self.centre[axis]) * self.scales[axis]
     }
 }
 
-/// Sums over the degree along the fastest axis of the columns, whose polynomials are in the `table`.
-fn summed_along(terms: &Mat<f64>, table: &Mat<f64>) -> Mat<f64> {
-    let n = table.ncols();
-    let mut sums = Mat::zeros(terms.nrows(), terms.ncols() / n);
-    for column in 0..terms.ncols() {
-        let pairs = terms.col_as_slice(column).iter().zip(table.col_as_slice(column % n));
-        sums.col_as_slice_mut(column / n).iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += a * b);
+/// The sums of the `terms` over the degree along their slowest axis, where the coordinate is ξ.
+#[inline(always)]
+fn sum_slowest_axis(terms: &[Complex64], xi: f64, sums: &mut [Complex64]) {
+    sums.fill(Complex64::ZERO);
+    // Tₙ₊₁ = 2ξ Tₙ − Tₙ₋₁, where T₋₁ = ξ.
+    let mut before = xi;
+    let mut now = 1.0;
+    for terms in terms.chunks_exact(sums.len()) {
+        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * now);
+        (before, now) = (now, 2.0 * xi * now - before);
     }
-    sums
+}
+
+/// The real and the imaginary parts of a series in one variable, at several points.
+#[inline(always)]
+fn sums_at(terms: &[Complex64], xi: [f64; LANES]) -> [[f64; LANES]; 2] {
+    let mut re = [0.0; LANES];
+    let mut im = [0.0; LANES];
+    let mut before = xi;
+    let mut now = [1.0; LANES];
+    for term in terms {
+        for k in 0..LANES {
+            re[k] += term.re * now[k];
+            im[k] += term.im * now[k];
+            (before[k], now[k]) = (now[k], 2.0 * xi[k] * now[k] - before[k]);
+        }
+    }
+    [re, im]
 }

@@ -1,10 +1,10 @@
 //! Values of a solution at many fixed points.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::current::currents;
 use super::interpolation;
@@ -138,16 +138,33 @@ pub(crate) struct Located {
     coordinates: Vec<f64>,
     /// `(cell, point)` for the points in the mesh, sorted.
     found: Vec<(u32, usize)>,
+    /// Where each cell's part of those lies.
+    by_cell: Vec<Range<usize>>,
     /// The same points in the latest mesh that has refined this one for some slabs.
     refined: Arc<Mutex<Option<Arc<Located>>>>,
 }
 
 impl Located {
     pub fn new(mesh: &Arc<Geometry>, coordinates: Vec<f64>) -> Self {
-        let locate = |(k, x)| mesh.locate(Point::new(x)).map(|cell| (cell as u32, k));
-        let mut found: Vec<_> = coordinates.par_chunks(mesh.dim).enumerate().filter_map(locate).collect();
-        found.sort_unstable();
-        Self { mesh: mesh.clone(), coordinates, found, refined: Arc::default() }
+        /// The points that one thread takes in a row.
+        const ROW: usize = 1024;
+        let locate = |(row, coordinates): (usize, &[f64])| {
+            let mut found: Vec<(u32, usize)> = Vec::new();
+            for (k, x) in (row * ROW..).zip(coordinates.chunks(mesh.dim).map(Point::new)) {
+                let before = found.last().map(|&(cell, _)| cell as usize);
+                let cell = before.filter(|&cell| mesh.holds_within(cell, x)).or_else(|| mesh.locate(x));
+                found.extend(cell.map(|cell| (cell as u32, k)));
+            }
+            found
+        };
+        let mut found: Vec<_> = coordinates.chunks(ROW * mesh.dim).enumerate().par_map(locate).flatten().collect();
+        found.sort_by_key(|&(cell, _)| cell);
+        let mut by_cell: Vec<Range<usize>> = Vec::new();
+        for run in found.chunk_by(|a, b| a.0 == b.0) {
+            let start = by_cell.last().map_or(0, |last| last.end);
+            by_cell.push(start..start + run.len());
+        }
+        Self { mesh: mesh.clone(), coordinates, found, by_cell, refined: Arc::default() }
     }
 
     /// The same points in a `mesh` that refines this one.
@@ -168,14 +185,16 @@ impl Located {
 
     /// The points in batches, each within one cell.
     fn runs(&self, longest: usize) -> Vec<&[(u32, usize)]> {
-        self.found.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(longest)).collect()
+        self.by_cell.iter().flat_map(|range| self.found[range.clone()].chunks(longest)).collect()
     }
 
     /// The points of a run, from their cell's anchor.
     fn points(&self, run: &[(u32, usize)]) -> Vec<Point> {
         let dim = self.mesh.dim;
         let anchor = self.mesh.anchor(run[0].0 as usize);
-        run.iter().map(|&(_, k)| Point::new(&self.coordinates[k * dim..][..dim]) - anchor).collect()
+        let from_anchor =
+            |k: usize| Point::from_fn(|l| if l < dim { self.coordinates[k * dim + l] - anchor[l] } else { 0.0 });
+        run.iter().map(|&(_, k)| from_anchor(k)).collect()
     }
 
     /// `f(cell, points)` at all points. It is NaN outside the mesh, and at each point for which `f` fails.
@@ -238,7 +257,8 @@ impl Located {
         let parts: Vec<Result<_>> = self.runs(400).into_iter().par_map(sample).collect();
         let parts = partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let column = |column: usize| {
-            let mut sampled: Vec<_> = parts.iter().flat_map(|part| part.col_as_slice(column)).copied().collect();
+            let mut sampled = Vec::with_capacity(self.found.len());
+            parts.iter().for_each(|part| sampled.extend_from_slice(part.col_as_slice(column)));
             partition.team.sum_all(&mut sampled);
             let mut values = vec![None; self.coordinates.len() / self.mesh.dim];
             self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = Some(value));

@@ -36,10 +36,11 @@ pub(crate) struct FormSettings {
 }
 
 /// A problem and a space on one slab, or on every slab of the same length.
+#[derive(Clone)]
 pub(crate) struct Form {
     pub problem: Arc<DynProblem>,
     pub potential: Potential,
-    pub space: SlabSpace,
+    pub space: Arc<SlabSpace>,
     /// The time of V₀, at which the walls are measured too.
     pub reference_time: f64,
     /// The facets of this rank's cells that have terms, grouped by those and by their elements.
@@ -54,7 +55,7 @@ pub(crate) struct Form {
     facet_data: FacetData,
     /// For the facets that have terms, unless every flux is just ∂ₙψ.
     fluxes: BTreeMap<u32, FacetFlux>,
-    stored: StoredTables,
+    stored: Arc<StoredTables>,
 }
 
 /// What holds on a facet. Lists have a number for each point of its rule, or one for all.
@@ -87,9 +88,9 @@ impl Form {
             has_real_walls: !space.partition.team.any(facet_data.values().flatten().any(|value| value.im != 0.0)),
             facet_data,
             fluxes: BTreeMap::new(),
-            stored: StoredTables::new(&space, is_used_often),
+            stored: Arc::new(StoredTables::new(&space, is_used_often)),
             problem,
-            space,
+            space: Arc::new(space),
         };
         form.fluxes = form.measure_fluxes()?;
         let mesh = &form.space.mesh;
@@ -110,6 +111,11 @@ impl Form {
             facets.among(form.space.nearby_facets().filter(has_terms).filter(is_own).map(|facet| facet as u32));
         form.facets = facets;
         Ok(form)
+    }
+
+    /// The same for the problem of a `potential`, which differs in its initial state alone.
+    pub fn for_initial_state_of(&self, potential: &Potential) -> Self {
+        Self { problem: potential.problem.clone(), potential: potential.clone(), ..self.clone() }
     }
 
     fn measure_fluxes(&self) -> Result<BTreeMap<u32, FacetFlux>> {

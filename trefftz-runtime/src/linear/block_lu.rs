@@ -79,22 +79,31 @@ impl<S: Stored> BlockLu<S> {
     }
 }
 
-/// Computes the products in parallel, and then enters them into `x` in their order.
-fn sweep<T: Scalar, S: Stored<Scalar = T>>(products: &[Product<'_, S>], x: &mut [T], effort: &mut Effort) {
+/// Computes the products in parallel, and then enters them into each of the `vectors` in their order.
+fn sweep<T: Scalar, S: Stored<Scalar = T>>(products: &[Product<'_, S>], vectors: &mut [Vec<T>], effort: &mut Effort) {
+    if vectors.is_empty() {
+        return;
+    }
     let Some(height) = products.iter().map(|product| product.to.len()).max() else { return };
-    let grain = SMALL.div_ceil(2 * height * height);
-    let mut results = vec![T::default(); height * products.len()];
-    results.par_chunks_mut(height).zip(products).with_min_len(grain).for_each(|(result, product)| {
+    let stride = height * vectors.len();
+    let grain = SMALL.div_ceil(2 * height * stride);
+    let mut results = vec![T::default(); stride * products.len()];
+    results.par_chunks_mut(stride).zip(products).with_min_len(grain).for_each(|(results, product)| {
         let Product { block, part, from, to } = product;
-        block.multiply(&mut result[..to.len()], &x[from.clone()], *part == Part::Upper);
+        // The block stays in the cache from one vector to the next.
+        for (result, x) in results.chunks_mut(height).zip(&*vectors) {
+            block.multiply(&mut result[..to.len()], &x[from.clone()], *part == Part::Upper);
+        }
     });
-    for (result, Product { part, from, to, .. }) in results.chunks(height).zip(products) {
-        effort.flops += 8.0 * (from.len() * to.len()) as f64;
-        if *part == Part::Pivot {
-            x[to.clone()].copy_from_slice(&result[..to.len()]);
-        } else {
-            for (x, &y) in x[to.clone()].iter_mut().zip(result) {
-                *x += -y;
+    for (results, Product { part, from, to, .. }) in results.chunks(stride).zip(products) {
+        for (result, x) in results.chunks(height).zip(&mut *vectors) {
+            effort.flops += 8.0 * (from.len() * to.len()) as f64;
+            if *part == Part::Pivot {
+                x[to.clone()].copy_from_slice(&result[..to.len()]);
+            } else {
+                for (x, &y) in x[to.clone()].iter_mut().zip(result) {
+                    *x += -y;
+                }
             }
         }
     }
@@ -102,13 +111,18 @@ fn sweep<T: Scalar, S: Stored<Scalar = T>>(products: &[Product<'_, S>], x: &mut 
 
 impl<T: Scalar, S: Stored<Scalar = T>> Corrector for BlockLu<S> {
     fn correct(&self, residual: &[Complex64], _: f64, _: usize, effort: &mut Effort) -> Vec<Complex64> {
-        let mut x: Vec<T> = residual.iter().map(|&r| T::narrow(r)).collect();
+        self.correct_each(&[residual], effort).remove(0)
+    }
+
+    fn correct_each(&self, residuals: &[&[Complex64]], effort: &mut Effort) -> Vec<Vec<Complex64>> {
+        let narrow = |residual: &&[Complex64]| residual.iter().map(|&r| T::narrow(r)).collect();
+        let mut vectors: Vec<Vec<T>> = residuals.iter().map(narrow).collect();
         for level in &self.pattern.levels {
-            sweep(&self.forward(level), &mut x, effort);
+            sweep(&self.forward(level), &mut vectors, effort);
         }
         for level in self.pattern.levels.iter().rev() {
-            sweep(&self.backward(level), &mut x, effort);
+            sweep(&self.backward(level), &mut vectors, effort);
         }
-        x.into_iter().map(T::widen).collect()
+        vectors.into_iter().map(|x| x.into_iter().map(T::widen).collect()).collect()
     }
 }

@@ -6,6 +6,11 @@ use num_complex::Complex64;
 pub(super) trait Corrector: Send + Sync {
     /// An iterative one stops when it has reduced the residual to `goal`, or after `limit` products.
     fn correct(&self, residual: &[Complex64], goal: f64, limit: usize, effort: &mut Effort) -> Vec<Complex64>;
+
+    /// For a factorisation.
+    fn correct_each(&self, residuals: &[&[Complex64]], effort: &mut Effort) -> Vec<Vec<Complex64>> {
+        residuals.iter().map(|residual| self.correct(residual, 0.0, 0, effort)).collect()
+    }
 }
 
 /// The work that corrections have taken.

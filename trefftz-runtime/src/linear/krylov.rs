@@ -7,7 +7,8 @@ use super::scalar::Scalar;
 use super::vector::update;
 
 pub(super) trait Operator<T> {
-    fn apply(&self, x: &[T]) -> Vec<T>;
+    /// `source` is the vector that [`Self::precondition`] would turn into `x`.
+    fn apply(&self, x: &[T], source: &[T]) -> Vec<T>;
     fn precondition(&self, r: &[T]) -> Vec<T>;
     /// Σ aᵢ bᵢ over all ranks, with `a` conjugated if asked.
     fn dot(&self, a: &[T], b: &[T], conjugate: bool) -> Complex64;
@@ -56,6 +57,7 @@ impl StoppingTest {
 pub(super) fn cocg<T: Scalar>(operator: &impl Operator<T>, mut r: Vec<T>, goal: f64, limit: usize) -> Approximation<T> {
     let mut x = vec![T::default(); r.len()];
     let mut direction = vec![T::default(); r.len()];
+    let mut source = vec![T::default(); r.len()];
     let mut rho = Complex64::ONE;
     let mut test = StoppingTest::new(goal, limit);
     while test.proceed(operator, &r) {
@@ -63,7 +65,8 @@ pub(super) fn cocg<T: Scalar>(operator: &impl Operator<T>, mut r: Vec<T>, goal: 
         let before = std::mem::replace(&mut rho, operator.dot(&r, &z, false));
         let beta = T::narrow(rho / before);
         update(&mut direction, &z, |p, z| z + beta * p);
-        let image = operator.apply(&direction);
+        update(&mut source, &r, |s, r| r + beta * s);
+        let image = operator.apply(&direction, &source);
         let alpha = T::narrow(rho / operator.dot(&direction, &image, false));
         advance(&mut x, &mut r, alpha, &direction, &image);
     }
@@ -84,14 +87,14 @@ pub(super) fn bicgstab<T: Scalar>(
     let mut test = StoppingTest::new(goal, limit);
     while test.proceed(operator, &r) {
         let y = operator.precondition(&direction);
-        let v = operator.apply(&y);
+        let v = operator.apply(&y, &direction);
         let alpha = rho / operator.dot(&shadow, &v, true);
         advance(&mut x, &mut r, T::narrow(alpha), &y, &v);
         if !test.proceed(operator, &r) {
             break;
         }
         let z = operator.precondition(&r);
-        let t = operator.apply(&z);
+        let t = operator.apply(&z, &r);
         let omega = operator.dot(&t, &r, true) / operator.dot(&t, &t, true);
         advance(&mut x, &mut r, T::narrow(omega), &z, &t);
         let before = std::mem::replace(&mut rho, operator.dot(&shadow, &r, true));

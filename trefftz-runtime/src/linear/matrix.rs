@@ -9,6 +9,8 @@ use num_complex::Complex64;
 use super::block::Block;
 use super::dense::invert;
 use super::schedule::{Placement, Schedule, View};
+use super::stream::Operands;
+use super::tiled_matrix::TiledMatrix;
 use super::vector::zeros;
 use crate::parallel::ParallelMap;
 use crate::team::{Halo, Partition};
@@ -114,6 +116,8 @@ pub(crate) struct BlockMatrix {
     /// The real operations of a product.
     pub flops: f64,
     schedule: Schedule,
+    /// If there is one, it makes the products.
+    tiled: Option<TiledMatrix>,
 }
 
 impl BlockMatrix {
@@ -147,7 +151,17 @@ impl BlockMatrix {
             magnitude,
             flops,
             schedule,
+            tiled: None,
         }
+    }
+
+    /// Lets the products leave out the rounding errors that stand for the zeros of symmetric cells, as far as they are
+    /// far below the `tolerance` of the solves.
+    pub fn with_tiles(self, tolerance: f64) -> Self {
+        /// Rounding errors are above the first, and no other entries are below the second.
+        const RANGE: [f64; 2] = [1e-14, 1e-10];
+        let negligible = (1e-4 * tolerance).min(RANGE[1]);
+        if negligible < RANGE[0] { self } else { Self { tiled: TiledMatrix::new(&self, negligible), ..self } }
     }
 
     pub fn size(&self) -> usize {
@@ -195,8 +209,17 @@ impl BlockMatrix {
 
     /// The product with a vector whose ghosts are filled.
     pub fn apply(&self, x: &[Complex64]) -> Vec<Complex64> {
-        let mut y = zeros(self.size());
-        self.schedule.add(&self.blocks, x, &mut y);
-        y
+        self.apply_each(&[x]).remove(0)
+    }
+
+    /// The same for several vectors. Each block comes from memory once.
+    pub fn apply_each(&self, vectors: &[&[Complex64]]) -> Vec<Vec<Complex64>> {
+        if let Some(tiled) = &self.tiled {
+            return vectors.iter().map(|x| tiled.apply(x)).collect();
+        }
+        let mut products: Vec<_> = vectors.iter().map(|_| zeros(self.size())).collect();
+        self.schedule
+            .add_each(&self.blocks, products.iter_mut().zip(vectors).map(|(y, x)| Operands { y, x }).collect());
+        products
     }
 }

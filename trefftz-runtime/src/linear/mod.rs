@@ -31,6 +31,7 @@ mod stream;
 mod system;
 #[cfg(test)]
 mod tests;
+mod tiled_matrix;
 mod tiles;
 mod variants;
 pub(crate) mod vector;
@@ -44,5 +45,5 @@ pub(crate) use method::Method;
 pub(crate) use ordering::Ordering;
 pub(crate) use policy::{BreakEven, Policy};
 pub use profile::Profile;
-pub(crate) use slab_solver::SlabSolver;
+pub(crate) use slab_solver::{Answer, SlabSolver};
 pub(crate) use system::System;

@@ -39,6 +39,31 @@ impl Iterate {
         let residual_norm = whole_norm(&matrix.partition.team, &residual);
         Self { x, image, residual, residual_norm, is_predicted: false }
     }
+
+    /// The residual scaled to norm 1, which keeps it in the range of single precision.
+    fn unit_residual(&self) -> Vec<Complex64> {
+        let scale = self.residual_norm.recip();
+        build(self.residual.len(), |k| self.residual[k] * scale)
+    }
+}
+
+/// One pass of a factorisation for each of several iterates, with their loads.
+pub(super) fn correct_together(
+    matrix: &BlockMatrix,
+    corrector: &dyn Corrector,
+    iterates: &[(&Iterate, &[Complex64])],
+    effort: &mut Effort,
+) -> Vec<Iterate> {
+    let residuals: Vec<_> = iterates.iter().map(|(from, _)| from.unit_residual()).collect();
+    let mut solutions = corrector.correct_each(&Vec::from_iter(residuals.iter().map(Vec::as_slice)), effort);
+    for (x, (from, _)) in solutions.iter_mut().zip(iterates) {
+        update(x, &from.x, |correction, x| x + from.residual_norm * correction);
+        matrix.halo.fill(x, |_| ());
+    }
+    effort.flops += matrix.flops * iterates.len() as f64;
+    let images = matrix.apply_each(&Vec::from_iter(solutions.iter().map(Vec::as_slice)));
+    let all = solutions.into_iter().zip(images).zip(iterates);
+    all.map(|((x, image), (_, load))| Iterate::with_image(x, image, matrix, load)).collect()
 }
 
 pub(super) struct Refinement<'a> {
@@ -75,11 +100,9 @@ impl Refinement<'_> {
         Iterate::new(x, self.matrix, self.load)
     }
 
-    /// The correction for the residual scaled to norm 1, which keeps it in the range of single precision.
+    /// The correction for the residual of norm 1.
     fn correction(&self, from: &Iterate, effort: &mut Effort) -> Vec<Complex64> {
-        let scale = from.residual_norm.recip();
-        let residual = build(self.load.len(), |k| from.residual[k] * scale);
         let limit = self.limit.saturating_sub(effort.iterations);
-        self.corrector.correct(&residual, 0.8 * self.goal * scale, limit, effort)
+        self.corrector.correct(&from.unit_residual(), 0.8 * self.goal / from.residual_norm, limit, effort)
     }
 }

@@ -68,6 +68,7 @@ struct Band {
 
 /// A part of a product that belongs to the rows of another band.
 struct Spill<T> {
+    vector: usize,
     row: usize,
     values: Vec<T>,
 }
@@ -109,41 +110,51 @@ impl Schedule {
 
     /// Adds the product with `x` to `y`.
     pub fn add<T: Scalar>(&self, blocks: &[impl Tiles<T>], x: &[T], y: &mut [T]) {
-        let mut work = Vec::with_capacity(self.bands.len());
-        let mut rest = &mut *y;
-        for band in self.bands.iter().rev() {
-            work.push((band, rest.split_off_mut(band.first_row..).unwrap_or_default()));
+        self.add_each(blocks, vec![Operands { y, x }]);
+    }
+
+    /// The same for several vectors. Each block comes from memory once.
+    pub fn add_each<T: Scalar>(&self, blocks: &[impl Tiles<T>], mut vectors: Vec<Operands<'_, T>>) {
+        let mut work: Vec<_> = self.bands.iter().map(|band| (band, Vec::new())).collect();
+        for Operands { y, x } in &mut vectors {
+            let mut rest = &mut **y;
+            for (band, parts) in work.iter_mut().rev() {
+                parts.push(Operands { y: rest.split_off_mut(band.first_row..).unwrap_or_default(), x });
+            }
         }
-        let spills: Vec<_> = work.into_par_iter().with_max_len(1).map(|(band, y)| band.add(blocks, x, y)).collect();
+        let spills: Vec<_> =
+            work.into_par_iter().with_max_len(1).map(|(band, parts)| band.add(blocks, parts)).collect();
         for spill in spills.into_iter().flatten() {
-            add(&mut y[spill.row..], &spill.values);
+            add(&mut vectors[spill.vector].y[spill.row..], &spill.values);
         }
     }
 }
 
 impl Band {
-    /// `y` holds the band's own rows.
-    fn add<T: Scalar>(&self, blocks: &[impl Tiles<T>], x: &[T], y: &mut [T]) -> Vec<Spill<T>> {
+    /// Each `y` holds the band's own rows.
+    fn add<T: Scalar>(&self, blocks: &[impl Tiles<T>], mut vectors: Vec<Operands<'_, T>>) -> Vec<Spill<T>> {
         let first = self.first_row;
         let mut scratch = Scratch::default();
         let mut spills = Vec::new();
         for run in self.placements.chunk_by(|a, b| (a.block, a.view) == (b.block, b.view)) {
             let block = &blocks[run[0].block as usize];
-            if run[0].view != View::Both {
-                add_run(block, run, x, first, y, &mut scratch);
-                continue;
-            }
-            for &Placement { row, col, .. } in run {
-                let (rows, cols) = block.shape();
-                let mut opposite = vec![T::default(); cols];
-                block.add_both(
-                    Operands { y: &mut y[row - first..][..rows], x: &x[col..][..cols] },
-                    Operands { y: &mut opposite, x: &x[row..][..rows] },
-                );
-                if (first..first + y.len()).contains(&col) {
-                    add(&mut y[col - first..], &opposite);
-                } else {
-                    spills.push(Spill { row: col, values: opposite });
+            for (vector, Operands { y, x }) in vectors.iter_mut().enumerate() {
+                if run[0].view != View::Both {
+                    add_run(block, run, x, first, y, &mut scratch);
+                    continue;
+                }
+                for &Placement { row, col, .. } in run {
+                    let (rows, cols) = block.shape();
+                    let mut opposite = vec![T::default(); cols];
+                    block.add_both(
+                        Operands { y: &mut y[row - first..][..rows], x: &x[col..][..cols] },
+                        Operands { y: &mut opposite, x: &x[row..][..rows] },
+                    );
+                    if (first..first + y.len()).contains(&col) {
+                        add(&mut y[col - first..], &opposite);
+                    } else {
+                        spills.push(Spill { vector, row: col, values: opposite });
+                    }
                 }
             }
         }
@@ -167,17 +178,12 @@ fn add_run<T: Scalar>(
     y: &mut [T],
     scratch: &mut Scratch<T>,
 ) {
-    let Scratch { inputs, outputs } = scratch;
     let transpose = run[0].view == View::Transposed;
     block.for_each_tile(|stored| {
         let Tile { values, rows, cols } = if transpose { stored.transposed() } else { stored };
-        inputs.clear();
-        for placement in run {
-            for cols in cols {
-                inputs.extend_from_slice(&x[placement.col..][cols.clone()]);
-            }
-        }
-        outputs.resize(values.nrows() * run.len(), T::default());
+        let inputs = room(&mut scratch.inputs, values.ncols() * run.len());
+        let outputs = room(&mut scratch.outputs, values.nrows() * run.len());
+        pulp::Arch::new().dispatch(Gather { run, cols, x, inputs });
         if run.len() == 1 {
             outputs.fill(T::default());
             add_product(outputs, stored.values, transpose, inputs);
@@ -186,17 +192,59 @@ fn add_run<T: Scalar>(
             let products = MatMut::from_column_major_slice_mut(outputs, values.nrows(), run.len());
             matmul(products, Accum::Replace, values, vectors, T::ONE, Par::Seq);
         }
-        let mut rest = &outputs[..];
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for placement in run {
-                    for rows in rows {
-                        let part = rest.split_off(..rows.len()).unwrap_or_default();
-                        add(&mut y[placement.row - first..][rows.clone()], part);
-                    }
-                }
-            },
-        );
+        pulp::Arch::new().dispatch(Scatter { run, rows, first, outputs, y });
     });
+}
+
+/// The start of a buffer that only grows.
+fn room<T: Scalar>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
+    if buffer.len() < length {
+        buffer.resize(length, T::default());
+    }
+    &mut buffer[..length]
+}
+
+/// Copies what a tile multiplies at each of its placements.
+struct Gather<'a, T> {
+    run: &'a [Placement],
+    cols: &'a [Range<usize>],
+    x: &'a [T],
+    inputs: &'a mut [T],
+}
+
+impl<T: Scalar> pulp::WithSimd for Gather<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(mut self, simd: S) {
+        for placement in self.run {
+            for cols in self.cols {
+                let part = self.inputs.split_off_mut(..cols.len()).unwrap_or_default();
+                T::copy_short(simd, part, &self.x[placement.col..][cols.clone()]);
+            }
+        }
+    }
+}
+
+/// Adds a tile's products to their rows, of which `y` starts with the `first`.
+struct Scatter<'a, T> {
+    run: &'a [Placement],
+    rows: &'a [Range<usize>],
+    first: usize,
+    outputs: &'a [T],
+    y: &'a mut [T],
+}
+
+impl<T: Scalar> pulp::WithSimd for Scatter<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(mut self, simd: S) {
+        for placement in self.run {
+            for rows in self.rows {
+                let part = self.outputs.split_off(..rows.len()).unwrap_or_default();
+                T::add_short(simd, &mut self.y[placement.row - self.first..][rows.clone()], part);
+            }
+        }
+    }
 }

@@ -3,6 +3,10 @@
 //! Cells that do not touch one another, the *red* ones, are eliminated exactly. On a grid that is
 //! every other cell. What remains on the *black* cells, the Schur complement
 //! A_bb − A_br A_rr⁻¹ A_rb, is preconditioned by their diagonal blocks, or by [`SmallCells`].
+//!
+//! The iterations multiply only vectors that the preconditioner has made, so they know the products with those diagonal blocks.
+
+use std::ops::Range;
 
 use num_complex::Complex64;
 
@@ -15,7 +19,7 @@ use super::schedule::{Placement, Schedule};
 use super::small_cells::SmallCells;
 use super::tiles::{Splitting, Tiled};
 use super::variants::{Operation, Variants};
-use super::vector::{build, dot, update, zeros};
+use super::vector::{build, dot, zeros};
 use crate::error::Result;
 use crate::team::{Halo, Team};
 
@@ -26,9 +30,11 @@ pub(super) struct Schur<T> {
     blocks: Vec<Tiled<T>>,
     /// A_rb, with −A_rr⁻¹ as its pivots.
     red: Rows,
-    /// A_bb and A_br, with the inverses of the diagonal blocks as their pivots.
+    /// A_bb and A_br, without the diagonal blocks whose inverses are their pivots.
     black: Rows,
     small_cells: Option<SmallCells>,
+    /// The positions of the small cells.
+    small_ranges: Vec<Range<usize>>,
     symmetric: bool,
     /// The operations of one product and one preconditioning.
     flops: f64,
@@ -76,12 +82,13 @@ impl Placements {
                 rows.pivots.push(variants.place(row, row, entry.block, Operation::InvertAndNegate));
                 continue;
             }
+            if entry.is_pivot && !small[entry.row as usize] {
+                rows.pivots.push(variants.place(row, row, entry.block, Operation::Invert));
+                continue;
+            }
             let columns = if col < numbering.red_end { &mut rows.own_columns } else { &mut rows.ghost_columns };
             let operation = if entry.transpose { Operation::Transpose } else { Operation::Copy };
             columns.push(variants.place(row, col, entry.block, operation));
-            if entry.is_pivot && !small[entry.row as usize] {
-                rows.pivots.push(variants.place(row, row, entry.block, Operation::Invert));
-            }
         }
         all
     }
@@ -130,7 +137,10 @@ impl<T: Scalar> Schur<T> {
         let flops = red.flops(&blocks) + black.flops(&blocks);
         let team = matrix.partition.team.clone();
         let small_cells = team.agree(SmallCells::new(matrix, &colouring.small, &numbering))?;
-        Ok(Self { numbering, team, blocks, red, black, small_cells, symmetric: matrix.symmetric, flops })
+        let small = matrix.partition.owned.iter().filter(|&&cell| colouring.small[cell as usize]);
+        let start = |cell: u32| numbering.starts[cell as usize];
+        let small_ranges = small.map(|&cell| start(cell)..start(cell) + matrix.range(cell).len()).collect();
+        Ok(Self { numbering, team, blocks, red, black, small_cells, small_ranges, symmetric: matrix.symmetric, flops })
     }
 
     /// `x` on the black cells, followed by the red values that make the red rows of A x equal −`red_rows`.
@@ -142,17 +152,20 @@ impl<T: Scalar> Schur<T> {
         whole
     }
 
-    /// The black rows of A times `whole`.
-    fn black_rows(&self, mut whole: Vec<T>) -> Vec<T> {
-        let mut y = zeros(self.numbering.black_end);
+    /// `y` plus the black rows times `whole`.
+    fn add_black_rows(&self, mut whole: Vec<T>, mut y: Vec<T>) -> Vec<T> {
         self.black.add(&self.blocks, &mut whole, &mut y);
         y
     }
 }
 
 impl<T: Scalar> Operator<T> for Schur<T> {
-    fn apply(&self, x: &[T]) -> Vec<T> {
-        self.black_rows(self.extend(x, zeros(self.numbering.red_end - self.numbering.black_end)))
+    fn apply(&self, x: &[T], source: &[T]) -> Vec<T> {
+        let mut diagonal = build(source.len(), |k| source[k]);
+        for range in &self.small_ranges {
+            diagonal[range.clone()].fill(T::default());
+        }
+        self.add_black_rows(self.extend(x, zeros(self.numbering.red_end - self.numbering.black_end)), diagonal)
     }
 
     fn dot(&self, a: &[T], b: &[T], conjugate: bool) -> Complex64 {
@@ -175,9 +188,9 @@ impl<T: Scalar> Corrector for Schur<T> {
         let Numbering { ref sources, ref positions, black_end, red_end, .. } = self.numbering;
         let gather = |sources: &[usize], sign: f64| build(sources.len(), |k| T::narrow(sign * residual[sources[k]]));
         // The load of the Schur complement is r_b − A_br A_rr⁻¹ r_r.
-        let mut load = gather(&sources[..black_end], 1.0);
         let red_rows = gather(&sources[black_end..red_end], -1.0);
-        update(&mut load, &self.black_rows(self.extend(&[], red_rows.clone())), |b, y| b + -y);
+        let negated = self.add_black_rows(self.extend(&[], red_rows.clone()), gather(&sources[..black_end], -1.0));
+        let load = build(black_end, |k| -negated[k]);
 
         let method = if self.symmetric { krylov::cocg } else { krylov::bicgstab };
         let Approximation { x, products } = method(self, load, goal.max(T::REACH), limit);

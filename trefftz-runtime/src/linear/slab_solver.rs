@@ -12,7 +12,7 @@ use super::matrix::BlockMatrix;
 use super::method::Method;
 use super::policy::{BreakEven, Policy};
 use super::profile::Profile;
-use super::refinement::{Iterate, Refinement};
+use super::refinement::{Iterate, Refinement, correct_together};
 use super::system::{Prepared, System};
 use super::vector::{build, dot, whole_norm, zeros};
 use crate::error::{Error, Result};
@@ -33,6 +33,13 @@ struct Stall {
 struct Load<'a> {
     values: &'a [Complex64],
     norm: f64,
+}
+
+/// Where a refinement begins.
+struct Start {
+    iterate: Iterate,
+    /// Of the load, if the solution is to be remembered.
+    sketch: Option<Vec<Complex64>>,
 }
 
 pub(crate) struct SlabSolver {
@@ -77,9 +84,10 @@ impl SlabSolver {
             let started = Instant::now();
             let mut effort = Effort::default();
             let outcome = if prepared.exact {
-                substitute(&prepared, load, &mut effort)
+                accept(&prepared, prepared.corrector.correct(load.values, 0.0, 0, &mut effort))
             } else {
-                self.refine(&prepared, load, &mut effort)
+                let start = self.start(prepared.matrix, load);
+                self.refine(&prepared, load, start, &mut effort)
             };
             self.account_for(&effort, started);
             match (outcome, self.next_method()) {
@@ -92,6 +100,60 @@ impl SlabSolver {
                 (Err(stall), None) => return Err(self.explain(&stall)),
             }
         }
+    }
+
+    /// Solves for the loads of several runs at once, with the factorisation that their `system` has made already.
+    /// A run that gets no answer must [`solve`](Self::solve) by itself.
+    pub fn solve_together(system: &System, runs: &mut [(&mut Self, Vec<Complex64>)]) -> Vec<Option<Answer>> {
+        let Some(prepared) = system.prepared() else { return runs.iter().map(|_| None).collect() };
+        let started = Instant::now();
+        let mut effort = Effort::default();
+        let team = &prepared.matrix.partition.team;
+        let (mut solvers, loads): (Vec<&mut Self>, Vec<Load<'_>>) = runs
+            .iter_mut()
+            .map(|(solver, values)| (&mut **solver, Load { norm: whole_norm(team, values), values }))
+            .unzip();
+        let answers = if prepared.exact {
+            let values: Vec<_> = loads.iter().map(|load| load.values).collect();
+            prepared
+                .corrector
+                .correct_each(&values, &mut effort)
+                .into_iter()
+                .map(|x| accept(&prepared, x).ok())
+                .collect()
+        } else {
+            Self::refine_together(&prepared, &mut solvers, &loads, &mut effort)
+        };
+        let count = solvers.len() as f64;
+        for solver in solvers {
+            solver.profile.solve_seconds += started.elapsed().as_secs_f64() / count;
+            solver.profile.solve_flops += effort.flops / count;
+        }
+        answers
+    }
+
+    /// Most runs need just one pass, and take it together.
+    fn refine_together(
+        prepared: &Prepared<'_>,
+        solvers: &mut [&mut Self],
+        loads: &[Load<'_>],
+        effort: &mut Effort,
+    ) -> Vec<Option<Answer>> {
+        let mut starts: Vec<Start> =
+            solvers.iter_mut().zip(loads).map(|(solver, &load)| solver.start(prepared.matrix, load)).collect();
+        let needs_pass = |&k: &usize| starts[k].iterate.residual_norm > solvers[k].policy.tolerance * loads[k].norm;
+        let needy: Vec<usize> = (0..loads.len()).filter(needs_pass).collect();
+        let iterates: Vec<_> = needy.iter().map(|&k| (&starts[k].iterate, loads[k].values)).collect();
+        let corrected = correct_together(prepared.matrix, prepared.corrector, &iterates, effort);
+        for (k, iterate) in needy.into_iter().zip(corrected) {
+            if iterate.residual_norm < starts[k].iterate.residual_norm {
+                starts[k].iterate = iterate;
+            }
+        }
+        let finish = |((solver, &load), start): ((&mut &mut Self, &Load<'_>), Start)| {
+            if load.norm.is_finite() { solver.refine(prepared, load, start, effort).ok() } else { None }
+        };
+        solvers.iter_mut().zip(loads).zip(starts).map(finish).collect()
     }
 
     /// An approximate solution, with its ghosts, for an outer iteration that checks the residual itself.
@@ -123,14 +185,18 @@ impl SlabSolver {
     }
 
     /// Solves with a corrector that is only approximate, and remembers the solution.
-    fn refine(&mut self, prepared: &Prepared<'_>, load: Load<'_>, effort: &mut Effort) -> Result<Answer, Stall> {
+    fn refine(
+        &mut self,
+        prepared: &Prepared<'_>,
+        load: Load<'_>,
+        start: Start,
+        effort: &mut Effort,
+    ) -> Result<Answer, Stall> {
         let matrix = prepared.matrix;
-        let sketch = if self.method.predicts() { Some(history::sketch(load.values, matrix)) } else { None };
-        let start = self.first_iterate(matrix, load, sketch.as_deref());
         let goal = self.policy.tolerance * load.norm;
         let limit = self.iteration_limit();
-        let best =
-            Refinement { matrix, corrector: prepared.corrector, load: load.values, goal, limit }.run(start, effort);
+        let best = Refinement { matrix, corrector: prepared.corrector, load: load.values, goal, limit }
+            .run(start.iterate, effort);
 
         let accepted = goal.max(self.residual_floor(matrix, &best.x, load));
         if best.is_predicted || best.residual_norm > accepted {
@@ -138,25 +204,26 @@ impl SlabSolver {
         }
         let defect = -matrix.partition.team.sum(dot(&best.x, &best.residual, true)).im;
         let unknowns = Arc::new(best.x);
-        if let Some(sketch) = sketch {
+        if let Some(sketch) = start.sketch {
             let image = if self.policy.fixed { Some(best.image) } else { None };
             self.history.push(Record { sketch, solution: unknowns.clone(), image }, self.policy.depth);
         }
         Ok(Answer { unknowns, defect })
     }
 
-    /// The prediction from the load's sketch, if there is one and it is better than zero.
-    fn first_iterate(&mut self, matrix: &BlockMatrix, load: Load<'_>, sketch: Option<&[Complex64]>) -> Iterate {
-        if let Some(sketch) = sketch
+    /// From the prediction, if the method makes one and it is better than zero.
+    fn start(&mut self, matrix: &BlockMatrix, load: Load<'_>) -> Start {
+        let sketch = if self.method.predicts() { Some(history::sketch(load.values, matrix)) } else { None };
+        if let Some(known) = &sketch
             && load.norm > 0.0
         {
-            let prediction = self.history.predict(sketch, matrix, self.policy.fixed);
+            let prediction = self.history.predict(known, matrix, self.policy.fixed);
             let guess = Iterate::predicted(prediction, matrix, load.values);
             if guess.residual_norm < load.norm {
-                return guess;
+                return Start { iterate: guess, sketch };
             }
         }
-        Iterate::zero(matrix, load.values)
+        Start { iterate: Iterate::zero(matrix, load.values), sketch }
     }
 
     /// The most iterations for this slab: a few more than would make them too slow.
@@ -216,9 +283,8 @@ impl SlabSolver {
     }
 }
 
-/// Solves with an exact factorisation.
-fn substitute(prepared: &Prepared<'_>, load: Load<'_>, effort: &mut Effort) -> Result<Answer, Stall> {
-    let mut unknowns = prepared.corrector.correct(load.values, 0.0, 0, effort);
+/// Takes what an exact factorisation has given.
+fn accept(prepared: &Prepared<'_>, mut unknowns: Vec<Complex64>) -> Result<Answer, Stall> {
     prepared.matrix.halo.fill(&mut unknowns, |_| ());
     if !whole_norm(&prepared.matrix.partition.team, &unknowns).is_finite() {
         return Err(Stall { relative_residual: f64::INFINITY });

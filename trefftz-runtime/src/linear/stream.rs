@@ -30,14 +30,41 @@ pub(crate) struct Pass<'a, T> {
 
 pub(crate) trait Stream: Sized {
     fn run(pass: Pass<'_, Self>);
+
+    /// y += x, and y ← x, for slices so short that a plain loop would spend its time on their tails.
+    fn add_short<S: pulp::Simd>(simd: S, y: &mut [Self], x: &[Self]);
+    fn copy_short<S: pulp::Simd>(simd: S, y: &mut [Self], x: &[Self]);
 }
 
 /// Implements [`Stream`] with pulp's operations for one precision.
 macro_rules! stream {
-    ($element:ty, $split:ident, $split_mut:ident, $splat:ident, $mul_add:ident, $add:ident, $sum:ident) => {
+    ($element:ty, $split:ident, $split_mut:ident, $splat:ident, $mul_add:ident, $add:ident, $sum:ident,
+     $load:ident, $store:ident) => {
         impl Stream for $element {
             fn run(pass: Pass<'_, Self>) {
                 pulp::Arch::new().dispatch(pass);
+            }
+
+            #[inline(always)]
+            fn add_short<S: pulp::Simd>(simd: S, y: &mut [Self], x: &[Self]) {
+                let (ys, last_ys) = S::$split_mut(y);
+                let (xs, last_xs) = S::$split(x);
+                for (y, &x) in ys.iter_mut().zip(xs) {
+                    *y = simd.$add(*y, x);
+                }
+                let last = simd.$add(simd.$load(last_ys), simd.$load(last_xs));
+                simd.$store(last_ys, last);
+            }
+
+            #[inline(always)]
+            fn copy_short<S: pulp::Simd>(simd: S, y: &mut [Self], x: &[Self]) {
+                let (ys, last_ys) = S::$split_mut(y);
+                let (xs, last_xs) = S::$split(x);
+                // Adding zero keeps the compiler from calling `memcpy`.
+                for (y, &x) in ys.iter_mut().zip(xs) {
+                    *y = simd.$add(x, simd.$splat(<$element>::ZERO));
+                }
+                simd.$store(last_ys, simd.$load(last_xs));
             }
         }
 
@@ -80,8 +107,28 @@ macro_rules! stream {
     };
 }
 
-stream!(Complex64, as_simd_c64s, as_mut_simd_c64s, splat_c64s, mul_add_e_c64s, add_c64s, reduce_sum_c64s);
-stream!(Complex32, as_simd_c32s, as_mut_simd_c32s, splat_c32s, mul_add_e_c32s, add_c32s, reduce_sum_c32s);
+stream!(
+    Complex64,
+    as_simd_c64s,
+    as_mut_simd_c64s,
+    splat_c64s,
+    mul_add_e_c64s,
+    add_c64s,
+    reduce_sum_c64s,
+    partial_load_c64s,
+    partial_store_c64s
+);
+stream!(
+    Complex32,
+    as_simd_c32s,
+    as_mut_simd_c32s,
+    splat_c32s,
+    mul_add_e_c32s,
+    add_c32s,
+    reduce_sum_c32s,
+    partial_load_c32s,
+    partial_store_c32s
+);
 
 /// y += the block, or its transpose, times x. The block is stored by columns.
 pub(super) fn add_product<T: Stream>(y: &mut [T], block: faer::MatRef<'_, T>, transpose: bool, x: &[T]) {

@@ -1,5 +1,6 @@
 //! Prepares a matrix for a method, once for all the slabs that share it.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use faer::Mat;
@@ -20,10 +21,11 @@ use super::stored::Stored;
 use super::vector::{whole_norm, zeros};
 use crate::error::Result;
 
-/// A matrix, and what a method has made of it.
+/// A matrix, and what a method has made of it. Its copies share both.
+#[derive(Clone)]
 pub(crate) struct System {
-    pub(super) matrix: BlockMatrix,
-    inverse: Option<Inverse>,
+    pub(super) matrix: Arc<BlockMatrix>,
+    inverse: Option<Arc<Inverse>>,
 }
 
 struct Inverse {
@@ -42,11 +44,25 @@ pub(super) struct Prepared<'a> {
 
 impl System {
     pub fn new(matrix: BlockMatrix) -> Self {
-        Self { matrix, inverse: None }
+        Self { matrix: Arc::new(matrix), inverse: None }
     }
 
-    pub fn into_matrix(self) -> BlockMatrix {
+    pub fn into_matrix(self) -> Arc<BlockMatrix> {
         self.matrix
+    }
+
+    /// Whether it is factorised by `method`.
+    pub fn has_factor(&self, method: Method) -> bool {
+        !method.iterates() && self.inverse.as_ref().is_some_and(|inverse| inverse.method == method)
+    }
+
+    pub fn shares_inverse_with(&self, other: &Self) -> bool {
+        self.inverse.as_ref().zip(other.inverse.as_ref()).is_some_and(|(own, other)| Arc::ptr_eq(own, other))
+    }
+
+    pub(super) fn prepared(&self) -> Option<Prepared<'_>> {
+        let inverse = self.inverse.as_ref()?;
+        Some(Prepared { matrix: &self.matrix, corrector: &*inverse.corrector, exact: inverse.exact })
     }
 
     /// Sets `method` up, unless that is done.
@@ -62,7 +78,7 @@ impl System {
         }
         let inverse = match self.inverse.take() {
             Some(inverse) => inverse,
-            None => Inverse::new(&self.matrix, method, colouring, profile)?,
+            None => Arc::new(Inverse::new(&self.matrix, method, colouring, profile)?),
         };
         let inverse = self.inverse.insert(inverse);
         Ok(Prepared { matrix: &self.matrix, corrector: &*inverse.corrector, exact: inverse.exact })

@@ -33,7 +33,7 @@ impl Case {
         assert_eq!(slab.matrix.symmetric, symmetric, "{name}");
         Self {
             name: format!("{name}, symmetric = {symmetric}"),
-            system: System::new(slab.matrix),
+            system: System::new(std::sync::Arc::into_inner(slab.matrix).unwrap()),
             load: slab.load,
             colouring: Colouring::new(&mesh.geometry.graph(), vec![false; mesh.cell_count()]),
         }

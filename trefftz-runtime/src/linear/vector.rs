@@ -61,6 +61,11 @@ pub(crate) fn update<T: Scalar>(y: &mut [T], x: &[T], f: impl Fn(T, T) -> T + Sy
 
 /// The Euclidean norm, also of numbers whose squares would overflow or vanish.
 pub(crate) fn norm(x: &[Complex64]) -> f64 {
+    let square = dot(x, x, true).re;
+    if (1e-250..1e250).contains(&square) {
+        return square.sqrt();
+    }
+    // This is slow, as its scaled squares are subnormal.
     x.par_chunks(CHUNK)
         .map(|x| faer::ColRef::from_slice(x).norm_l2())
         .collect::<Vec<_>>()

@@ -10,6 +10,11 @@ const SLACK: f64 = 1e-9;
 const BULGE: f64 = 0.03;
 
 impl Geometry {
+    /// Whether `x` is clearly inside a cell that is not cut. Asking a likely cell first saves the search.
+    pub fn holds_within(&self, cell: usize, x: Point) -> bool {
+        self.cut_cell(cell).is_none() && self.excess(cell, x) < -1e3 * SLACK
+    }
+
     /// A cell that holds `x`. On a facet it is either of the two.
     pub fn locate(&self, x: Point) -> Option<usize> {
         let bounds = |cell: usize| {

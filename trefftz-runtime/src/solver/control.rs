@@ -85,6 +85,11 @@ impl Control {
         }
     }
 
+    /// Whether the next slab of a steady V has this splitting.
+    pub fn keeps(&self, splitting: &Splitting) -> bool {
+        self.splitting.as_ref() == Some(splitting) && splitting.weak <= self.limit
+    }
+
     /// Lowers the limit below an ω that has done badly.
     pub fn tighten(&mut self, size: f64) {
         self.limit = 0.5 * self.limit.min(size);

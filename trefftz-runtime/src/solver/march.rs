@@ -17,7 +17,7 @@ use super::system::SlabSystem;
 use super::thin_cells::{check_cancellation, with_thinnest_cell};
 use crate::error::{Error, Result};
 use crate::form::Remainder;
-use crate::linear::{Profile, SlabSolver};
+use crate::linear::{Answer, Profile, SlabSolver};
 use crate::space::Tests;
 
 /// An iteration on the rest of V that takes more rounds than this is slow.
@@ -61,6 +61,9 @@ pub(crate) struct Marcher {
     pub latest: Option<Step>,
     /// The slabs to come, if they are known.
     pub(super) replay: Replay,
+    /// The next slab's unknowns, and then the slab itself, where a [scan](super::scan) has solved it with those of other runs.
+    pub(super) answer: Option<Answer>,
+    pub(super) ahead: Option<Result<Step>>,
     failed: bool,
 }
 
@@ -75,6 +78,8 @@ impl Marcher {
             stages,
             latest: None,
             replay: Replay::default(),
+            answer: None,
+            ahead: None,
             failed: false,
         })
     }
@@ -98,11 +103,14 @@ impl Marcher {
         Ok(())
     }
 
-    fn next_index(&self) -> usize {
+    pub(super) fn next_index(&self) -> usize {
         self.latest.as_ref().map_or(0, |step| step.state.index + 1)
     }
 
     pub fn next(&mut self) -> Option<Result<Step>> {
+        if self.ahead.is_some() {
+            return self.ahead.take();
+        }
         if let Some((step, control)) = self.replay.pop() {
             self.stages.control = control;
             return Some(Ok(self.latest.insert(step).clone()));
@@ -167,8 +175,14 @@ impl Marcher {
     fn solve(&mut self, Ready { stage, .. }: &mut Ready, index: usize) -> Result<Option<Step>> {
         let before = self.latest.as_ref();
         let space = &stage.form.space;
-        let load = timed(&mut self.linear.profile.load_seconds, || stage.load(index, before.map(|step| &*step.state)))?;
-        let answer = self.linear.solve(&mut stage.system, &stage.subspace.restrict(space, &load))?;
+        let answer = match self.answer.take() {
+            Some(answer) => answer,
+            None => {
+                let before = before.map(|step| &*step.state);
+                let load = timed(&mut self.linear.profile.load_seconds, || stage.load(index, before))?;
+                self.linear.solve(&mut stage.system, &stage.subspace.restrict(space, &load))?
+            }
+        };
         let state =
             State { form: stage.form.clone(), index, coefficients: stage.subspace.expand(space, answer.unknowns) };
         let balance = Balance { is_real: stage.is_real(), defect: answer.defect };
@@ -235,7 +249,7 @@ impl Marcher {
 }
 
 /// Adds the time that some `work` takes to `seconds`.
-fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+pub(super) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let started = Instant::now();
     let outcome = work();
     *seconds += started.elapsed().as_secs_f64();

@@ -26,16 +26,17 @@ impl StageLayout {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Stage {
     pub splitting: Splitting,
     pub form: Arc<Form>,
-    pub subspace: Subspace,
+    pub subspace: Arc<Subspace>,
     pub system: System,
     /// See [`SpaceBuilder::cancellation`](crate::space::SpaceBuilder::cancellation).
     pub cancellation: f64,
     /// As in [`Matrices`].
-    carry: Option<BlockMatrix>,
-    pub upwind: Option<BlockMatrix>,
+    carry: Option<Arc<BlockMatrix>>,
+    pub upwind: Option<Arc<BlockMatrix>>,
 }
 
 impl Stage {
@@ -47,7 +48,25 @@ impl Stage {
         let Matrices { matrix, carry, upwind } = Assembly::new(&form, &subspace).assemble();
         subspace.drop_volume_terms();
         let cancellation = plan.builder.cancellation(form.space.step);
-        Ok(Self { cancellation, splitting, form: Arc::new(form), subspace, system: System::new(matrix), carry, upwind })
+        let tiled = |matrix: BlockMatrix| matrix.with_tiles(plan.options.tolerance);
+        Ok(Self {
+            cancellation,
+            splitting,
+            form: Arc::new(form),
+            subspace: Arc::new(subspace),
+            system: System::new(tiled(matrix)),
+            carry: carry.map(tiled).map(Arc::new),
+            upwind: upwind.map(Arc::new),
+        })
+    }
+
+    /// The same for a `plan` that differs in its initial state alone, unless that needs other matrices.
+    pub fn shared_with(&self, plan: &Plan, index: usize) -> Option<Self> {
+        let form = &self.form;
+        let fits = Arc::ptr_eq(&form.space.mesh, &plan.problem.mesh)
+            && form.space.step == plan.builder.step(index)
+            && form.potential.shift == plan.builder.potential.shift;
+        fits.then(|| Self { form: Arc::new(form.for_initial_state_of(&plan.builder.potential)), ..self.clone() })
     }
 
     /// Whether V₀ is real.

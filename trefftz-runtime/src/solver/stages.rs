@@ -32,11 +32,13 @@ pub(crate) struct Stages {
     kept: Vec<Ready>,
     /// V at the time of V₀, and that time.
     reference: Option<(f64, Survey)>,
+    /// What other runs of a [scan](super::scan) have used for the slab at hand.
+    pub offered: Vec<Stage>,
 }
 
 impl Stages {
     pub fn new(control: Control) -> Self {
-        Self { control, kept: Vec::new(), reference: None }
+        Self { control, kept: Vec::new(), reference: None, offered: Vec::new() }
     }
 
     /// Takes out the stage for slab `index`. With `whole`, it leaves no remainder.
@@ -89,6 +91,11 @@ impl Stages {
         self.stage(plan, index, self.control.whole_splitting(plan, &examined))
     }
 
+    /// That of the latest slab.
+    pub fn latest(&self) -> Option<&Ready> {
+        self.kept.last()
+    }
+
     /// Keeps a stage for later slabs.
     pub fn put_back(&mut self, plan: &Plan, mut ready: Ready) {
         if !plan.builder.potential.is_steady() {
@@ -134,7 +141,12 @@ impl Stages {
             return Ok(self.kept.remove(found));
         }
         self.make_room(plan);
-        Ok(Ready { stage: Stage::new(plan, StageLayout::new(plan, index, splitting)?)?, remainder: None })
+        let mut offered = self.offered.iter().filter(|stage| stage.splitting == splitting);
+        let stage = match offered.find_map(|stage| stage.shared_with(plan, index)) {
+            Some(stage) => stage,
+            None => Stage::new(plan, StageLayout::new(plan, index, splitting)?)?,
+        };
+        Ok(Ready { stage, remainder: None })
     }
 
     fn make_room(&mut self, plan: &Plan) {

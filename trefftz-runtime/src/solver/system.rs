@@ -1,5 +1,7 @@
 //! One slab's linear system, for study.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use super::estimate::{Estimate, Limit};
@@ -10,7 +12,7 @@ use crate::team::Team;
 /// The matrix and the load of a slab. Rows are test functions. Unknowns run cell by cell, and
 /// within a cell in the order of the basis.
 pub struct SlabSystem {
-    pub(crate) matrix: BlockMatrix,
+    pub(crate) matrix: Arc<BlockMatrix>,
     pub(crate) load: Vec<Complex64>,
     /// The memory that its sparse LU would take.
     pub(super) factor_bytes: f64,
