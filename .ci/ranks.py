@@ -118,6 +118,15 @@ def eigenstates_serve_all_ranks(binary: str, folder: Path) -> None:
     np.testing.assert_allclose(*(solve(launcher(binary, ranks) + eigen)["energies"] for ranks in (0, 2)))
 
 
+def scans_agree(binary: str, folder: Path) -> None:
+    problem = write(folder, "cut")
+    for ranks in (0, 2):
+        run = arguments(problem, folder / str(ranks), "equation.initial=exp(-2*(x^2 + y^2) + i*k*x)")
+        assert len(solve([*launcher(binary, ranks), "scan", *run[1:], "--over", "k=1,2"])["runs"]) == 2
+    for name in ("k=1", "k=2"):
+        assert_same(folder / "0" / name, folder / "2" / name)
+
+
 def pieces_fill_the_mesh(binary: str, _: Path) -> None:
     for dim, shape in [(1, "box"), (2, "simplex"), (3, "box")]:
         read_outputs.check(launcher(binary, 3), read_outputs.grid_mesh(dim, shape), dim)
@@ -178,6 +187,7 @@ def main(binary: str, example: str) -> None:
         ranks_agree,
         ranks_reach_an_accuracy,
         eigenstates_serve_all_ranks,
+        scans_agree,
         pieces_fill_the_mesh,
         stopped_runs_resume_on_other_ranks,
         failures_give_one_message,

@@ -61,7 +61,9 @@ fn packets_follow_newton_and_share_what_they_can() {
         assert_near(last(&bench, run, "mean_x"), 0.5 * k + 0.125 * force, 1e-7);
         assert_eq!(factorises(run), index < 2, "{index}");
     }
-    bench.call(&["run", "problem.toml", "--out", "alone", "--set", "define.k=-2", "--set", "define.force=1.5"]).ends(0, &[]);
+    bench
+        .call(&["run", "problem.toml", "--out", "alone", "--set", "define.k=-2", "--set", "define.force=1.5"])
+        .ends(0, &[]);
     assert_near(last(&bench, &runs[3], "crossed_gate"), bench.column_of("alone/series.csv", "crossed_gate")[2], 1e-9);
 }
 
@@ -75,7 +77,10 @@ fn a_name_that_reaches_the_matrix_or_the_walls_is_not_shared() {
         "output.flux.gate=x > k",
         "method.accuracy=1e-3",
     ] {
-        assert!(runs(&scan(&bench, &["--over", "k=1,2", "--set", setting, "--overwrite"])).iter().all(factorises), "{setting}");
+        assert!(
+            runs(&scan(&bench, &["--over", "k=1,2", "--set", setting, "--overwrite"])).iter().all(factorises),
+            "{setting}"
+        );
     }
     let bench = Bench::new(PACKET);
     let walls = "boundary.default={ dirichlet = 'exact' }";

@@ -17,7 +17,9 @@ fn on_triangles(initial: Field<2>) -> Problem<2> {
 #[test]
 fn each_state_turns_with_its_own_energy() {
     let solver = Solver::new(&on_triangles(Field::zero()), plane(5));
-    for (linear, tolerance) in [(LinearSolver::Direct, 1e-12), (LinearSolver::Direct, 1e-8), (LinearSolver::Iterative, 1e-9)] {
+    for (linear, tolerance) in
+        [(LinearSolver::Direct, 1e-12), (LinearSolver::Direct, 1e-8), (LinearSolver::Iterative, 1e-9)]
+    {
         let solver = solver.clone().linear_solver(linear).tolerance(tolerance);
         let solutions = solver.solve_each([mode(1.0), Field::zero(), mode(2.0)]).unwrap();
         assert_eq!(solutions[1].norm(), 0.0);

@@ -2,9 +2,6 @@
 
 use std::io::{self, Write};
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU32, Ordering};
-
-use rayon::prelude::*;
 
 use crate::colour::{Palette, Rgb};
 use crate::error::invalid;
@@ -153,7 +150,7 @@ struct Quantiser {
     /// Its reds, greens and blues, filled up with black.
     channels: [[f32; 256]; 3],
     /// The bytes of a colour, and its index. All start as black, which is first in every palette.
-    recent: Vec<AtomicU32>,
+    recent: Vec<u32>,
 }
 
 impl Quantiser {
@@ -161,38 +158,36 @@ impl Quantiser {
 
     fn new(palette: Vec<Rgb>) -> Self {
         let channels = [0, 1, 2].map(|c| std::array::from_fn(|k| palette.get(k).map_or(0.0, |entry| entry[c].into())));
-        Self { palette, channels, recent: (0..1 << Self::HASH_BITS).map(|_| AtomicU32::new(0)).collect() }
+        Self { palette, channels, recent: vec![0; 1 << Self::HASH_BITS] }
     }
 
-    fn indices(&self, image: &Image) -> Vec<u8> {
+    fn indices(&mut self, image: &Image) -> Vec<u8> {
         let dithers = image.palette == Palette::Map(Show::Phase);
         let width = image.width as usize;
         let mut indices = vec![0; image.pixels.len()];
-        indices.par_chunks_mut(width).zip(image.pixels.par_chunks(width)).enumerate().for_each(
-            |(y, (indices, row))| {
-                // Most pixels are like the one before, and the pattern has two columns.
-                let mut latest = [([0; 3], 0); 2];
-                for (x, (index, &pixel)) in indices.iter_mut().zip(row).enumerate() {
-                    if latest[x % 2].0 != pixel {
-                        latest[x % 2] = (pixel, self.index(if dithers { dithered(pixel, x, y) } else { pixel }));
-                    }
-                    *index = latest[x % 2].1;
+        for (y, (indices, row)) in indices.chunks_mut(width).zip(image.pixels.chunks(width)).enumerate() {
+            // Most pixels are like the one before, and the pattern has two columns.
+            let mut latest = [([0; 3], 0); 2];
+            for (x, (index, &pixel)) in indices.iter_mut().zip(row).enumerate() {
+                if latest[x % 2].0 != pixel {
+                    latest[x % 2] = (pixel, self.index(if dithers { dithered(pixel, x, y) } else { pixel }));
                 }
-            },
-        );
+                *index = latest[x % 2].1;
+            }
+        }
         indices
     }
 
     #[inline]
-    fn index(&self, colour @ [red, green, blue]: Rgb) -> u8 {
+    fn index(&mut self, colour @ [red, green, blue]: Rgb) -> u8 {
         let key = u32::from(red) << 24 | u32::from(green) << 16 | u32::from(blue) << 8;
-        let slot = &self.recent[((key >> 8).wrapping_mul(0x9E37_79B1) >> (32 - Self::HASH_BITS)) as usize];
-        let known = slot.load(Ordering::Relaxed);
+        let slot = ((key >> 8).wrapping_mul(0x9E37_79B1) >> (32 - Self::HASH_BITS)) as usize;
+        let known = self.recent[slot];
         if known & !0xFF == key {
             return known as u8;
         }
         let index = self.nearest(colour);
-        slot.store(key | u32::from(index), Ordering::Relaxed);
+        self.recent[slot] = key | u32::from(index);
         index
     }
 

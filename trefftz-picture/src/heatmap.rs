@@ -1,5 +1,6 @@
 //! From the samples of a plane to the pixels of its plot.
 
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::colour::{OUTSIDE, Rgb, WALL, colour_map, dimmed, mix, step_of};
@@ -14,7 +15,7 @@ use crate::walls::{Overlay, Raster};
 type Sample = [f32; 4];
 const MISSING: Sample = [f32::NAN; 4];
 /// Smaller values show as zero. Their products would be subnormal and slow.
-const TINY: f64 = 1e-18;
+const TINY: f64 = 1e-16;
 
 /// The samples around one pixel.
 struct Surroundings<'a> {
@@ -110,15 +111,24 @@ fn colour(line: &mut [Rgb], values: &[Sample], show: Show, scale: Scale) {
     }
 }
 
-fn sample(value: &Option<num_complex::Complex64>, amplitude: f64) -> Sample {
-    let narrow = |part: f64| if part.abs() < TINY { 0.0 } else { part as f32 };
-    scaled(*value, amplitude).map_or(MISSING, |z| [narrow(z.re), narrow(z.im), narrow(z.norm_sqr().sqrt()), 0.0])
+/// `inverse` is one over the amplitude.
+#[inline(always)]
+fn sample(value: Option<Complex64>, amplitude: f64, inverse: f64) -> Sample {
+    let narrow = |z: Complex64| {
+        let square = z.norm_sqr();
+        if square < TINY * TINY { [0.0; 4] } else { [z.re as f32, z.im as f32, (square as f32).sqrt(), 0.0] }
+    };
+    match value.map(|value| value * inverse) {
+        Some(z) if z.norm_sqr() <= 1.0 => narrow(z),
+        _ => scaled(value, amplitude).map_or(MISSING, narrow),
+    }
 }
 
 /// Fills `plot` with the colours of `plane`, which has at least one sample, and draws its walls.
 pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, scale: Scale, amplitude: f64) {
+    let inverse = amplitude.recip();
     let samples: Vec<Sample> =
-        plane.values.par_iter().with_min_len(4096).map(|value| sample(value, amplitude)).collect();
+        plane.values.par_iter().with_min_len(4096).map(|&value| sample(value, amplitude, inverse)).collect();
     let width = plane.size[0];
     let raster =
         Raster { ranges: [plane.x.range, plane.y.range], samples: plane.size, pixels: [plot.width, plot.height] };
@@ -126,7 +136,10 @@ pub(crate) fn paint(image: &mut Image, plot: Rect, plane: &Plane, show: Show, sc
     let [columns, rows] = [0, 1].map(|l| Stencil::along(raster.pixels[l], raster.samples[l]));
     let paint_line = |((line, overlay), y): ((&mut [Rgb], &[Overlay]), &Stencil)| {
         // For each column of samples, their cubic interpolant at the line's height.
-        let level: Vec<Sample> = (0..width).map(|column| cubic(y, |row| samples[row * width + column])).collect();
+        let mut level = vec![[0.0; 4]; width];
+        for (&row, weight) in y.index.iter().zip(y.cubic) {
+            level.iter_mut().zip(&samples[row * width..]).for_each(|(sum, &sample)| add(sum, weight, sample));
+        }
         let mut values: Vec<Sample> = columns.iter().map(|x| cubic(x, |column| level[column])).collect();
         for ((value, overlay), x) in values.iter_mut().zip(overlay).zip(&columns) {
             if overlay.visible != Subset::ALL || value[0].is_nan() {

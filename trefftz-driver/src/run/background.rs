@@ -1,4 +1,4 @@
-//! Writes files while the run goes on, as most of that time is spent waiting for the disk.
+//! Encodes and writes pictures while the run goes on. That work is serial, and much of it waits for the disk.
 
 use std::cell::Cell;
 use std::thread::{Builder, JoinHandle};
@@ -8,7 +8,7 @@ use trefftz_runtime::internal::max_threads;
 use crate::error::Result;
 
 /// The most that a run has.
-pub const WRITERS: usize = 2;
+pub const WRITERS: usize = 3;
 
 /// At most one piece of work at a time, on a thread of its own. Its failure is reported by the next call.
 #[derive(Default)]

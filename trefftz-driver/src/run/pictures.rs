@@ -1,10 +1,9 @@
 //! The picture files of a run. Samples for the animation wait on disk, so that memory stays flat
 //! and a resumed run still has its earlier frames.
 
-use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use num_complex::Complex64;
 use trefftz_picture::{Animation, Image, write_gif};
@@ -32,8 +31,8 @@ pub struct Pictures<'a, const D: usize> {
     /// The times of the rows of the x–t map; none beyond 1D.
     map_times: Vec<f64>,
     /// While it has every frame so far, which saves drawing them again from their samples.
-    animation: Cell<Option<Animation>>,
-    /// For the PNG files, and for the samples.
+    animation: Arc<Mutex<Option<Animation>>>,
+    /// For the PNG files, the samples and the animation.
     writers: [Background; WRITERS],
 }
 
@@ -52,7 +51,7 @@ impl<'a, const D: usize> Pictures<'a, D> {
             ranks,
             renderer: Renderer::new(setup, discrete)?,
             map_times,
-            animation: Cell::new(None),
+            animation: Arc::default(),
             writers: Default::default(),
         })
     }
@@ -62,15 +61,14 @@ impl<'a, const D: usize> Pictures<'a, D> {
         if !self.ranks.is_first() {
             return Ok(());
         }
-        let [png_writer, spool_writer] = &self.writers;
+        let [png_writer, spool_writer, animator] = &self.writers;
         if self.output.gif {
             let path = self.folder.file(&frame_name(frame, SPOOL));
             let samples = samples.clone();
             spool_writer.start(move || Ok(write_spool(&path, &samples)?))?;
         }
-        let mut animation = self.animation.take();
         let starts_animation = frame == 0 && self.output.gif && (D > 1 || self.output.amplitude.is_some());
-        if !(self.output.png || starts_animation || animation.is_some()) {
+        if !(self.output.png || starts_animation || locked(&self.animation).is_some()) {
             return Ok(());
         }
         let image = self.renderer.draw(&samples, t, self.output.amplitude);
@@ -82,10 +80,17 @@ impl<'a, const D: usize> Pictures<'a, D> {
             png_writer.start(move || Ok(write_atomically(&path, |out| image.write_png(out))?))?;
         }
         if starts_animation {
-            animation = Animation::new(&image, self.frames_per_second()).ok();
+            *locked(&self.animation) = Animation::new(&image, self.frames_per_second()).ok();
         }
-        self.animation.set(animation.and_then(|animation| extended(animation, &image)));
-        Ok(())
+        if !self.output.gif {
+            return Ok(());
+        }
+        let animation = self.animation.clone();
+        animator.start(move || {
+            let mut animation = locked(&animation);
+            *animation = animation.take().and_then(|animation| extended(animation, &image));
+            Ok(())
+        })
     }
 
     /// Waits until the files of all frames so far are on disk.
@@ -144,7 +149,8 @@ impl<'a, const D: usize> Pictures<'a, D> {
     }
 
     fn write_animation(&self, out: &mut dyn Write, first: usize) -> io::Result<()> {
-        if let Some(animation) = self.animation.take().filter(|animation| animation.frames() == self.output.times.len())
+        if let Some(animation) =
+            locked(&self.animation).take().filter(|animation| animation.frames() == self.output.times.len())
         {
             return animation.finish(out);
         }
@@ -167,6 +173,10 @@ impl<'a, const D: usize> Pictures<'a, D> {
         }
         Ok(largest)
     }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// `None` if it must be made from the samples in the end, which also reports any failure.

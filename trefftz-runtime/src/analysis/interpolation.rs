@@ -19,11 +19,10 @@ use crate::space::{Derivatives, Role};
 const BATCH: usize = 32;
 /// If ψ is so many times larger on the box than at the points, the series would lose too many digits.
 const MAX_GROWTH: f64 = 1e3;
-/// The points of a line that are evaluated together.
-const LANES: usize = 8;
 
 /// ψ on one cell at one time.
 pub(super) struct Series {
+    anchor: Point,
     /// Of the box, from the cell's anchor, and one over its half widths.
     centre: Point,
     scales: Point,
@@ -86,7 +85,8 @@ fn on_cells(state: &State, time: &TimeRule, cells: &[u32]) -> Vec<(u32, Series)>
         let least_size = if mesh.cells[first].is_box() { 0.0 } else { size(values) / MAX_GROWTH };
         let parts = of_part(|z| z.re).into_iter().zip(of_part(|z| z.im));
         let coefficients = parts.map(|(re, im)| Complex64::new(re, im)).collect();
-        (cell, Series { centre, scales, dim: mesh.dim, count: n, coefficients, least_size })
+        let anchor = mesh.anchor(cell as usize);
+        (cell, Series { anchor, centre, scales, dim: mesh.dim, count: n, coefficients, least_size })
     };
     cells.iter().enumerate().map(on_cell).collect()
 }
@@ -109,48 +109,54 @@ fn coefficients(mut numbers: Vec<f64>, transform: &Mat<f64>, dim: usize) -> Vec<
 }
 
 impl Series {
-    /// At points from the cell's anchor, as one column. `None` if they should be sampled directly.
-    pub fn at(&self, points: &[Point]) -> Option<Mat<Complex64>> {
+    /// At some points, as one column. `None` if they should be sampled directly.
+    pub fn at<'a>(&self, points: impl ExactSizeIterator<Item = &'a [f64]>) -> Option<Mat<Complex64>> {
         let mut values = Mat::zeros(points.len(), 1);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || self.fill(points, values.col_as_slice_mut(0)),
-        );
+        let mut scaled = [(); 3].map(|()| vec![0.0; values.nrows()]);
+        for (k, point) in points.enumerate() {
+            for (l, (scaled, x)) in scaled.iter_mut().zip(point).enumerate() {
+                scaled[k] = (x - self.anchor[l] - self.centre[l]) * self.scales[l];
+            }
+        }
+        pulp::Arch::new().dispatch(Evaluation { series: self, scaled: &scaled, values: values.col_as_slice_mut(0) });
         (self.least_size == 0.0 || size(values.col_as_slice(0)) >= self.least_size).then_some(values)
     }
+}
+
+struct Evaluation<'a> {
+    series: &'a Series,
+    /// The points along each axis, from −1 to 1 across the box.
+    scaled: &'a [Vec<f64>; 3],
+    values: &'a mut [Complex64],
+}
+
+impl pulp::WithSimd for Evaluation<'_> {
+    type Output = ();
 
     /// Points that follow one another on a line along x share the sums over y and z.
     #[inline(always)]
-    fn fill(&self, points: &[Point], mut values: &mut [Complex64]) {
-        let n = self.count;
-        let mut on_plane = vec![Complex64::ZERO; n * n];
-        let mut on_line = vec![Complex64::ZERO; n];
-        for plane in points.chunk_by(|a, b| a[2] == b[2]) {
-            if self.dim == 3 {
-                sum_slowest_axis(&self.coefficients, self.scaled(plane[0], 2), &mut on_plane);
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
+        let Series { dim, count, ref coefficients, .. } = *self.series;
+        let [xs, ys, zs] = self.scaled;
+        let mut on_plane = vec![Complex64::ZERO; count * count];
+        let mut on_line = vec![Complex64::ZERO; count];
+        let mut start = 0;
+        while start < xs.len() {
+            let end = (start + 1..xs.len()).find(|&k| ys[k] != ys[start] || zs[k] != zs[start]).unwrap_or(xs.len());
+            if dim == 3 && (start == 0 || zs[start] != zs[start - 1]) {
+                sum_slowest_axis(coefficients, zs[start], &mut on_plane);
             }
-            let on_plane = if self.dim == 3 { &on_plane } else { &self.coefficients };
-            for line in plane.chunk_by(|a, b| a[1] == b[1]) {
-                if self.dim > 1 {
-                    sum_slowest_axis(on_plane, self.scaled(line[0], 1), &mut on_line);
-                }
-                let on_line = if self.dim > 1 { &on_line } else { &self.coefficients };
-                for batch in line.chunks(LANES) {
-                    let mut xi = [0.0; LANES];
-                    xi.iter_mut().zip(batch).for_each(|(xi, &x)| *xi = self.scaled(x, 0));
-                    let [re, im] = sums_at(on_line, xi);
-                    for (k, value) in values.split_off_mut(..batch.len()).unwrap_or_default().iter_mut().enumerate() {
-                        *value = Complex64::new(re[k], im[k]);
-                    }
-                }
+            if dim > 1 {
+                sum_slowest_axis(if dim == 3 { &on_plane } else { coefficients }, ys[start], &mut on_line);
             }
+            sum_along_line(
+                simd,
+                if dim > 1 { &on_line } else { coefficients },
+                &xs[start..end],
+                &mut self.values[start..end],
+            );
+            start = end;
         }
-    }
-
-    /// From −1 to 1 across the box.
-    #[inline(always)]
-    fn scaled(&self, x: Point, axis: usize) -> f64 {
-        (x[axis] - self.centre[axis]) * self.scales[axis]
     }
 }
 
@@ -167,19 +173,23 @@ fn sum_slowest_axis(terms: &[Complex64], xi: f64, sums: &mut [Complex64]) {
     }
 }
 
-/// The real and the imaginary parts of a series in one variable, at several points.
+/// A series in one variable at each of the `points`.
 #[inline(always)]
-fn sums_at(terms: &[Complex64], xi: [f64; LANES]) -> [[f64; LANES]; 2] {
-    let mut re = [0.0; LANES];
-    let mut im = [0.0; LANES];
-    let mut before = xi;
-    let mut now = [1.0; LANES];
-    for term in terms {
-        for k in 0..LANES {
-            re[k] += term.re * now[k];
-            im[k] += term.im * now[k];
-            (before[k], now[k]) = (now[k], 2.0 * xi[k] * now[k] - before[k]);
+fn sum_along_line<S: pulp::Simd>(simd: S, terms: &[Complex64], points: &[f64], values: &mut [Complex64]) {
+    for (points, values) in points.chunks(S::F64_LANES).zip(values.chunks_mut(S::F64_LANES)) {
+        let xi = simd.partial_load_f64s(points);
+        let twice = simd.add_f64s(xi, xi);
+        let mut before = xi;
+        let mut now = simd.splat_f64s(1.0);
+        let mut sums = [simd.splat_f64s(0.0); 2];
+        for term in terms {
+            sums[0] = simd.mul_add_e_f64s(simd.splat_f64s(term.re), now, sums[0]);
+            sums[1] = simd.mul_add_e_f64s(simd.splat_f64s(term.im), now, sums[1]);
+            (before, now) = (now, simd.mul_add_e_f64s(twice, now, simd.neg_f64s(before)));
+        }
+        let (re, im) = pulp::bytemuck::cast_slice::<_, f64>(&sums).split_at(S::F64_LANES);
+        for (k, value) in values.iter_mut().enumerate() {
+            *value = Complex64::new(re[k], im[k]);
         }
     }
-    [re, im]
 }

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use super::current::currents;
 use super::interpolation;
 use crate::error::{Error, Result};
+use crate::linear::vector::build;
 use crate::mesh::{Geometry, Mesh};
 use crate::parallel::ParallelMap;
 use crate::point::Point;
@@ -138,6 +139,8 @@ pub(crate) struct Located {
     coordinates: Vec<f64>,
     /// `(cell, point)` for the points in the mesh, sorted.
     found: Vec<(u32, usize)>,
+    /// The position of each point among those, or one beyond them all.
+    positions: Vec<usize>,
     /// Where each cell's part of those lies.
     by_cell: Vec<Range<usize>>,
     /// The same points in the latest mesh that has refined this one for some slabs.
@@ -164,7 +167,11 @@ impl Located {
             let start = by_cell.last().map_or(0, |last| last.end);
             by_cell.push(start..start + run.len());
         }
-        Self { mesh: mesh.clone(), coordinates, found, by_cell, refined: Arc::default() }
+        let mut positions = vec![usize::MAX; coordinates.len() / mesh.dim];
+        for (position, &(_, k)) in found.iter().enumerate() {
+            positions[k] = position;
+        }
+        Self { mesh: mesh.clone(), coordinates, found, positions, by_cell, refined: Arc::default() }
     }
 
     /// The same points in a `mesh` that refines this one.
@@ -223,13 +230,16 @@ impl Located {
         self.on_cells_of(state, |located| {
             let counts = located.runs(usize::MAX).into_iter().map(|run| (run[0].0, run.len()));
             let series = interpolation::series(state, &time, counts);
-            let sample = |cell: u32, points: &[Point]| {
-                let directly = || state.sample(&[cell], points, &time, Derivatives::None).remove(0);
+            let dim = located.mesh.dim;
+            let sample = |run: &[(u32, usize)]| {
+                let cell = run[0].0;
+                let points = run.iter().map(|&(_, k)| &located.coordinates[k * dim..][..dim]);
+                let directly = || state.sample(&[cell], &located.points(run), &time, Derivatives::None).remove(0);
                 let mut values = series.get(&cell).and_then(|series| series.at(points)).unwrap_or_else(directly);
                 values.col_as_slice_mut(0).iter_mut().for_each(|value| *value *= phase);
                 Ok(values)
             };
-            Ok(located.columns(&state.form.space.partition, 1, sample)?.remove(0))
+            Ok(located.columns_by_run(&state.form.space.partition, 1, &sample)?.remove(0))
         })
     }
 
@@ -250,23 +260,31 @@ impl Located {
 
     /// So many functions at all points, where `f(cell, points)` has a column for each. They are `None` outside the mesh.
     pub fn columns(&self, partition: &Partition, count: usize, f: impl OnCell) -> Result<Vec<Vec<Option<Complex64>>>> {
-        let sample = |run: &[(u32, usize)]| match partition.owns(run[0].0) {
-            true => f(run[0].0, &self.points(run)),
-            false => Ok(Mat::zeros(run.len(), count)),
-        };
+        self.columns_by_run(partition, count, &|run| f(run[0].0, &self.points(run)))
+    }
+
+    fn columns_by_run(
+        &self,
+        partition: &Partition,
+        count: usize,
+        f: &OnRun<'_>,
+    ) -> Result<Vec<Vec<Option<Complex64>>>> {
+        let sample =
+            |run: &[(u32, usize)]| if partition.owns(run[0].0) { f(run) } else { Ok(Mat::zeros(run.len(), count)) };
         let parts: Vec<Result<_>> = self.runs(400).into_iter().par_map(sample).collect();
         let parts = partition.team.agree(parts.into_iter().collect::<Result<Vec<_>>>())?;
         let column = |column: usize| {
             let mut sampled = Vec::with_capacity(self.found.len());
             parts.iter().for_each(|part| sampled.extend_from_slice(part.col_as_slice(column)));
             partition.team.sum_all(&mut sampled);
-            let mut values = vec![None; self.coordinates.len() / self.mesh.dim];
-            self.found.iter().zip(sampled).for_each(|(&(_, k), value)| values[k] = Some(value));
-            values
+            build(self.positions.len(), |k| sampled.get(self.positions[k]).copied())
         };
         Ok((0..count).map(column).collect())
     }
 }
+
+/// The same as [`OnCell`], for a part of [`Located::found`].
+type OnRun<'a> = dyn Fn(&[(u32, usize)]) -> Result<Mat<Complex64>> + Sync + 'a;
 
 /// Gives some functions at points from a cell's anchor, with a column for each.
 pub(crate) trait OnCell: Fn(u32, &[Point]) -> Result<Mat<Complex64>> + Sync {}
