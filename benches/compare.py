@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md.
 
-Usage: compare.py [speed] [examples] [accuracy] [levels] [shapes] [size] [scaling] [limits]
+Usage: compare.py [speed] [examples] [scans] [accuracy] [levels] [shapes] [size] [scaling] [limits]
 
 Without a section's name, all are run. The sections speed and levels run the scripts in peers/,
 which need `pip install ngsolve scipy`.
@@ -15,7 +15,7 @@ import tempfile
 import time
 from functools import partial
 
-from measure import PROBLEMS, ROOT, Summary, build, medians, row, run, table
+from measure import PROBLEMS, ROOT, Summary, build, copied, medians, row, run, table
 
 # Our problem, the peer's script and arguments, and the rounds.
 RACES = [
@@ -114,16 +114,41 @@ def corner(binary: str) -> None:
 
 def examples(binary: str) -> None:
     """Whole runs with their output. The solve includes any search for an accuracy."""
-    table("Example", "Seconds", "Solve", "Output and diagnostics", "In the profile")
+    table("Example", "Seconds", "Without output", "Solve", "Output and diagnostics", "In the profile")
     for path in sorted((ROOT / "examples" / "problems").glob("*.toml")):
         if "[time]" not in path.read_text():
             continue
-        runs = [run([binary], path.stem, exact=True, problems=path.parent) for _ in range(3)]
+        runs = []
+        silent = []
+        for _ in range(3):
+            runs.append(run([binary], path.stem, exact=True, problems=path.parent))
+            silent.append(run([binary], path.stem, exact=True, problems=path.parent, output=False)["wall"])
         middle = sorted(runs, key=lambda result: float(result["wall"]))[1]
         parts = {key.removesuffix("_seconds"): value for key, value in middle["profile"].items() if "seconds" in key}
         solve = sum(parts[part] for part in ("search", "assembly", "setup", "load", "solve"))
-        figures = (f"{seconds:.2f}" for seconds in (middle["wall"], solve, parts["output"] + parts["diagnostics"]))
-        row(path.stem, *figures, f"{sum(parts.values()) / middle['wall']:.0%}")
+        times = (middle["wall"], sorted(silent)[1], solve, parts["output"] + parts["diagnostics"])
+        row(path.stem, *(f"{seconds:.2f}" for seconds in times), f"{sum(parts.values()) / middle['wall']:.0%}")
+
+
+def scans(binary: str) -> None:
+    """16 wavenumbers, without `exact`."""
+    values = ",".join(f"{4 - k / 16}" for k in range(16))
+
+    def scan_seconds(problem: str, *settings: str) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            path = copied(problem, folder)
+            command = [binary, "scan", str(path), "--over", f"kx={values}", "--out", f"{folder}/out"]
+            start = time.perf_counter()
+            subprocess.run([*command, *(f"--set={setting}" for setting in settings)], check=True, capture_output=True)
+            return (time.perf_counter() - start) / 16
+
+    def run_seconds(problem: str, *settings: str) -> float:
+        return float(run([binary], problem, settings)["wall"])
+
+    table("Problem", "Seconds for a run alone", "In the scan", "Speed-up")
+    for case in [("bounce-2d",), ("bounce-2d-triangles",), ("bounce-2d-triangles", "method.tolerance=1e-12")]:
+        alone, shared = medians(3, partial(run_seconds, *case), partial(scan_seconds, *case))
+        row(", ".join(case), f"{alone:.3g}", f"{shared:.3g}", f"{alone / shared:.2g}")
 
 
 def accuracy(binary: str) -> None:
@@ -231,7 +256,8 @@ def limits(binary: str) -> None:
 
 def main(arguments: list[str]) -> None:
     sections = {
-        section.__name__: section for section in (speed, examples, accuracy, levels, shapes, size, scaling, limits)
+        section.__name__: section
+        for section in (speed, examples, scans, accuracy, levels, shapes, size, scaling, limits)
     }
     if not set(arguments) <= set(sections):
         sys.exit(__doc__)

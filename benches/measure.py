@@ -27,6 +27,15 @@ def build(*options: str) -> str:
     return os.environ.get("TREFFTZ", str(ROOT / "target" / "release" / "trefftz"))
 
 
+def copied(problem: str, folder: str, exact: bool = False, problems: Path = PROBLEMS) -> Path:
+    """A problem file in a scratch folder, beside the files that it names."""
+    shutil.copytree(problems, folder, dirs_exist_ok=True)
+    path = Path(folder) / f"{problem}.toml"
+    if not exact:
+        path.write_text(re.sub(r"(?m)^exact = .*$", "", path.read_text()))
+    return path
+
+
 def run(
     command: Sequence[str],
     problem: str,
@@ -35,13 +44,13 @@ def run(
     exact: bool = False,
     tuned: bool = True,
     problems: Path = PROBLEMS,
+    output: bool = True,
 ) -> Summary:
     """The summary, with the `wall` seconds, the `peak` bytes of the largest process and the table's `last_row`."""
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(problems, folder, dirs_exist_ok=True)
-        path = Path(folder) / f"{problem}.toml"
-        if not exact:
-            path.write_text(re.sub(r"(?m)^exact = .*$", "", path.read_text()))
+        path = copied(problem, folder, exact, problems)
+        if not output:
+            path.write_text(path.read_text().partition("\n[output]")[0])
         if not tuned:
             physics = re.sub(r"(?m)^(cells|grade|steps|p|tolerance|penalty) = .*$", "", path.read_text())
             path.write_text(re.sub(r'(?m)^remove = "(.*)"$', r"cells = 2\n\g<0>", physics))

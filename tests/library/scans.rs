@@ -58,6 +58,25 @@ fn the_runs_are_those_of_each_state_alone() {
     }
 }
 
+/// With four states or more, the products are those of matrices. The ring has a cell that is its own neighbour.
+#[test]
+fn many_states_add_up() {
+    let ring = Grid::from_nodes([vec![0.0, 0.25, 0.6, 1.0], vec![0.0, 0.3]]).build().unwrap().periodic(1).unwrap();
+    for mesh in [distorted_triangles(3, 2), ring] {
+        let problem = Problem::new(mesh, TimeGrid::even(0.0, 0.04, 6).unwrap(), mode(1.0));
+        for tolerance in [1e-12, 1e-8] {
+            let solver = Solver::new(&problem, plane(4)).linear_solver(LinearSolver::Direct).tolerance(tolerance);
+            let wanted = solver.solve().unwrap().value([0.4, 0.2], 0.04).unwrap();
+            let mixed = |weight: f64| {
+                Field::steady(move |[x, y]: [f64; 2]| ((PI * x).sin() + weight * (2.0 * PI * x).sin()) * (PI * y).sin())
+            };
+            let solutions = solver.solve_each([-2.0, -1.0, 0.0, 1.0, 2.0].map(mixed)).unwrap();
+            let sum: Complex64 = solutions.iter().map(|solution| solution.value([0.4, 0.2], 0.04).unwrap()).sum();
+            assert!((sum / 5.0 - wanted).norm() < 100.0 * tolerance, "{sum} {wanted}");
+        }
+    }
+}
+
 #[test]
 fn a_scan_ends_with_its_first_error() {
     let solver = Solver::new(&on_triangles(Field::zero()), plane(2));

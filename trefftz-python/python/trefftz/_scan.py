@@ -96,7 +96,9 @@ def changed(problem: Problem | PathName, changes: dict[str, Any], keys: dict[str
             keys.pop(entry, None)
             keys[section] = {**keys.pop(section, {}), entry: value}
         else:
-            raise ValueError(f"{key} cannot be scanned in a Problem\n  help: put a name in its value, and scan that name")
+            raise ValueError(
+                f"{key} cannot be scanned in a Problem\n  help: put a name in its value, and scan that name"
+            )
     return source(problem.replace(**arguments), keys, writes=writes)
 
 

@@ -62,6 +62,10 @@ impl Tiles<Complex64> for Block {
         visit(Tile { values: Mat::as_ref(&full), rows: slice::from_ref(&rows), cols: slice::from_ref(&cols) });
     }
 
+    fn is_own_opposite(&self) -> bool {
+        matches!(self, Self::Triangle { .. })
+    }
+
     fn add_both(&self, plain: Operands<'_, Complex64>, transposed: Operands<'_, Complex64>) {
         let column = |j: usize| match self {
             Self::Full(full) => full.col_as_slice(j),

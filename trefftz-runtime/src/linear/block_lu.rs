@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use faer::{Accum, Mat, MatMut, Par};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -14,7 +15,9 @@ use super::matrix::BlockMatrix;
 use super::pattern::Pattern;
 use super::scalar::Scalar;
 use super::stored::Stored;
+use super::stream::MANY_VECTORS;
 use crate::error::Result;
+use crate::products::matmul;
 
 pub(super) struct BlockLu<S> {
     pattern: Pattern,
@@ -79,29 +82,40 @@ impl<S: Stored> BlockLu<S> {
     }
 }
 
-/// Computes the products in parallel, and then enters them into each of the `vectors` in their order.
-fn sweep<T: Scalar, S: Stored<Scalar = T>>(products: &[Product<'_, S>], vectors: &mut [Vec<T>], effort: &mut Effort) {
-    if vectors.is_empty() {
-        return;
+impl<T: Scalar, S: Stored<Scalar = T>> Product<'_, S> {
+    /// With each column of `vectors`. The `results` are zero on entry, and have this `height`.
+    fn compute(&self, vectors: &Mat<T>, results: &mut [T], height: usize) {
+        let Self { block, part, from, to } = self;
+        let transpose = *part == Part::Upper;
+        if vectors.ncols() < MANY_VECTORS {
+            for (k, result) in results.chunks_mut(height).enumerate() {
+                block.multiply(&mut result[..to.len()], &vectors.col_as_slice(k)[from.clone()], transpose);
+            }
+            return;
+        }
+        let dense = block.dense(if transpose { from.len() } else { to.len() });
+        let dense = if transpose { dense.transpose() } else { Mat::as_ref(&dense) };
+        let results = MatMut::from_column_major_slice_mut(results, height, vectors.ncols()).subrows_mut(0, to.len());
+        matmul(results, Accum::Replace, dense, vectors.subrows(from.start, from.len()), T::ONE, Par::Seq);
     }
+}
+
+/// Computes the products in parallel, and then enters them into each column of `vectors` in their order.
+fn sweep<T: Scalar, S: Stored<Scalar = T>>(products: &[Product<'_, S>], vectors: &mut Mat<T>, effort: &mut Effort) {
     let Some(height) = products.iter().map(|product| product.to.len()).max() else { return };
-    let stride = height * vectors.len();
+    let stride = height * vectors.ncols();
     let grain = SMALL.div_ceil(2 * height * stride);
     let mut results = vec![T::default(); stride * products.len()];
-    results.par_chunks_mut(stride).zip(products).with_min_len(grain).for_each(|(results, product)| {
-        let Product { block, part, from, to } = product;
-        // The block stays in the cache from one vector to the next.
-        for (result, x) in results.chunks_mut(height).zip(&*vectors) {
-            block.multiply(&mut result[..to.len()], &x[from.clone()], *part == Part::Upper);
-        }
-    });
+    let work = results.par_chunks_mut(stride).zip(products).with_min_len(grain);
+    work.for_each(|(results, product)| product.compute(vectors, results, height));
     for (results, Product { part, from, to, .. }) in results.chunks(stride).zip(products) {
-        for (result, x) in results.chunks(height).zip(&mut *vectors) {
+        for (k, result) in results.chunks(height).enumerate() {
             effort.flops += 8.0 * (from.len() * to.len()) as f64;
+            let x = &mut vectors.col_as_slice_mut(k)[to.clone()];
             if *part == Part::Pivot {
-                x[to.clone()].copy_from_slice(&result[..to.len()]);
+                x.copy_from_slice(&result[..to.len()]);
             } else {
-                for (x, &y) in x[to.clone()].iter_mut().zip(result) {
+                for (x, &y) in x.iter_mut().zip(result) {
                     *x += -y;
                 }
             }
@@ -115,14 +129,14 @@ impl<T: Scalar, S: Stored<Scalar = T>> Corrector for BlockLu<S> {
     }
 
     fn correct_each(&self, residuals: &[&[Complex64]], effort: &mut Effort) -> Vec<Vec<Complex64>> {
-        let narrow = |residual: &&[Complex64]| residual.iter().map(|&r| T::narrow(r)).collect();
-        let mut vectors: Vec<Vec<T>> = residuals.iter().map(narrow).collect();
+        let Some(first) = residuals.first() else { return Vec::new() };
+        let mut vectors = Mat::from_fn(first.len(), residuals.len(), |i, k| T::narrow(residuals[k][i]));
         for level in &self.pattern.levels {
             sweep(&self.forward(level), &mut vectors, effort);
         }
         for level in self.pattern.levels.iter().rev() {
             sweep(&self.backward(level), &mut vectors, effort);
         }
-        vectors.into_iter().map(|x| x.into_iter().map(T::widen).collect()).collect()
+        (0..residuals.len()).map(|k| vectors.col_as_slice(k).iter().map(|&x| x.widen()).collect()).collect()
     }
 }

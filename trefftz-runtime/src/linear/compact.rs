@@ -1,5 +1,7 @@
 //! Blocks of a factor in 16 bits, and their products with vectors.
 
+use std::borrow::Cow;
+
 use faer::Mat;
 use num_complex::Complex32;
 
@@ -51,6 +53,17 @@ impl Stored for Compact {
 
     fn multiply(&self, y: &mut [Complex32], x: &[Complex32], transpose: bool) {
         pulp::Arch::new().dispatch(Product { block: self, y, x, transpose });
+    }
+
+    fn dense(&self, rows: usize) -> Cow<'_, Mat<Complex32>> {
+        let mut block = Mat::zeros(rows, self.scales.len());
+        for (j, (column, scale)) in self.entries.chunks_exact(self.height()).zip(&self.scales).enumerate() {
+            for (z, &entry) in block.col_as_slice_mut(j).iter_mut().zip(column.as_flattened()) {
+                let (re, im) = unpack(entry);
+                *z = Complex32::new(re * scale, im * scale);
+            }
+        }
+        Cow::Owned(block)
     }
 }
 

@@ -3,11 +3,12 @@
 
 use std::ops::Range;
 
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, ColRef, Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
+use super::dense::product;
 use super::scalar::Scalar;
-use super::stream::{Operands, add_product};
+use super::stream::{MANY_VECTORS, Operands, add_product};
 use crate::products::matmul;
 
 /// A dense part of a block, and the runs of the block's rows and columns that it takes up.
@@ -29,6 +30,11 @@ pub(super) trait Tiles<T: Scalar>: Sync {
     fn shape(&self) -> (usize, usize);
 
     fn for_each_tile(&self, visit: impl FnMut(Tile<'_, T>));
+
+    /// Whether its tiles hold both halves of [`View::Both`].
+    fn is_own_opposite(&self) -> bool {
+        false
+    }
 
     /// y += M x for `plain`, and y += Mᵀ x for `transposed`, reading M once.
     fn add_both(&self, plain: Operands<'_, T>, transposed: Operands<'_, T>) {
@@ -138,27 +144,71 @@ impl Band {
         let mut spills = Vec::new();
         for run in self.placements.chunk_by(|a, b| (a.block, a.view) == (b.block, b.view)) {
             let block = &blocks[run[0].block as usize];
-            for (vector, Operands { y, x }) in vectors.iter_mut().enumerate() {
-                if run[0].view != View::Both {
+            if run[0].view != View::Both {
+                for Operands { y, x } in &mut vectors {
                     add_run(block, run, x, first, y, &mut scratch);
-                    continue;
                 }
-                for &Placement { row, col, .. } in run {
-                    let (rows, cols) = block.shape();
-                    let mut opposite = vec![T::default(); cols];
-                    block.add_both(
-                        Operands { y: &mut y[row - first..][..rows], x: &x[col..][..cols] },
-                        Operands { y: &mut opposite, x: &x[row..][..rows] },
-                    );
+                continue;
+            }
+            for &placement in run {
+                let col = placement.col;
+                let opposite = add_pair(block, placement, first, &mut vectors);
+                for (vector, (Operands { y, .. }, values)) in vectors.iter_mut().zip(opposite).enumerate() {
                     if (first..first + y.len()).contains(&col) {
-                        add(&mut y[col - first..], &opposite);
+                        add(&mut y[col - first..], &values);
                     } else {
-                        spills.push(Spill { vector, row: col, values: opposite });
+                        spills.push(Spill { vector, row: col, values });
                     }
                 }
             }
         }
         spills
+    }
+}
+
+/// For [`View::Both`]: adds the block's products to each `y`, which starts at row `first`, and returns those of its transpose.
+fn add_pair<T: Scalar>(
+    block: &impl Tiles<T>,
+    Placement { row, col, .. }: Placement,
+    first: usize,
+    vectors: &mut [Operands<'_, T>],
+) -> Vec<Vec<T>> {
+    let (rows, cols) = block.shape();
+    let mut opposite = vec![vec![T::default(); cols]; vectors.len()];
+    if vectors.len() < MANY_VECTORS {
+        for (Operands { y, x }, opposite) in vectors.iter_mut().zip(&mut opposite) {
+            let plain = Operands { y: &mut y[row - first..][..rows], x: &x[col..][..cols] };
+            block.add_both(plain, Operands { y: opposite, x: &x[row..][..rows] });
+        }
+        return opposite;
+    }
+    block.for_each_tile(|tile| {
+        for (k, product) in products_with(tile, col, vectors).col_iter().enumerate() {
+            add_to_rows(&mut vectors[k].y[row - first..], tile.rows, product);
+        }
+        if !block.is_own_opposite() {
+            for (opposite, product) in
+                opposite.iter_mut().zip(products_with(tile.transposed(), row, vectors).col_iter())
+            {
+                add_to_rows(opposite, tile.cols, product);
+            }
+        }
+    });
+    opposite
+}
+
+/// A tile times each `x`, from the column `start` of its block.
+fn products_with<T: Scalar>(tile: Tile<'_, T>, start: usize, vectors: &[Operands<'_, T>]) -> Mat<T> {
+    let mut inputs = Vec::with_capacity(tile.values.ncols() * vectors.len());
+    for Operands { x, .. } in vectors {
+        tile.cols.iter().for_each(|cols| inputs.extend_from_slice(&x[start..][cols.clone()]));
+    }
+    product(tile.values, MatRef::from_column_major_slice(&inputs, tile.values.ncols(), vectors.len()))
+}
+
+fn add_to_rows<T: Scalar>(y: &mut [T], rows: &[Range<usize>], values: ColRef<'_, T>) {
+    for (row, &value) in rows.iter().cloned().flatten().zip(values.iter()) {
+        y[row] += value;
     }
 }
 

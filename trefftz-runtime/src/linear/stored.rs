@@ -1,6 +1,8 @@
 //! How the finished blocks of a factorisation are kept. Substitution runs at the speed of memory,
 //! so a factor that need only be approximate is kept in a quarter of the bytes.
 
+use std::borrow::Cow;
+
 use faer::Mat;
 use num_complex::Complex64;
 
@@ -18,6 +20,9 @@ pub(super) trait Stored: Send + Sync + Sized {
 
     /// y ← the block, or its transpose, times x. `y` is zero on entry.
     fn multiply(&self, y: &mut [Self::Scalar], x: &[Self::Scalar], transpose: bool);
+
+    /// For a product with many vectors. `rows` is the block's height.
+    fn dense(&self, rows: usize) -> Cow<'_, Mat<Self::Scalar>>;
 }
 
 impl Stored for Mat<Complex64> {
@@ -33,5 +38,9 @@ impl Stored for Mat<Complex64> {
 
     fn multiply(&self, y: &mut [Complex64], x: &[Complex64], transpose: bool) {
         add_product(y, self.as_ref(), transpose, x);
+    }
+
+    fn dense(&self, _: usize) -> Cow<'_, Self> {
+        Cow::Borrowed(self)
     }
 }

@@ -5,6 +5,9 @@
 
 use num_complex::{Complex32, Complex64};
 
+/// With so many vectors, one matrix product is faster than a pass for each.
+pub(super) const MANY_VECTORS: usize = 4;
+
 /// Asks the processor to fetch the bytes a little past `item`. The address need not be valid.
 #[inline(always)]
 pub(super) fn prefetch<T>(item: &T) {

@@ -8,6 +8,7 @@ use super::policy::Policy;
 use super::profile::Profile;
 use super::slab_solver::SlabSolver;
 use super::system::System;
+use super::tiled_matrix::TiledMatrix;
 use super::tiles::Splitting;
 use super::vector::norm;
 use crate::prelude::*;
@@ -102,6 +103,18 @@ fn the_cases_cover_shared_split_and_unshared_blocks() {
         } else {
             assert!(2 * blocks.len() >= entries.len(), "{}", case.name);
         }
+    }
+}
+
+#[test]
+fn tiles_give_the_product_of_the_whole_blocks() {
+    for symmetric in [true, false] {
+        let Case { system, load, .. } = Case::new("even", &even_grid(), symmetric);
+        let matrix = system.into_matrix();
+        let mut difference = TiledMatrix::new(&matrix, 1e-12).unwrap().apply(&load);
+        let size = norm(&difference);
+        matrix.for_each_scalar(|i, j, value| difference[i] -= value * load[j]);
+        assert!(norm(&difference) < 1e-12 * size);
     }
 }
 
