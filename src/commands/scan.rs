@@ -54,6 +54,9 @@ fn text(runs: &[ScanRun], folder: &Path) -> String {
         let error = summary.l2_error.map_or("-".into(), |error| format!("{error:.3e}"));
         let norm = format!("{:.8e}", summary.norm);
         lines.push(line([&run.name, &norm, &format!("{:.3e}", summary.error_indicator), &estimate, &error]));
+        if run.name.contains('#') {
+            lines.push(format!("  with {}", run.settings.join(", ")));
+        }
     }
     lines.push(format!("results in {}, in a folder for each run", folder.display()));
     lines.join("\n")

@@ -54,7 +54,7 @@ fn packets_follow_newton_and_share_what_they_can() {
     let bench = Bench::new(PROBLEM);
     let runs = runs(&scan(&bench, &["--over", "k=1,-2,min(3,4)", "--over", "force=0,1.5"]));
     assert_eq!(runs[3]["name"], "k=-2,force=1.5");
-    assert_eq!(runs[4]["name"], "k#2,force=0");
+    assert_eq!(runs[4]["settings"][0], "define.k=min(3,4)");
     for (index, run) in runs.iter().enumerate() {
         let k = [1.0, -2.0, 3.0][index / 2];
         let force = [0.0, 1.5][index % 2];
@@ -83,7 +83,7 @@ fn a_name_that_reaches_the_matrix_or_the_walls_is_not_shared() {
         );
     }
     let bench = Bench::new(PACKET);
-    let walls = "boundary.default={ dirichlet = 'exact' }";
+    let walls = "boundary.default={ dirichlet = 'Exact' }";
     for run in runs(&scan(&bench, &["--over", "s=0.7,3", "--set", walls])) {
         assert!(run["summary"]["l2_error"].as_f64().unwrap() < 1e-6);
     }
@@ -124,6 +124,7 @@ fn bad_scans_are_refused_before_any_run() {
         ("k=1,,2", "KEY=VALUE"),
         ("k=1,1", "k=1 twice"),
         ("kk=1,2", "does not use `kk`"),
+        ("mass=1,2", "as in equation.mass"),
         ("method.p=3,99", "in the run method.p=99"),
         (&format!("k={many}"), "at most 1000"),
     ] {

@@ -120,8 +120,32 @@ fn cells_beside_a_file_put_a_grid_within_its_walls() {
     let chosen = bench.run_with(&[r#"mesh={ file = "stadium.msh", shape = "box" }"#, "method={ accuracy = 1e-6 }"]);
     assert!(chosen.number("l2_error") < 1e-6 * chosen.number("norm"), "{}", chosen.out);
     bench.run_with(&["mesh.periodic=true"]).ends(2, &["periodic pairs"]);
+    bench.run_with(&["mesh.periodic=x"]).ends(2, &["flat walls"]);
+    bench.run_with(&["absorber={ width = 0.2, wavenumber = 9 }"]).ends(2, &["`along`"]);
     bench.run_with(&["mesh.walls=wall"]).ends(2, &["own cells"]);
     bench.run_with(&["mesh.shape=simplex"]).ends(2, &["box"]);
+}
+
+/// A square of two quadratic triangles, whose upper side sags.
+const SAGGING: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n9\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 0.5 0 0\n6 1 0.5 0\n\
+    7 0.5 0.5 0\n8 0.5 0.9 0\n9 0 0.5 0\n$EndNodes\n$Elements\n2\n1 9 2 1 1 1 2 3 5 6 7\n2 9 2 1 1 1 3 4 7 8 9\n$EndElements\n";
+
+#[test]
+fn the_flat_sides_of_a_curved_mesh_stay_periodic_in_a_grid() {
+    let bench = Bench::new(
+        r#"
+        mesh = { file = "sagging.msh", cells = 3, periodic = ["x"] }
+        time = { end = 0.02, steps = 4 }
+        equation = { initial = "exp(2*pi*i*x)" }
+        boundary = { default = { dirichlet = "exp(2*pi*i*x - 2*pi^2*i*t)*(1 + max(0.05 - x, 0)*(0.1 < y < 0.8))" } }
+        method = { p = 4 }
+        output = { probes = [[0.01, 0.4]], frames = 1 }
+        "#,
+    );
+    bench.write("sagging.msh", SAGGING);
+    assert_near(bench.run(&[]).number("measure"), 1.0 - 0.2 / 3.0, 1e-12);
+    let phase = std::f64::consts::TAU * 0.01 - 0.04 * std::f64::consts::PI.powi(2);
+    assert_near(bench.column("probe0_re")[0], phase.cos(), 1e-4);
 }
 
 /// The ground state of a disc, whose wall is the edge of an infinite potential.

@@ -69,3 +69,23 @@ fn a_thin_wall_and_another_dimension_are_refused() {
     let slit = Mesh::tetrahedra(&vertices, &[[0, 1, 2, 6], [3, 4, 5, 7]]).unwrap();
     assert!(Shape::<3>::from_mesh(&slit).unwrap_err().to_string().contains("without thickness"));
 }
+
+#[test]
+fn parts_that_touch_or_overlap_are_refused() {
+    for (left, is_refused) in [(1.0, true), (0.6, true), (1.0001, false)] {
+        let vertices = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [left, 0.13], [2.0, 0.2], [left, 0.4]];
+        let given = Mesh::triangles(&vertices, &[[0, 1, 2], [3, 4, 5]]).unwrap();
+        assert_eq!(Shape::<2>::from_mesh(&given).is_err(), is_refused, "{left}");
+    }
+}
+
+#[test]
+fn a_finely_faceted_wall_is_refused_at_once() {
+    const SIDES: usize = 24;
+    let rim = (0..SIDES).map(|k| Complex64::cis(std::f64::consts::TAU * k as f64 / SIDES as f64));
+    let vertices: Vec<_> = rim.map(|z| [z.re, z.im, 0.0]).chain([[0.0; 3], [0.1, 0.1, 1.0]]).collect();
+    let cells: Vec<_> = (0..SIDES).map(|k| [k, (k + 1) % SIDES, SIDES, SIDES + 1]).collect();
+    let cone = Mesh::tetrahedra(&vertices, &cells).unwrap();
+    let refusal = Mesh::grid(cone.bounds(), [2; 3]).unwrap().inside(&Shape::from_mesh(&cone).unwrap()).unwrap_err();
+    assert!(refusal.to_string().contains("own cells"), "{refusal}");
+}

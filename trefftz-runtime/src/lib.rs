@@ -90,7 +90,7 @@ pub mod internal {
     pub use crate::io::atomic::destination;
     pub use crate::io::vtk_size::max_subdivisions;
     pub use crate::memory::max_threads;
-    pub use crate::mesh::{CellArray, MeshArrays, NamedPart};
+    pub use crate::mesh::{BoxSide, CellArray, MeshArrays, NamedPart, surroundings};
     pub use crate::problem::{SteadyFunction, least_mass};
     pub use crate::sizes::{available, count, needed};
     pub use crate::solver::{

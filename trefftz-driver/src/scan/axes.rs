@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::error::{Error, Result};
 
 const MAX_RUNS: usize = 1000;
-/// Of a value's text in the name of a folder. A longer one is replaced by its number.
+/// Of a value's text in the name of a folder. A longer one is replaced by its checksum.
 const MAX_CHARACTERS: usize = 24;
 
 /// A key of the problem, and the values that it takes.
@@ -13,7 +13,7 @@ const MAX_CHARACTERS: usize = 24;
 pub struct ScanAxis {
     /// With its section.
     pub key: String,
-    /// As in `--set`. They name the runs.
+    /// As in `--set`. They name the runs, and an empty one goes by its position.
     pub values: Vec<String>,
 }
 
@@ -58,10 +58,12 @@ impl ScanAxis {
         let key =
             self.key.strip_prefix("define.").unwrap_or(&self.key).replace(|c: char| !is_plain(&c.to_string()), "_");
         let value = &self.values[index];
-        if is_plain(value) && (1..=MAX_CHARACTERS).contains(&value.len()) {
+        if value.is_empty() {
+            format!("{key}#{index}")
+        } else if is_plain(value) && value.len() <= MAX_CHARACTERS {
             format!("{key}={value}")
         } else {
-            format!("{key}#{index}")
+            format!("{key}#{:08x}", crc32fast::hash(value.as_bytes()))
         }
     }
 }

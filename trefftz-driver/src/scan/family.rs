@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::axes::ScanAxes;
-use crate::error::{Error, Result};
 use crate::setup::Setup;
 
 /// Equal for runs that can share their matrices.
@@ -17,29 +16,28 @@ pub struct Family {
 
 impl Family {
     /// `None` for a run with an accuracy, whose cells follow its own wave.
-    pub fn of(setup: &Setup, axes: &ScanAxes, run: usize) -> Result<Option<Self>> {
+    pub fn of(setup: &Setup, axes: &ScanAxes, run: usize) -> Option<Self> {
         let identity = setup.identity();
         let mut rest = identity.clone();
         let mut positions = Vec::new();
+        // The exact solution is scaled with the initial state.
+        let may_differ =
+            |key: &&str| key.starts_with("define.") || (is_of_initial_state(key) && !setup.has_exact_walls());
         for (axis, position) in axes.of_run(run) {
-            let dependents = dependents(&identity, &axis.key);
-            if let Some(name) = axis.key.strip_prefix("define.")
-                && dependents.iter().all(|key| key.starts_with("define."))
-            {
-                return Err(Error::bad_input(format!(
-                    "the problem does not use `{name}`, so all runs of the scan would be the same\n  \
-                     help: use it in an expression, or name another key with its section, as in method.p"
-                )));
-            }
-            let is_initial = dependents.iter().all(|key| key.starts_with("define.") || is_of_initial_state(key));
+            let is_initial = dependents(&identity, &axis.key).iter().all(may_differ);
             if is_initial {
                 rest.retain(|key, _| !key.contains(&axis.key));
             }
             positions.push((!is_initial).then_some(position));
         }
         let rest = crc32fast::hash(format!("{rest:?}").as_bytes());
-        Ok(setup.accuracy.is_none().then_some(Self { positions, rest }))
+        setup.accuracy.is_none().then_some(Self { positions, rest })
     }
+}
+
+/// Whether a key is more than a definition that nothing needs.
+pub fn is_used(setup: &Setup, key: &str) -> bool {
+    dependents(&setup.identity(), key).iter().any(|key| !key.starts_with("define."))
 }
 
 fn is_of_initial_state(key: &str) -> bool {
@@ -51,12 +49,7 @@ fn dependents<'a>(identity: &'a BTreeMap<String, String>, key: &'a str) -> BTree
     let mut found = BTreeSet::from([key]);
     let mut open = vec![key];
     while let Some(key) = open.pop() {
-        let name = match key.split('.').collect::<Vec<_>>()[..] {
-            ["define", name, ..] => name,
-            // Boundary data can be the exact solution, which is scaled with the initial state.
-            _ if is_of_initial_state(key) => "exact",
-            _ => continue,
-        };
+        let ["define", name, ..] = key.split('.').collect::<Vec<_>>()[..] else { continue };
         for (user, text) in identity {
             if mentions(text, name) && found.insert(user) {
                 open.push(user);

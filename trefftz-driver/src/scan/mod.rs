@@ -12,13 +12,13 @@ use serde::Serialize;
 
 pub use axes::{ScanAxes, ScanAxis};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::in_dimension;
 use crate::observer::Observer;
 use crate::ranks::Ranks;
 use crate::run::{RunOptions, Summary};
-use crate::setup::Setup;
-use family::Family;
+use crate::setup::{SECTIONS, Setup};
+use family::{Family, is_used};
 use member::Member;
 use together::run_some;
 
@@ -86,15 +86,17 @@ struct Group {
 impl Scanner<'_> {
     fn groups(&self) -> Result<Vec<Group>> {
         let mut groups: Vec<Group> = Vec::new();
+        let mut unused: Vec<&str> = self.axes.0.iter().map(|axis| &*axis.key).collect();
         for index in 0..self.axes.count() {
             let setup = (self.read)(index).map_err(|error| self.member(index).blame(error))?;
-            let family = Family::of(&setup, self.axes, index)?;
+            unused.retain(|key| !is_used(&setup, key));
+            let family = Family::of(&setup, self.axes, index);
             match groups.iter_mut().find(|group| family.is_some() && group.family == family) {
                 Some(group) => group.runs.push(index),
                 None => groups.push(Group { family, dimension: setup.dimension(), runs: vec![index] }),
             }
         }
-        Ok(groups)
+        unused.first().map_or(Ok(groups), |key| Err(unused_name(key)))
     }
 
     fn member(&self, index: usize) -> Member {
@@ -116,4 +118,14 @@ impl Scanner<'_> {
             summary: None,
         }
     }
+}
+
+fn unused_name(key: &str) -> Error {
+    let name = key.trim_start_matches("define.");
+    let section = SECTIONS.iter().find(|(_, keys)| keys.contains(&name));
+    let example = section.map_or("method.p".into(), |(section, _)| format!("{section}.{name}"));
+    Error::bad_input(format!(
+        "the problem does not use `{name}`, so its values would change nothing\n  \
+         help: use it in an expression, or name a key with its section, as in {example}"
+    ))
 }

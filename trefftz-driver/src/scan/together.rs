@@ -4,7 +4,7 @@ use trefftz_runtime::internal::{advance_together, runs_that_fit};
 
 use super::Scanner;
 use super::member::Member;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::observer::Observer;
 use crate::ranks::Ranks;
 use crate::run::{Beginning, Context, Run, Summary, begin};
@@ -24,6 +24,7 @@ pub fn run_some<const D: usize>(
     let mut contexts = Vec::new();
     let mut courses = Vec::new();
     let mut room = MAX_TOGETHER;
+    let mut failure = None;
     for (position, &index) in runs.iter().enumerate() {
         let member = scanner.member(index);
         let observer = &mut member.observer(observer);
@@ -40,12 +41,17 @@ pub fn run_some<const D: usize>(
             }
             begin(&setup, discrete, &options, ranks, observer)
         };
-        match prepare().map_err(|error| member.blame(error))? {
-            Beginning::Finished(summary) => summaries.push(summary.map(|summary| *summary)),
-            Beginning::Ready(context, course) => {
+        match prepare().map_err(|error| member.blame(error)) {
+            Ok(Beginning::Finished(summary)) => summaries.push(summary.map(|summary| *summary)),
+            Ok(Beginning::Ready(context, course)) => {
                 summaries.push(None);
                 contexts.push(*context);
                 courses.push((position, member, course));
+            }
+            Err(error) if error.kind() == ErrorKind::Stopped => return Err(error),
+            Err(error) => {
+                summaries.push(None);
+                put_off(error, &mut failure, ranks)?;
             }
         }
         if contexts.len() >= room.max(1) {
@@ -54,11 +60,22 @@ pub fn run_some<const D: usize>(
     }
     let mut active = Vec::new();
     for (context, (position, member, course)) in contexts.iter().zip(courses) {
-        let run = Run::new(context, *course, &mut member.observer(observer)).map_err(|error| member.blame(error))?;
-        active.push(Active { position, member, run });
+        match Run::new(context, *course, &mut member.observer(observer)) {
+            Ok(run) => active.push(Active { position, member, run }),
+            Err(error) => put_off(member.blame(error), &mut failure, ranks)?,
+        }
     }
-    march(active, &mut summaries, ranks, observer)?;
-    Ok(summaries)
+    let marched = march(active, &mut summaries, ranks, observer);
+    failure.map_or(marched, Err).map(|()| summaries)
+}
+
+/// Keeps the first `failure` until the other runs have ended. Not so on several ranks, as some may not know of it.
+fn put_off(error: Error, failure: &mut Option<Error>, ranks: &Ranks) -> Result {
+    if ranks.size() > 1 {
+        return Err(error);
+    }
+    failure.get_or_insert(error);
+    Ok(())
 }
 
 struct Active<'a, const D: usize> {
@@ -101,9 +118,7 @@ fn march<const D: usize>(
             match outcome.map_err(|error| one.member.blame(error)) {
                 Ok(()) => {}
                 Err(error) if error.kind() == ErrorKind::Stopped => stopped = Some(error),
-                // The other ranks may not know of it.
-                Err(error) if ranks.size() > 1 => return Err(error),
-                Err(error) => failure = failure.or(Some(error)),
+                Err(error) => put_off(error, &mut failure, ranks)?,
             }
         }
         if let Some(stopped) = stopped {

@@ -71,6 +71,10 @@ impl BoundarySetup {
         self.conditions.iter().filter_map(move |condition| condition.data.as_ref().or(exact))
     }
 
+    pub fn uses_exact(&self) -> bool {
+        self.conditions.iter().any(|condition| condition.data.is_none())
+    }
+
     pub fn is_zero(&self) -> bool {
         self.conditions.iter().all(|condition| condition.data.as_ref().and_then(Formula::constant) == Some(0.0.into()))
     }

@@ -36,6 +36,7 @@ pub const KEYS: &[&str] = &[
 
 /// The name of the walls that `remove` lays bare, unless it gives one.
 const CUT: &str = "cut";
+const OWN_CELLS: &str = "remove `cells` and `shape` to use the mesh's own cells";
 
 #[derive(Clone)]
 pub struct MeshSetup {
@@ -53,6 +54,8 @@ pub struct MeshSetup {
     moving: Vec<(Node, Formula)>,
     /// `halve`, which comes after the potential has cut the cells.
     levels: Option<(Node, Vec<Vec<u8>>)>,
+    /// The mesh whose place the grid has taken.
+    replaced: Option<MeshSource>,
     /// The wave vector, with a number for each axis.
     pub bloch: Option<Vec<f64>>,
 }
@@ -80,6 +83,7 @@ impl MeshSetup {
         let everywhere = flag.first().filter(|node| node.flag().is_ok_and(|flag| flag));
         // The mesh whose boundary cuts the grid.
         let mut outline = None;
+        let mut sides = Vec::new();
         let (base, size) = match section.get("file") {
             Some(node) => {
                 let source = MeshSource::read(node, formulas)?;
@@ -87,7 +91,8 @@ impl MeshSetup {
                 match section.get("cells").or(section.get("shape")) {
                     Some(size) => {
                         check_cover(section, size, &source, has_pairs)?;
-                        let bounds = source.surroundings().map_err(|error| node.refuse(error))?;
+                        sides = source.surroundings().map_err(|error| node.refuse(error))?;
+                        let bounds: Vec<_> = sides.iter().map(|ends| ends.map(|side| side.at)).collect();
                         outline = Some((node, source));
                         (BaseMesh::Grid(GridSetup::over(&bounds, section, formulas)?), size.clone())
                     }
@@ -110,6 +115,7 @@ impl MeshSetup {
             gradings: Vec::new(),
             moving: Vec::new(),
             levels: None,
+            replaced: outline.as_ref().map(|(_, source)| source.clone()),
             bloch: None,
         };
         let dim = setup.dim();
@@ -131,6 +137,16 @@ impl MeshSetup {
         }
         for node in axes {
             setup.operations.push((node.clone(), MeshOperation::Periodic(node.choice(&names[..dim])?)));
+        }
+        for (node, operation) in &setup.operations {
+            if let MeshOperation::Periodic(axis) = operation
+                && sides.get(*axis).is_some_and(|ends| !ends.iter().all(|side| side.is_flat))
+            {
+                return Err(node.fail(
+                    "the mesh does not end in flat walls along this axis, so a grid cannot join them",
+                    OWN_CELLS,
+                ));
+            }
         }
         setup.bloch = section.read("bloch", |node| setup.read_bloch(node, formulas))?;
         for node in section.list("walls") {
@@ -220,6 +236,29 @@ impl MeshSetup {
     /// Whether the mesh file names a region so.
     pub fn has_region(&self, name: &str) -> bool {
         matches!(&self.base, BaseMesh::Given(source, _) if source.has_region(name))
+    }
+
+    /// Refuses what a grid in place of a mesh would change or drop. `root` is the problem.
+    pub fn check_replacement(&self, root: &Node) -> Result {
+        let Some(source) = &self.replaced else { return Ok(()) };
+        if let Some(absorber) = root.get("absorber").filter(|absorber| absorber.list("along").is_empty()) {
+            let message = "in a grid that takes the place of a mesh, the absorber has no default walls";
+            return Err(absorber.fail_key(message, &format!("name them with `along`, or {OWN_CELLS}")));
+        }
+        for key in ["potential", "mass"] {
+            let Some(Content::Table(entries)) =
+                root.get("equation").and_then(|section| Some(&section.get(key)?.content))
+            else {
+                continue;
+            };
+            if let Some((_, node)) =
+                entries.iter().find(|(name, _)| name != "default" && name != "file" && source.has_region(name))
+            {
+                let message = "a grid that takes the place of a mesh drops its regions";
+                return Err(node.fail_key(message, &format!("write the jumps as conditions, or {OWN_CELLS}")));
+            }
+        }
+        Ok(())
     }
 
     /// What a user should raise to get smaller cells.
@@ -319,12 +358,11 @@ impl MeshSetup {
 
 /// Refuses what cannot go with a grid within the walls of a mesh. `key` asks for that grid.
 fn check_cover(section: &Node, key: &Node, source: &MeshSource, has_pairs: bool) -> Result {
-    let own_cells = "remove `cells` and `shape` to use the mesh's own cells";
     if source.dim() == 1 {
-        return Err(key.fail_key("a grid can take the place of a mesh only in 2D and 3D", own_cells));
+        return Err(key.fail_key("a grid can take the place of a mesh only in 2D and 3D", OWN_CELLS));
     }
     if let Some(node) = section.get("walls") {
-        return Err(node.fail_key("a wall without thickness cannot cut a grid", own_cells));
+        return Err(node.fail_key("a wall without thickness cannot cut a grid", OWN_CELLS));
     }
     match section.get("periodic") {
         Some(node) if has_pairs => {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use trefftz_runtime::Mesh;
-use trefftz_runtime::internal::MeshArrays;
+use trefftz_runtime::internal::{BoxSide, MeshArrays, surroundings};
 use trefftz_runtime::io::GmshFile;
 
 use super::formulas::Formulas;
@@ -58,12 +58,11 @@ impl MeshSource {
     }
 
     /// A box that holds all of a 2D or a 3D mesh.
-    pub fn surroundings(&self) -> trefftz_runtime::Result<Vec<[f64; 2]>> {
-        fn around<const D: usize>(mesh: Mesh<D>) -> Vec<[f64; 2]> {
-            // The bounds of curved cells come from samples.
-            let margin = if mesh.curved_cell_count() > 0 { 0.03 * mesh.diameter_range()[1] } else { 0.0 };
-            mesh.bounds().map(|[low, high]| [low - margin, high + margin]).into()
-        }
-        if self.dim() == 2 { self.mesh::<2>().map(around) } else { self.mesh::<3>().map(around) }
+    pub fn surroundings(&self) -> trefftz_runtime::Result<Vec<[BoxSide; 2]>> {
+        Ok(if self.dim() == 2 {
+            surroundings(&self.mesh::<2>()?).into()
+        } else {
+            surroundings(&self.mesh::<3>()?).into()
+        })
     }
 }

@@ -136,6 +136,7 @@ impl Setup {
         let section = |name| root.need(name, &format!("a section [{name}]; `trefftz new` writes a whole file"));
 
         let mesh = MeshSetup::read(section("mesh")?, &formulas)?;
+        mesh.check_replacement(&root)?;
         let dim = mesh.dim();
         let empty = root.with(Content::Table(Vec::new()));
         let needed = |name| if evolves { section(name) } else { Ok(root.get(name).unwrap_or(&empty)) };
@@ -199,6 +200,11 @@ impl Setup {
     /// Whether the boundary data are zero, so that all of the solution comes from the initial state.
     pub(crate) fn is_undriven(&self) -> bool {
         self.boundary.is_zero()
+    }
+
+    /// Whether some boundary data are those of the exact solution.
+    pub(crate) fn has_exact_walls(&self) -> bool {
+        self.boundary.uses_exact()
     }
 
     /// Refuses a problem with an accuracy for a `task` that needs fixed choices.

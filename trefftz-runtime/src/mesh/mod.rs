@@ -37,6 +37,7 @@ mod typed;
 mod vertices;
 
 pub use arrays::{CellArray, MeshArrays, NamedPart};
+pub use cut::{BoxSide, surroundings};
 pub(crate) use cut::{Dissection, Division, DynShape};
 pub use cut::{LevelBounds, LevelSet, Shape};
 pub use describe::{NamedFacets, Region};

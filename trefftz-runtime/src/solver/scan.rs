@@ -16,7 +16,7 @@ use crate::linear::{SlabSolver, System};
 use crate::problem::{Field, Problem};
 
 /// A run takes the V̄ of another if that turns the phase of ψ by at most this much more in a step.
-const MAX_PHASE: f64 = 0.25;
+const MAX_PHASE: f64 = 0.01;
 /// The vectors that a run needs beside the matrices.
 const VECTORS: f64 = 50.0;
 

@@ -155,6 +155,17 @@ impl Division {
         levels
     }
 
+    /// See [`Enclosure::slanted_planes`](super::enclosure::Enclosure::slanted_planes).
+    pub(super) fn slanted_planes(&self, block: Block) -> usize {
+        let mut count = 0;
+        self.walk(|set| {
+            if let Set::Within(enclosure) = set {
+                count += enclosure.slanted_planes(block);
+            }
+        });
+        count
+    }
+
     /// The name of the domain's edge, if that passes within `distance` of `x` along a `normal`.
     pub(super) fn wall_name(&self, x: Point, normal: Point, distance: f64) -> Option<Names> {
         let points = [x - normal * distance, x + normal * distance];

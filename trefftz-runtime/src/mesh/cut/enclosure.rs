@@ -28,6 +28,11 @@ pub(crate) trait Enclosure: Send + Sync {
         None
     }
 
+    /// For flat faces in 3D: how many planes that lie across no axis meet a block.
+    fn slanted_planes(&self, _block: Block) -> usize {
+        0
+    }
+
     /// Of a piece that passes between two close points.
     fn names_between(&self, points: [Point; 2]) -> Option<&Names>;
 }

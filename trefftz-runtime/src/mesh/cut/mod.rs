@@ -29,5 +29,6 @@ mod set;
 mod shape;
 mod stack;
 
+pub use boundary::{BoxSide, surroundings};
 pub use shape::{LevelBounds, LevelSet, Shape};
 pub(crate) use {dissection::Dissection, division::Division, set::DynShape};

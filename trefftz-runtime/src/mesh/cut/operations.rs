@@ -25,6 +25,8 @@ const MAX_STRAIGHTENINGS: usize = 10;
 const MAX_ADDED_BOXES: [usize; 3] = [0, 4000, 2000];
 /// A cell that still bends more is refused.
 const TOO_BENT: f64 = 60.0;
+/// The most slanted planes of a 3D mesh in one box. The time to cut it grows steeply with their number.
+const MAX_SLANTED_PLANES: usize = 10;
 
 impl<const D: usize> Mesh<D> {
     /// The part of a grid of boxes that is inside a shape. The new walls follow its edge to rounding,
@@ -135,6 +137,7 @@ impl Cutting {
     fn cells(&self) -> Result<Geometry> {
         let mut grid = self.grid.clone();
         self.check_rounding()?;
+        self.check_planes()?;
         let mut halvings = 0;
         let mut straightenings = 0;
         loop {
@@ -210,8 +213,25 @@ impl Cutting {
         Ok(())
     }
 
+    fn check_planes(&self) -> Result<()> {
+        let is_crowded = |&cell: &usize| self.division.slanted_planes(self.grid.cell_bounds(cell)) > MAX_SLANTED_PLANES;
+        match (0..self.grid.cells.len()).find(is_crowded) {
+            Some(cell) => Err(Error::BadMesh(self.too_faceted(self.grid.anchor(cell)))),
+            None => Ok(()),
+        }
+    }
+
+    fn too_faceted(&self, x: Point) -> String {
+        format!(
+            "the walls of the mesh are too finely faceted to cut the cell near {}; \
+             use the mesh's own cells, a formula for a round wall, or smaller cells there",
+            self.place(x)
+        )
+    }
+
     fn refusal(&self, obstacle: Obstacle) -> Error {
         Error::BadMesh(match obstacle {
+            Obstacle::TooIntricate(x) if self.division.slanted_planes(self.grid.bounds()) > 0 => self.too_faceted(x),
             Obstacle::Undefined(x) => format!(
                 "the shape is undefined at {}, neither inside nor outside; \
                  intersect it with a shape that leaves that place out",

@@ -38,6 +38,11 @@ impl Curve {
         (if s == 1.0 { d } else { x }, tangent)
     }
 
+    /// Points among which are those that lie farthest along each axis.
+    pub fn extremes(&self) -> impl Iterator<Item = Point> {
+        self.breaks().into_iter().map(|s| self.at(s).0)
+    }
+
     /// The parameters between which it is monotone in x and y, and turns little.
     fn breaks(&self) -> Vec<f64> {
         const STEPS: usize = 32;

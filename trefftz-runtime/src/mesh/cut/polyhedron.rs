@@ -216,6 +216,11 @@ impl Enclosure for Polyhedron {
         planes.into_iter().map(|plane| self.planes[plane].clone() as Arc<dyn Level>).collect()
     }
 
+    fn slanted_planes(&self, block: Block) -> usize {
+        let is_slanted = |&plane: &usize| (0..3).filter(|&l| self.planes[plane].normal[l] != 0.0).count() > 1;
+        BTreeSet::from_iter(self.pieces_in(block).map(|piece| piece.plane).filter(is_slanted)).len()
+    }
+
     fn names_between(&self, [a, b]: [Point; 2]) -> Option<&Names> {
         let block = widened([a.min(b), a.max(b)], 3, (b - a).norm());
         self.pieces_in(block).find_map(|piece| piece.polygon.names.as_ref())

@@ -133,7 +133,7 @@ impl<const D: usize> Shape<D> {
     /// ```
     ///
     /// # Errors
-    /// The mesh is itself cut by shapes, or periodic, or has a wall without thickness. In 3D its walls are curved, or lie in
+    /// The mesh is itself cut by shapes, or periodic, or has a wall without thickness or parts that overlap. In 3D its walls are curved, or lie in
     /// more than 2000 planes.
     pub fn from_mesh<const M: usize>(mesh: &Mesh<M>) -> Result<Self> {
         if !(M == 2 && D >= 2 || M == 3 && D == 3) {
