@@ -124,7 +124,7 @@ fn bad_scans_are_refused_before_any_run() {
         ("k=1,,2", "KEY=VALUE"),
         ("k=1,1", "k=1 twice"),
         ("kk=1,2", "does not use `kk`"),
-        ("mass=1,2", "as in equation.mass"),
+        ("steps=1,2", "as in time.steps"),
         ("method.p=3,99", "in the run method.p=99"),
         (&format!("k={many}"), "at most 1000"),
     ] {

@@ -72,7 +72,7 @@ fn a_thin_wall_and_another_dimension_are_refused() {
 
 #[test]
 fn parts_that_touch_or_overlap_are_refused() {
-    for (left, is_refused) in [(1.0, true), (0.6, true), (1.0001, false)] {
+    for (left, is_refused) in [(1.0 + 3e-8, true), (0.6, true), (1.0001, false)] {
         let vertices = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [left, 0.13], [2.0, 0.2], [left, 0.4]];
         let given = Mesh::triangles(&vertices, &[[0, 1, 2], [3, 4, 5]]).unwrap();
         assert_eq!(Shape::<2>::from_mesh(&given).is_err(), is_refused, "{left}");
