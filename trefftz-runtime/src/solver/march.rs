@@ -180,11 +180,13 @@ impl Marcher {
             None => {
                 let before = before.map(|step| &*step.state);
                 let load = timed(&mut self.linear.profile.load_seconds, || stage.load(index, before))?;
-                self.linear.solve(&mut stage.system, &stage.subspace.restrict(space, &load))?
+                let load = timed(&mut self.linear.profile.load_seconds, || stage.subspace.restrict(space, &load));
+                self.linear.solve(&mut stage.system, &load)?
             }
         };
-        let state =
-            State { form: stage.form.clone(), index, coefficients: stage.subspace.expand(space, answer.unknowns) };
+        let coefficients =
+            timed(&mut self.linear.profile.solve_seconds, || stage.subspace.expand(space, answer.unknowns));
+        let state = State { form: stage.form.clone(), index, coefficients };
         let balance = Balance { is_real: stage.is_real(), defect: answer.defect };
         let step = timed(&mut self.linear.profile.indicator_seconds, || Step::after(before, state, balance))?;
         let problem = &self.plan.problem;
