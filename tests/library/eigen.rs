@@ -54,6 +54,16 @@ fn the_lowest_levels_and_the_nearest() {
 }
 
 #[test]
+fn estimates_cover_the_rounding_of_an_energy_far_below_the_levels() {
+    for near in [-777.0, -1e4, -3.3e4] {
+        for count in [2, 12, 40] {
+            let exact = Vec::from_iter((1..=count).map(|n| 0.5 * (n * n) as f64));
+            assert_levels(&line(0.0, PI).eigenstates(Levels::nearest(count, near), 1e-9).unwrap(), &exact, 1e-9);
+        }
+    }
+}
+
+#[test]
 fn a_degenerate_set_is_whole() {
     for accuracy in [0.1, 1e-8] {
         let states = square().eigenstates(2, accuracy).unwrap();

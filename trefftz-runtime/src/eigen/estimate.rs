@@ -101,10 +101,12 @@ pub(super) fn level_errors<T: Number>(
         let parts: Vec<f64> = (0..cells).map(on_cell).collect();
         let energy: f64 = parts.iter().sum();
         let size: f64 = (0..cells).map(|cell| energy_in(cell, 0..ends[0][cell])).sum();
+        // The last diagonalisation, of all levels together, errs in proportion to their distance from V̄.
+        let of_diagonalizing = 4.0 * (energies.len() as f64).sqrt() * energies[level].abs();
         LevelError {
             energy,
             iteration: 0.0,
-            rounding: 2.0 * f64::EPSILON * size,
+            rounding: f64::EPSILON * (2.0 * size + of_diagonalizing),
             shares: parts.iter().map(|part| part / energy.max(f64::MIN_POSITIVE)).collect(),
             ratios,
             ratio: beyond / (1.0 + beyond),
