@@ -21,9 +21,9 @@ impl ProblemFile {
         Ok(Setup::from_file(&self.path, &self.settings)?)
     }
 
-    /// With `more` settings after its own.
-    pub fn read_with(&self, more: Vec<String>) -> trefftz_driver::Result<Setup> {
-        Setup::from_file(&self.path, &[self.settings.clone(), more].concat())
+    /// For one run of a scan.
+    pub fn read_varied(&self, varied: &[String]) -> trefftz_driver::Result<Setup> {
+        Setup::varied_from_file(&self.path, &self.settings, varied)
     }
 
     /// For a task that needs no times and no initial state.

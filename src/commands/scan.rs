@@ -28,7 +28,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self, ranks: &Ranks) -> Outcome {
         let axes = ScanAxes::new(self.over.iter().map(|text| ScanAxis::parse(text)).collect::<Result<_, _>>()?)?;
-        let read = |run| self.file.read_with(axes.settings(run));
+        let read = |run| self.file.read_varied(&axes.settings(run));
         let options = self.folder.options(&self.file.path);
         let runs = scan(&axes, &read, &options, ranks, &mut Terminal::catching_interrupts())?;
         if !ranks.is_first() {

@@ -126,6 +126,7 @@ fn bad_scans_are_refused_before_any_run() {
         ("kk=1,2", "does not use `kk`"),
         ("steps=1,2", "as in time.steps"),
         ("method.p=3,99", "in the run method.p=99"),
+        ("method.p=3,many", "--over, line 1"),
         (&format!("k={many}"), "at most 1000"),
     ] {
         scan(&bench, &["--over", over]).ends(2, &[words]);

@@ -14,22 +14,26 @@ use crate::error::{Error, Result};
 
 const MAX_BYTES: u64 = 16 << 20;
 
-/// The problem file at `path`, after each `KEY=VALUE` of `settings`.
-pub fn read(path: &Path, settings: &[String]) -> Result<Node> {
+/// The problem file at `path`, after each `KEY=VALUE` of `settings`, and then those that a scan has `varied`.
+pub fn read(path: &Path, settings: &[String], varied: &[String]) -> Result<Node> {
     let mut root = parse(&path.display().to_string(), &decode(&read_bytes(path, |_| MAX_BYTES)?))?;
-    for setting in settings {
-        let usage = || Error::bad_input(format!("--set {setting}: write KEY=VALUE, as in --set method.p=4"));
-        let (key, value) = setting.split_once('=').ok_or_else(usage)?;
-        let depth = parse("--set", &format!("{key}=0")).map_err(|_| usage())?.chain_length();
-        // The shell has taken the quotes from an expression.
-        let change =
-            parse("--set", setting).or_else(|first| match value.trim_start().starts_with(['[', '{', '"']) {
-                true => Err(first),
-                false => parse("--set", &format!("{key}='''{value}'''")),
-            })?;
-        root.overlay(change, depth);
-    }
+    settings.iter().try_for_each(|setting| apply(&mut root, "--set", setting))?;
+    varied.iter().try_for_each(|setting| apply(&mut root, "--over", setting))?;
     Ok(root)
+}
+
+/// Messages name the `flag` that has given the `setting`.
+fn apply(root: &mut Node, flag: &str, setting: &str) -> Result<()> {
+    let usage = || Error::bad_input(format!("{flag} {setting}: write KEY=VALUE, as in {flag} method.p=4"));
+    let (key, value) = setting.split_once('=').ok_or_else(usage)?;
+    let depth = parse(flag, &format!("{key}=0")).map_err(|_| usage())?.chain_length();
+    // The shell has taken the quotes from an expression.
+    let change = parse(flag, setting).or_else(|first| match value.trim_start().starts_with(['[', '{', '"']) {
+        true => Err(first),
+        false => parse(flag, &format!("{key}='''{value}'''")),
+    })?;
+    root.overlay(change, depth);
+    Ok(())
 }
 
 fn parse(name: &str, text: &str) -> Result<Node> {

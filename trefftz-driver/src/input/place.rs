@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A problem file, or the argument of a `--set`.
+/// A problem file, or the argument of a `--set` or an `--over`.
 #[derive(Debug)]
 pub struct Document {
     pub name: String,

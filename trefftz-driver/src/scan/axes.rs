@@ -116,7 +116,7 @@ impl ScanAxes {
         })
     }
 
-    /// Those of a run, for [`Setup::from_file`](crate::Setup::from_file).
+    /// Those of a run, for [`Setup::varied_from_file`](crate::Setup::varied_from_file).
     pub fn settings(&self, run: usize) -> Vec<String> {
         self.of_run(run).map(|(axis, index)| format!("{}={}", axis.key, axis.values[index])).collect()
     }

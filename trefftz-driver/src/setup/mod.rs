@@ -94,7 +94,15 @@ impl Setup {
     /// # Errors
     /// The file cannot be read or is refused. The message shows the line.
     pub fn from_file(path: impl AsRef<Path>, settings: &[String]) -> Result<Self> {
-        Self::read_file(path.as_ref(), settings, true)
+        Self::read_file(path.as_ref(), settings, &[], true)
+    }
+
+    /// The same for one run of a scan, with the settings that are `varied` after the others.
+    ///
+    /// # Errors
+    /// Those of [`Self::from_file`].
+    pub fn varied_from_file(path: impl AsRef<Path>, settings: &[String], varied: &[String]) -> Result<Self> {
+        Self::read_file(path.as_ref(), settings, varied, true)
     }
 
     /// The same for a problem that need have no `[time]`, no `[equation]` and no initial state.
@@ -102,11 +110,11 @@ impl Setup {
     /// # Errors
     /// Those of [`Self::from_file`].
     pub fn stationary_from_file(path: impl AsRef<Path>, settings: &[String]) -> Result<Self> {
-        Self::read_file(path.as_ref(), settings, false)
+        Self::read_file(path.as_ref(), settings, &[], false)
     }
 
-    fn read_file(path: &Path, settings: &[String], evolves: bool) -> Result<Self> {
-        let mut setup = Self::read(input::read(path, settings)?, path.parent().unwrap_or(path), evolves)?;
+    fn read_file(path: &Path, settings: &[String], varied: &[String], evolves: bool) -> Result<Self> {
+        let mut setup = Self::read(input::read(path, settings, varied)?, path.parent().unwrap_or(path), evolves)?;
         setup.inputs.extend(path.canonicalize());
         Ok(setup)
     }
