@@ -8,7 +8,7 @@ use super::folder::Folder;
 use super::limits::vtu_subdivisions;
 use super::note::Note;
 use super::options::RunOptions;
-use super::profile::{self, Profile, Stopwatch};
+use super::profile::{Profile, Stopwatch};
 use super::start::{self, Start};
 use super::summary::Summary;
 use super::{handover, search};
@@ -75,7 +75,7 @@ pub fn begin<'a, const D: usize>(
             check_room(setup)?;
             profile.prepare_seconds += stopwatch.lap();
             let found = search::search(setup, &mut discrete, &request, observer)?;
-            profile.search_seconds = (stopwatch.lap() - profile::seconds_of(&found.march.profile())).max(0.0);
+            profile.search_seconds = (stopwatch.lap() - found.march.profile().seconds()).max(0.0);
             achieved = Some(found.achieved);
             breakdown = found.breakdown;
             search_warnings = found.warnings;

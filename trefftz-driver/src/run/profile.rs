@@ -47,11 +47,6 @@ impl Profile {
     }
 }
 
-/// All that a march has spent.
-pub(super) fn seconds_of(march: &trefftz_runtime::Profile) -> f64 {
-    march.assembly_seconds + march.setup_seconds + march.load_seconds + march.solve_seconds + march.indicator_seconds
-}
-
 /// Divides the time into consecutive laps.
 pub(super) struct Stopwatch(pub Instant);
 

@@ -25,3 +25,10 @@ pub struct Profile {
     /// Integrating the jumps and the norm, for the error indicator.
     pub indicator_seconds: f64,
 }
+
+impl Profile {
+    /// The sum of all the times.
+    pub fn seconds(&self) -> f64 {
+        self.assembly_seconds + self.setup_seconds + self.load_seconds + self.solve_seconds + self.indicator_seconds
+    }
+}

@@ -118,10 +118,15 @@ impl Marcher {
         if self.failed || self.next_index() == self.plan.problem.time.steps() {
             return None;
         }
+        let started = Instant::now();
+        let counted = self.linear.profile.seconds();
         // Within the pool, the many short parallel rounds need not wake its threads from outside.
         // But a rank must talk to the others from its own thread.
         let step =
             if self.plan.builder.partition.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
+        // Entering the pool and freeing vectors have no timer of their own, and add up over many short steps.
+        let profile = &mut self.linear.profile;
+        profile.solve_seconds += (started.elapsed().as_secs_f64() - (profile.seconds() - counted)).max(0.0);
         self.failed = step.is_err();
         Some(step.map_err(|error| with_thinnest_cell(&self.plan, error)))
     }
