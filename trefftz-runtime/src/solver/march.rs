@@ -124,7 +124,7 @@ impl Marcher {
         // But a rank must talk to the others from its own thread.
         let step =
             if self.plan.builder.partition.team.is_alone() { rayon::scope(|_| self.advance()) } else { self.advance() };
-        // Entering the pool and freeing vectors have no timer of their own, and add up over many short steps.
+        // What has no timer of its own counts as solving: iterating on V, entering the pool, freeing vectors.
         let profile = &mut self.linear.profile;
         profile.solve_seconds += (started.elapsed().as_secs_f64() - (profile.seconds() - counted)).max(0.0);
         self.failed = step.is_err();
@@ -189,8 +189,7 @@ impl Marcher {
                 self.linear.solve(&mut stage.system, &load)?
             }
         };
-        let coefficients =
-            timed(&mut self.linear.profile.solve_seconds, || stage.subspace.expand(space, answer.unknowns));
+        let coefficients = stage.subspace.expand(space, answer.unknowns);
         let state = State { form: stage.form.clone(), index, coefficients };
         let balance = Balance { is_real: stage.is_real(), defect: answer.defect };
         let step = timed(&mut self.linear.profile.indicator_seconds, || Step::after(before, state, balance))?;
@@ -219,8 +218,6 @@ impl Marcher {
         let before_state = before.map(|step| &*step.state);
         let load = timed(&mut self.linear.profile.load_seconds, || stage.load(index, before_state))?;
         let tolerance = self.plan.options.tolerance;
-        let started = Instant::now();
-        let spent = self.linear.profile.setup_seconds + self.linear.profile.solve_seconds;
         let floor = (1e3 * f64::EPSILON * stage.cancellation.sqrt()).max(1e-10);
         let mut iteration = Iteration { stage, remainder, linear: &mut self.linear, load: &load, tolerance, floor };
         let mut outcome = iteration.solve(before_state)?;
@@ -229,8 +226,6 @@ impl Marcher {
         while outcome.is_none() && is_linear && remainder.size < 0.3 && iteration.linear.fall_back() {
             outcome = iteration.solve(before_state)?;
         }
-        let profile = &mut self.linear.profile;
-        profile.solve_seconds = spent + started.elapsed().as_secs_f64() - profile.setup_seconds;
 
         let control = &mut self.stages.control;
         let Some(iterated) = outcome else {
